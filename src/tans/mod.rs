@@ -1,0 +1,3 @@
+//! Tabled ANS.
+
+pub mod kernel;
