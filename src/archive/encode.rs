@@ -1,0 +1,110 @@
+//! Turns pieces of input into frames.
+
+use super::frame::{ARCHIVE_HEADER, FrameHeader, Kind};
+use super::{Options, Tally, mask};
+use crate::model::{self, Part};
+
+/// A piece of the input, and its place there.
+#[derive(Clone, Copy)]
+pub struct Piece<'a> {
+    /// The content, which only the last piece may lack.
+    pub bytes: &'a [u8],
+    /// The length of all the pieces before it.
+    pub offset: u64,
+    /// No content follows. Every caller says so of the first piece that is not full, so that they all agree.
+    pub last: bool,
+}
+
+/// What has been written of an archive, or of one piece.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Written {
+    /// The content of its frames.
+    pub content: Tally,
+    /// It ends in a sole frame, and so needs no end marker.
+    ended: bool,
+}
+
+impl Written {
+    /// Takes in the piece that comes next.
+    pub fn append(&mut self, next: Self) {
+        self.content.append(next.content);
+        self.ended |= next.ended;
+    }
+
+    /// Appends what the archive still lacks after its last piece.
+    pub fn finish(self, out: &mut Vec<u8>) {
+        if !self.ended {
+            self.content.end_marker().write(out);
+        }
+    }
+}
+
+/// Codes pieces, in any order. It keeps only scratch memory from one to the next.
+pub struct PieceEncoder {
+    codec: model::Encoder,
+    header: Vec<u8>,
+}
+
+impl PieceEncoder {
+    /// An encoder for options that have been checked.
+    pub fn new(options: &Options) -> Self {
+        Self { codec: model::Encoder::new(options.settings, options.kernel), header: Vec::new() }
+    }
+
+    /// Appends the frames of a piece, after the archive's header if it is the first.
+    pub fn encode(&mut self, piece: Piece, out: &mut Vec<u8>) -> Written {
+        let mut written = Written::default();
+        if piece.offset == 0 {
+            out.extend(ARCHIVE_HEADER);
+        }
+        if piece.bytes.is_empty() {
+            return written;
+        }
+        let parts: Vec<Option<Part>> =
+            if is_run(piece.bytes) { vec![None] } else { self.codec.plan(piece.bytes).into_iter().map(Some).collect() };
+        written.ended = piece.offset == 0 && piece.last && parts.len() == 1;
+
+        let mut rest = piece.bytes;
+        for part in parts {
+            let bytes;
+            (bytes, rest) = rest.split_at(part.as_ref().map_or(rest.len(), |part| part.len));
+            // A guess at the payload's length nearly always has the right number of digits.
+            let (offset, guess) = (piece.offset + written.content.len, bytes.len() / 3);
+            let mut header = FrameHeader::new(Kind::Raw, offset, bytes.len(), guess, crc32fast::hash(bytes));
+            header.sole = written.ended;
+            self.encode_frame(header, part.filter(|_| !is_run(bytes)), bytes, out);
+            written.content.append(Tally::of(&header));
+        }
+        assert!(rest.is_empty(), "a plan covers its whole piece");
+        written
+    }
+
+    /// Appends a frame, a run if there is no `part`. The payload is coded in place, behind room for its header.
+    fn encode_frame(&mut self, mut header: FrameHeader, part: Option<Part>, bytes: &[u8], out: &mut Vec<u8>) {
+        let room = out.len()..out.len() + header.encoded_len();
+        out.resize(room.end, 0);
+        header.kind = match part {
+            None => Kind::Run,
+            Some(part) => self.codec.encode(&part, bytes, header.crc, out).map_or(Kind::Raw, Kind::Coded),
+        };
+        match header.kind {
+            Kind::Run => out.push(bytes[0]),
+            Kind::Raw => out.extend_from_slice(bytes),
+            _ => {}
+        }
+
+        let payload = &mut out[room.end..];
+        header.payload_len = payload.len();
+        header.masked = mask::holds_header(payload);
+        if header.masked {
+            mask::toggle(payload, header.crc);
+        }
+        self.header.clear();
+        header.write(&mut self.header);
+        out.splice(room, self.header.iter().copied());
+    }
+}
+
+fn is_run(bytes: &[u8]) -> bool {
+    bytes[1..] == bytes[..bytes.len() - 1]
+}

@@ -1,0 +1,98 @@
+//! What can go wrong with an archive, or with the streams that carry it.
+
+use std::io;
+
+use crate::fault::Fault;
+
+/// Why compressing or decompressing failed. Each `at` counts bytes from the start of the compressed input.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input does not begin as an archive does.
+    #[error("not an anscomp archive{}", format.map(|name| format!(": it is in {name} format")).unwrap_or_default())]
+    #[non_exhaustive]
+    NotAnArchive {
+        /// The name of the format that it does begin as, if that is a well-known one.
+        format: Option<&'static str>,
+    },
+    /// The input stops before the archive's end.
+    #[error("truncated: the input ends at byte {at}, before the archive does")]
+    #[non_exhaustive]
+    Truncated {
+        /// The length of the input.
+        at: u64,
+    },
+    /// The archive breaks a rule of the format.
+    #[error("corrupt at byte {at}: {cause}")]
+    #[non_exhaustive]
+    Corrupt {
+        /// Where the frame at fault begins.
+        at: u64,
+        /// The fault, in words.
+        cause: &'static str,
+    },
+    /// The archive uses something that a later version of the format defines.
+    #[error("unsupported {what} at byte {at}: this needs a newer anscomp")]
+    #[non_exhaustive]
+    Unsupported {
+        /// Where the header or frame that uses it begins.
+        at: u64,
+        /// What kind of thing it is.
+        what: &'static str,
+    },
+    /// An archive is followed by something other than another archive.
+    #[error("trailing data at byte {at}, after the end of the archive")]
+    #[non_exhaustive]
+    TrailingData {
+        /// Where the archive ends.
+        at: u64,
+    },
+    /// The content is longer than [`Options::max_output`](crate::Options::max_output) allows.
+    #[error("the output would exceed the limit of {limit} bytes")]
+    #[non_exhaustive]
+    OutputLimit {
+        /// The limit, in bytes.
+        limit: u64,
+    },
+    /// The range asked for starts past the end of the content.
+    #[error("the range starts at byte {start}, past the end of the content ({len} bytes)")]
+    #[non_exhaustive]
+    RangePastEnd {
+        /// The start of the range.
+        start: u64,
+        /// The length of the content.
+        len: u64,
+    },
+    /// An option has a value outside its bounds.
+    #[error("{0}")]
+    InvalidOption(&'static str),
+    /// Reading the input failed.
+    #[error("cannot read")]
+    Read(#[source] io::Error),
+    /// Writing the output failed, or there is no memory to hold it.
+    #[error("cannot write")]
+    Write(#[source] io::Error),
+}
+
+impl Error {
+    /// Places a fault in the frame that begins at byte `at`.
+    pub(crate) fn in_frame(fault: Fault, at: u64) -> Self {
+        match fault {
+            Fault::Corrupt(cause) => Self::Corrupt { at, cause },
+            Fault::Unsupported(what) => Self::Unsupported { at, what },
+        }
+    }
+}
+
+/// A stream's own error comes back as it was. Any other can be had from [`io::Error::downcast`].
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Read(cause) | Error::Write(cause) => cause,
+            Error::Truncated { .. } => Self::new(io::ErrorKind::UnexpectedEof, error),
+            Error::Unsupported { .. } => Self::new(io::ErrorKind::Unsupported, error),
+            Error::InvalidOption(_) | Error::RangePastEnd { .. } => Self::new(io::ErrorKind::InvalidInput, error),
+            _ => Self::new(io::ErrorKind::InvalidData, error),
+        }
+    }
+}

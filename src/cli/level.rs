@@ -1,0 +1,53 @@
+//! The flags `-1` to `-9`, of which the last one given counts.
+
+use std::ffi::OsString;
+
+use anyhow::{Result, bail};
+use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
+
+/// What the levels are for.
+pub const HELP: &str = "\
+Levels:
+  -1       order-0 coding only: the fastest
+  -2       also planes and contexts: for numbers, such as audio and weights
+  -3       also fast LZ: for everyday files (the default)
+  -4..-6   lazy LZ: smaller, and slower to compress
+  -7..-9   optimal parse: the smallest, and still fast to decompress";
+
+const IDS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
+
+/// The level, if one was given.
+#[derive(Clone, Copy, Default)]
+pub struct Level(pub Option<u8>);
+
+impl Args for Level {
+    fn augment_args(command: Command) -> Command {
+        let flag = |id: &'static str| Arg::new(id).short(id.chars().next()).action(ArgAction::SetTrue).hide(true);
+        command.args(IDS.map(|id| flag(id).overrides_with_all(IDS)))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for Level {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        Ok(Self((1..).zip(IDS).find(|(_, id)| matches.get_flag(id)).map(|(level, _)| level)))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        self.0 = Self::from_arg_matches(matches)?.0.or(self.0);
+        Ok(())
+    }
+}
+
+/// Someone who types zstd's `-12` must not silently get `-1 -2`.
+pub fn refuse_two_digits(words: &[OsString]) -> Result<()> {
+    for word in words.iter().skip(1).take_while(|word| *word != "--") {
+        if let [b'-', tens @ b'0'..=b'9', units @ b'0'..=b'9', ..] = *word.as_encoded_bytes() {
+            bail!("there is no level -{}{}: levels go from -1 to -9", char::from(tens), char::from(units));
+        }
+    }
+    Ok(())
+}
