@@ -23,6 +23,8 @@
 mod archive;
 mod fault;
 mod header;
+#[cfg(feature = "cli")]
+mod lab;
 mod latch;
 mod model;
 pub mod read;

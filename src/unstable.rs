@@ -13,3 +13,9 @@ pub fn with_kernel(mut options: Options, kernel: Kernel) -> Options {
     options.kernel = kernel;
     options
 }
+
+/// The methods of the papers, which `anscomp analyze` compares.
+#[cfg(feature = "cli")]
+pub mod lab {
+    pub use crate::lab::*;
+}

@@ -65,6 +65,8 @@ pub enum Command {
     /// Measure size and speed in memory
     #[command(after_help = level::HELP)]
     Bench(Bench),
+    /// Show what each header, quantizer, spread and coder costs
+    Analyze(super::analyze::Analyze),
     /// Print a shell's completion script
     Completions {
         /// The shell

@@ -3,6 +3,7 @@
 //! [`args`] holds what was typed and [`tuning`] what it means to the library. Each command has a file. `c`, `d` and
 //! `t` share [`transfer`], which takes each of the [`files`] from an [`input`] to an [`output`].
 
+mod analyze;
 mod args;
 mod bench;
 mod compress;
@@ -46,6 +47,7 @@ fn run(console: &Console) -> Result<()> {
         Some(Command::Test(args)) => decompress::test(&args, console),
         Some(Command::List(args)) => list::run(&args, console),
         Some(Command::Bench(args)) => bench::run(&args, console),
+        Some(Command::Analyze(args)) => analyze::run(&args),
         Some(Command::Completions { shell }) => manual::completions(shell),
         Some(Command::Man) => manual::man_page(),
         None => run_filter(filter, console),

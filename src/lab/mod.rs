@@ -1,0 +1,44 @@
+//! The methods of the papers behind anscomp, for any distribution and any number of states. The codec never calls this.
+//!
+//! A [`Distribution`] is quantized into slots (`quantize`), which a `spread` lays out as a key. A key defines an
+//! `automaton`, whose exact cost `evaluate` finds and `search` lowers. `headers` prices the ways to write the
+//! distribution down, and `coders` code real data. `analysis` runs them all for a [`Request`] and fills a [`Report`],
+//! which `table` and `plot` show.
+//!
+//! L is the number of states, Blanes's m. States run from L to 2L - 1, and a key lists their symbols in that order.
+
+mod analysis;
+mod automaton;
+mod coders;
+mod distribution;
+mod error;
+mod evaluate;
+mod headers;
+mod krylov;
+mod plot;
+mod prefix;
+mod quantize;
+mod report;
+mod request;
+mod search;
+mod spread;
+mod table;
+#[cfg(test)]
+mod tests;
+mod weights;
+
+pub use analysis::analyze;
+pub use distribution::Distribution;
+pub use error::Error;
+pub use plot::plot;
+pub use quantize::Quantizer;
+pub use report::Report;
+pub use request::Request;
+pub use spread::Spread;
+pub use table::write_table;
+pub use weights::{MAX_WEIGHTS_BYTES, Weights, WeightsError, parse_weights};
+
+/// The most states. Evaluating a key takes about 50 bytes for each.
+pub const MAX_STATES: usize = 1 << 26;
+/// The most symbols, with those of weight zero.
+pub const MAX_SYMBOLS: usize = 1 << 20;
