@@ -18,11 +18,14 @@
 //!
 //! Inside, each layer uses only those after it: `archive` (frames, threads, ranges, recovery), `model` (bytes to
 //! channels), `channel` (blocks), `header` (their probabilities), `tans` (tables) and `kernel` (inner loops).
-#![allow(dead_code)]
 
 mod archive;
+mod bits;
+mod channel;
+mod cost;
 mod fault;
 mod header;
+mod kernel;
 #[cfg(feature = "cli")]
 mod lab;
 mod latch;
@@ -30,6 +33,8 @@ mod model;
 pub mod read;
 mod settings;
 mod tans;
+#[cfg(test)]
+mod testing;
 #[doc(hidden)]
 pub mod unstable;
 pub mod write;
@@ -70,4 +75,12 @@ pub fn decompress_with(archive: &[u8], options: &Options) -> Result<Vec<u8>, Err
     let mut content = Vec::new();
     Decompressor::new(options).decompress(archive, &mut content)?;
     Ok(content)
+}
+
+fn tune(name: &str, default: f32) -> f32 {
+    static ALL: std::sync::OnceLock<Vec<(String, f32)>> = std::sync::OnceLock::new();
+    let all = ALL.get_or_init(|| {
+        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_owned(), v.parse().ok()?))).collect()
+    });
+    all.iter().find(|(k, _)| k == name).map_or(default, |x| x.1)
 }

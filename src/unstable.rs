@@ -5,8 +5,8 @@ pub use crate::archive::frame::{ARCHIVE_HEADER, FrameHeader, Kind};
 pub use crate::archive::list::{Totals, list};
 pub use crate::archive::reader::Frame;
 pub use crate::archive::recover::{Damage, recover};
+pub use crate::kernel::Kernel;
 pub use crate::model::{Description, MAX_FRAME_LEN};
-pub use crate::tans::kernel::Kernel;
 
 /// Makes `options` use this kernel and not the fastest.
 pub fn with_kernel(mut options: Options, kernel: Kernel) -> Options {

@@ -4,9 +4,9 @@ use std::num::NonZero;
 use std::thread;
 
 use super::Error;
+use crate::kernel::Kernel;
 use crate::model::{self, MAX_FRAME_LEN};
 use crate::settings::{Header, Model, Settings, Spread};
-use crate::tans::kernel::Kernel;
 
 /// More threads than this could not be fed by one reader.
 const MAX_THREADS: usize = 256;

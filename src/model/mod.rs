@@ -1,20 +1,41 @@
 //! Models turn a frame's bytes into channels and back. This is all that the archive layer sees of the codec.
 
+mod choose;
+mod cut;
+mod levels;
+mod lz;
+mod planes;
+mod sample;
+mod sections;
+
+use crate::channel::{self, Check, Contexts, Effort};
 use crate::fault::Fault;
+use crate::kernel::Kernel;
 use crate::settings::{Header, Model, Settings};
-use crate::tans::kernel::Kernel;
+use choose::Chooser;
+pub use choose::Part;
+use levels::Level;
+use lz::Parse;
+use sections::Channels;
 
 /// The most bytes that a frame holds.
 pub const MAX_FRAME_LEN: usize = 32 << 20;
 
 /// The length of the pieces in which the encoder takes its input, unless the user sets one.
 pub fn default_piece_len(settings: &Settings) -> usize {
-    if settings.level < 3 { 1 << 20 } else { 4 << 20 }
+    Level::new(settings.level).piece_len
 }
 
 /// A bound on the scratch memory of an [`Encoder`], in bytes.
-pub fn encoder_memory(_settings: &Settings, piece_len: usize) -> usize {
-    4 * piece_len
+pub fn encoder_memory(settings: &Settings, piece_len: usize) -> usize {
+    let uses_lz = settings.model.map_or(settings.level >= 3, |model| model == Model::Lz);
+    let parser = match Level::new(settings.level).parse {
+        _ if !uses_lz => 0,
+        Parse::Fast => piece_len + (1 << 20),
+        Parse::Lazy(_) => piece_len + (8 << 20),
+        Parse::Optimal(_) => 9 * piece_len + (32 << 20),
+    };
+    3 * piece_len + parser + (2 << 20)
 }
 
 /// A bound on the scratch memory of a [`Decoder`], in bytes.
@@ -22,44 +43,106 @@ pub fn decoder_memory(frame_len: usize) -> usize {
     2 * frame_len
 }
 
-/// A stretch of a piece that is to be one frame.
-#[derive(Clone, Copy, Debug)]
-pub struct Part {
-    /// Its length in bytes, never 0.
-    pub len: usize,
+/// Codes frames. It keeps scratch memory from one to the next, and nothing that affects their bytes.
+pub struct Encoder {
+    settings: Settings,
+    level: Level,
+    kernel: Kernel,
+    channels: channel::Encoder,
+    lz: lz::Encoder,
+    planes: Vec<u8>,
 }
 
-/// Codes frames. It keeps scratch memory from one to the next, and nothing that affects their bytes.
-pub struct Encoder;
-
 impl Encoder {
-    pub fn new(_settings: Settings, _kernel: Kernel) -> Self {
-        Self
+    pub fn new(settings: Settings, kernel: Kernel) -> Self {
+        let channels = channel::Encoder::new(kernel, settings.header, settings.spread);
+        Self {
+            settings,
+            level: Level::new(settings.level),
+            kernel,
+            channels,
+            lz: lz::Encoder::default(),
+            planes: Vec::new(),
+        }
     }
 
     /// Cuts a piece, which is not empty, where its kind of data changes.
     pub fn plan(&mut self, piece: &[u8]) -> Vec<Part> {
-        vec![Part { len: piece.len() }]
+        Chooser { kernel: self.kernel, settings: &self.settings, level: &self.level, lz: &mut self.lz }.plan(piece)
     }
 
     /// Appends the payload for a part's `bytes`, whose CRC-32 is `crc`, and names its model.
     /// Gives `None`, and appends nothing, unless the payload is shorter than the bytes.
-    pub fn encode(&mut self, _part: &Part, _bytes: &[u8], _crc: u32, _out: &mut Vec<u8>) -> Option<Model> {
-        None
+    pub fn encode(&mut self, part: &Part, bytes: &[u8], crc: u32, out: &mut Vec<u8>) -> Option<Model> {
+        let (start, is_forced) = (out.len(), self.settings.model.is_some());
+        let (mut best, mut best_len) = (None, bytes.len());
+        for model in [Model::Lz, Model::Planes, Model::Plain] {
+            // A model is worth trying while its sample is close to the best that has really been coded.
+            let may_win =
+                |rate: f32| best.is_none() || rate * (bytes.len() as f32) < 8.0 * self.level.doubt * best_len as f32;
+            let is_tried = match model {
+                Model::Lz => part.tries_lz,
+                Model::Planes => part.planes.is_some_and(|planes| may_win(planes.rate)),
+                _ if is_forced => !part.tries_lz && part.planes.is_none(),
+                _ => may_win(part.context_rate) && (best.is_none() || !part.is_planes_only(&self.level)),
+            };
+            if is_tried {
+                let end = out.len();
+                let model = self.encode_as(model, part, bytes, crc, out);
+                if out.len() - end < best_len {
+                    (best, best_len) = (Some(model), out.len() - end);
+                    out.drain(start..end);
+                } else {
+                    out.truncate(end);
+                }
+            }
+        }
+        best
+    }
+
+    /// Appends one model's payload. The plain model becomes the context model if it uses contexts.
+    fn encode_as(&mut self, model: Model, part: &Part, bytes: &[u8], crc: u32, out: &mut Vec<u8>) -> Model {
+        let mut channels =
+            Channels { kernel: self.kernel, encoder: &mut self.channels, check: Check { crc, index: 0 }, out };
+        match (model, part.planes) {
+            (Model::Lz, _) => self.lz.encode(&mut channels, self.level.parse, self.level.lz, bytes, part.plain_rate),
+            (Model::Planes, Some(planes)) => {
+                planes::encode(&mut channels, &planes.records, planes.noise, self.level.bytes, bytes, &mut self.planes);
+            }
+            _ => {
+                let contexts = match (self.settings.model, self.settings.level) {
+                    (Some(Model::Context), _) => Contexts::Always,
+                    (Some(_), _) | (None, 1) => Contexts::Never,
+                    (None, _) => self.level.bytes.contexts,
+                };
+                let has_contexts = channels.put(bytes, Some(Effort { contexts, ..self.level.bytes }), true);
+                return if has_contexts { Model::Context } else { Model::Plain };
+            }
+        }
+        model
     }
 }
 
 /// Decodes frames, keeping scratch memory from one to the next.
-pub struct Decoder;
+pub struct Decoder {
+    kernel: Kernel,
+    channels: channel::Decoder,
+    buffer: Vec<u8>,
+}
 
 impl Decoder {
-    pub fn new(_kernel: Kernel) -> Self {
-        Self
+    pub fn new(kernel: Kernel) -> Self {
+        Self { kernel, channels: channel::Decoder::new(kernel), buffer: Vec::new() }
     }
 
     /// Fills `out` from `payload` and checks the final states against `crc`. The caller checks the CRC of `out`.
-    pub fn decode(&mut self, _model: Model, _payload: &[u8], _crc: u32, _out: &mut [u8]) -> Result<(), Fault> {
-        Err(Fault::Unsupported("model"))
+    pub fn decode(&mut self, model: Model, payload: &[u8], crc: u32, out: &mut [u8]) -> Result<(), Fault> {
+        let Self { kernel, channels, buffer } = self;
+        match model {
+            Model::Plain | Model::Context => channels.decode(payload, Check { crc, index: 0 }, out),
+            Model::Planes => planes::Payload::open(payload, out.len())?.decode(*kernel, channels, crc, buffer, out),
+            Model::Lz => lz::Payload::open(payload, out.len())?.decode(*kernel, channels, crc, buffer, out),
+        }
     }
 }
 
@@ -73,6 +156,17 @@ pub struct Description {
 }
 
 /// Reads the headers in the payload of a frame of `len` bytes, and decodes no data.
-pub fn describe(_model: Model, _payload: &[u8], _len: usize) -> Result<Description, Fault> {
-    Err(Fault::Unsupported("model"))
+pub fn describe(model: Model, payload: &[u8], len: usize) -> Result<Description, Fault> {
+    let (detail, channels) = match model {
+        Model::Plain | Model::Context => (String::new(), vec![(payload, len)]),
+        Model::Planes => {
+            planes::Payload::open(payload, len).map(|payload| (payload.records.to_string(), payload.channels))?
+        }
+        Model::Lz => lz::Payload::open(payload, len).map(|payload| (payload.detail(), payload.channels.to_vec()))?,
+    };
+    let mut tables = Vec::new();
+    for (coded, len) in channels {
+        tables.extend(channel::tables(coded, len)?);
+    }
+    Ok(Description { detail, tables })
 }

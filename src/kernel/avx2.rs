@@ -1,0 +1,199 @@
+//! The row coders for AVX2, 16 lanes to a vector.
+//!
+//! AVX2 has no expand, compress or variable 16-bit shift. Byte shuffles from small tables stand in for the first two,
+//! and multiplying by a power of two for the third. Table look-ups are scalar loads and blends, which beat the gather
+//! instruction; `black_box` stops the compiler from replacing the loads of their indices with extracts.
+
+use super::Kernel;
+use super::rows::{DecodeEntries, EncodeEntries, Lanes, MAX_LANES, ROW_REACH};
+use std::arch::asm;
+use std::arch::x86_64::*;
+use std::hint::black_box;
+
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+pub fn run<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
+
+/// For each set of eight lanes, the shuffle that deals consecutive words to them and zeros to the others.
+static EXPAND: [[u16; 8]; 256] = shuffles(true);
+/// For each set of eight lanes, the shuffle that packs their words at the top of a vector.
+static COMPRESS: [[u16; 8]; 256] = shuffles(false);
+
+const fn shuffles(expand: bool) -> [[u16; 8]; 256] {
+    let mut table = [[0x8080; 8]; 256];
+    let mut at = 0;
+    while at < 256 * 8 {
+        let (set, lane) = (at / 8, at % 8);
+        let rank = (set & ((1 << lane) - 1) as usize).count_ones() as usize;
+        if set >> lane & 1 == 1 && expand {
+            table[set][lane] = 0x0100 + 0x0202 * rank as u16;
+        } else if set >> lane & 1 == 1 {
+            table[set][8 - set.count_ones() as usize + rank] = 0x0100 + 0x0202 * lane as u16;
+        }
+        at += 1;
+    }
+    table
+}
+
+/// The shuffles for the two halves of a vector, and how many lanes of each are chosen, as bytes of words.
+#[inline]
+#[target_feature(enable = "avx2,popcnt")]
+fn shuffle_for(table: &[[u16; 8]; 256], chosen: __m256i) -> (__m256i, usize, usize) {
+    let set = _mm256_movemask_epi8(_mm256_packs_epi16(chosen, chosen)) as u32;
+    let (low, high) = (&table[set as usize & 255], &table[set as usize >> 24]);
+    // SAFETY: each row of the table has 16 bytes.
+    let shuffle = unsafe { _mm256_loadu2_m128i(high.as_ptr().cast(), low.as_ptr().cast()) };
+    // Packing the vector with itself has doubled every lane's bit.
+    (shuffle, (set as u16).count_ones() as usize, set.count_ones() as usize)
+}
+
+/// The 32 bits at `table + SCALE * index`, for 16 indices: their low halves, and their high halves.
+///
+/// # Safety
+/// `indices` points to 16 values, aligned to 4 bytes, and the table has four bytes at every 16-bit index.
+#[inline]
+#[target_feature(enable = "avx2")]
+unsafe fn look_up<const SCALE: usize>(table: *const u8, indices: *const u16) -> (__m256i, __m256i) {
+    let one = |index: u32| {
+        let entry: __m256i;
+        // SAFETY: the caller vouches for the table at every 16-bit index.
+        unsafe {
+            asm!("vpbroadcastd {}, dword ptr [{} + {} * {}]", out(ymm_reg) entry, in(reg) table, in(reg) index as usize,
+                const SCALE, options(pure, readonly, nostack, preserves_flags));
+        }
+        entry
+    };
+    let two = |at: usize| {
+        // SAFETY: `at` is even and below 16.
+        let pair = unsafe { indices.add(at).cast::<u32>().read_volatile() };
+        _mm256_blend_epi32::<0xaa>(one(pair & 0xffff), one(pair >> 16))
+    };
+    let four = |at| _mm256_blend_epi32::<0xcc>(two(at), two(at + 2));
+    let by_half = _mm256_broadcastsi128_si256(_mm_setr_epi8(0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15));
+    let eight = |at| _mm256_shuffle_epi8(_mm256_blend_epi32::<0xf0>(four(at), four(at + 8)), by_half);
+    let (first, second) = (eight(0), eight(4));
+    (_mm256_unpacklo_epi64(first, second), _mm256_unpackhi_epi64(first, second))
+}
+
+/// Copies the low byte of each lane to its high byte. Counts are kept in this form, ready for [`power`].
+#[inline]
+#[target_feature(enable = "avx2")]
+fn doubled(counts: __m256i) -> __m256i {
+    let low = _mm_setr_epi8(0, 0, 2, 2, 4, 4, 6, 6, 8, 8, 10, 10, 12, 12, 14, 14);
+    _mm256_shuffle_epi8(counts, _mm256_broadcastsi128_si256(low))
+}
+
+/// `1 << count`, for doubled counts; or `1 << (15 - count)` if `DOWN`.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn power<const DOWN: bool>(counts: __m256i) -> __m256i {
+    let bytes = _mm256_broadcastsi128_si256(_mm_set_epi64x(0, 0x8040_2010_0804_0201_u64 as i64));
+    _mm256_shuffle_epi8(bytes, _mm256_xor_si256(counts, _mm256_set1_epi16(if DOWN { 0x070f } else { 0x0800 })))
+}
+
+/// The 16 bits that are `power` times further down the 32 of `high` and `low`.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn shift_in(high: __m256i, low: __m256i, power: __m256i) -> __m256i {
+    _mm256_or_si256(_mm256_mullo_epi16(high, power), _mm256_mulhi_epu16(low, power))
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+pub fn decode<const LANES: usize>(
+    table: &DecodeEntries,
+    lanes: &mut Lanes,
+    words: &[u8],
+    out: &mut [u8],
+) -> (usize, usize) {
+    lanes.used.iter_mut().for_each(|used| *used = (*used & 15) * 0x0101);
+    let states = black_box(lanes.state.as_mut_ptr().cast::<__m256i>());
+    let (word, used) = (lanes.word.as_mut_ptr().cast::<__m256i>(), lanes.used.as_mut_ptr().cast::<__m256i>());
+    let (mut read, mut written) = (0, 0);
+    for row in out.as_chunks_mut::<LANES>().0 {
+        if words.len() - read < ROW_REACH {
+            break;
+        }
+        for (pair, symbols) in row.as_chunks_mut::<32>().0.iter_mut().enumerate() {
+            // SAFETY: the groups lie inside the aligned arrays of `lanes`, and the table has every index. Each half
+            // of a group loads 16 bytes of `words` and takes no more, so a row stays inside `ROW_REACH`.
+            let mut step = |group: usize| unsafe {
+                let (next, high) = look_up::<4>(table.as_ptr().cast(), states.add(group).cast());
+                let (bits, before, current) = (doubled(high), used.add(group).read(), word.add(group).read());
+                let sum = _mm256_add_epi8(before, bits);
+                let refill = _mm256_cmpgt_epi8(sum, _mm256_set1_epi8(15));
+                let (shuffle, low_len, len) = shuffle_for(&EXPAND, refill);
+                let stream = words.as_ptr().add(read);
+                let incoming =
+                    _mm256_shuffle_epi8(_mm256_loadu2_m128i(stream.add(low_len).cast(), stream.cast()), shuffle);
+                let ahead = shift_in(current, incoming, power::<false>(before));
+                states.add(group).write(shift_in(next, ahead, power::<false>(bits)));
+                word.add(group).write(_mm256_blendv_epi8(current, incoming, refill));
+                used.add(group).write(_mm256_and_si256(sum, _mm256_set1_epi8(15)));
+                read += len;
+                _mm256_srli_epi16::<8>(high)
+            };
+            let packed = _mm256_permute4x64_epi64::<0xd8>(_mm256_packus_epi16(step(2 * pair), step(2 * pair + 1)));
+            // SAFETY: `symbols` has 32 bytes.
+            unsafe { _mm256_storeu_si256(symbols.as_mut_ptr().cast(), packed) };
+        }
+        written += LANES;
+    }
+    lanes.used.iter_mut().for_each(|used| *used &= 15);
+    (read, written)
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+pub fn encode<const LANES: usize, const PAIRS: bool>(
+    table: &EncodeEntries,
+    lanes: &mut Lanes,
+    rows: &[u8],
+    words: &mut [u8],
+) -> usize {
+    assert!(words.len() >= Kernel::encode_room(rows.len()));
+    lanes.used.iter_mut().for_each(|used| *used = (*used & 15) * 0x0101);
+    let [states, word, used] =
+        [&mut lanes.state, &mut lanes.word, &mut lanes.used].map(|all| all.as_mut_ptr().cast::<__m256i>());
+    let mut scratch = [[_mm256_setzero_si256(); MAX_LANES / 16]; 2];
+    let [indices, keys] = black_box(&mut scratch).each_mut().map(|vectors| vectors.as_mut_ptr());
+    let rows = rows.as_chunks::<LANES>().0;
+    let mut start = words.len();
+    for at in (usize::from(PAIRS)..rows.len()).rev() {
+        for group in 0..LANES / 16 {
+            // SAFETY: the group lies inside the row, and inside `keys`.
+            unsafe {
+                let widened =
+                    |row: usize| _mm256_cvtepu8_epi16(_mm_loadu_si128(rows[row].as_ptr().add(16 * group).cast()));
+                let previous = if PAIRS { _mm256_slli_epi16::<8>(widened(at - 1)) } else { _mm256_setzero_si256() };
+                keys.add(group).write(_mm256_or_si256(previous, widened(at)));
+            }
+        }
+        for group in (0..LANES / 16).rev() {
+            // SAFETY: the group lies inside the aligned arrays, and the table has every index. Each half of a group
+            // writes the 16 bytes below `start` and takes no more, and the room for that was checked above.
+            unsafe {
+                let (bias, offset) = look_up::<4>(table.symbols.as_ptr().cast(), keys.add(group).cast());
+                let (state, shed, before) = (states.add(group).read(), word.add(group).read(), used.add(group).read());
+                let bits = doubled(_mm256_srli_epi16::<12>(_mm256_add_epi16(state, bias)));
+                // A right shift by n is a left shift by 15 - n of the value moved up by one, which needs no power 2^16.
+                let high = _mm256_or_si256(_mm256_add_epi16(state, state), _mm256_srli_epi16::<15>(shed));
+                let (low, down) = (_mm256_add_epi16(shed, shed), power::<true>(bits));
+                indices.add(group).write(_mm256_add_epi16(offset, _mm256_mulhi_epu16(high, down)));
+                let (shuffle, low_len, len) = shuffle_for(&COMPRESS, _mm256_cmpgt_epi8(bits, before));
+                let full = _mm256_shuffle_epi8(shift_in(high, low, power::<true>(before)), shuffle);
+                let end = words.as_mut_ptr().add(start);
+                _mm_storeu_si128(end.sub(16).cast(), _mm256_extracti128_si256::<1>(full));
+                _mm_storeu_si128(end.sub(16 + len - low_len).cast(), _mm256_castsi256_si128(full));
+                start -= len;
+                word.add(group).write(shift_in(high, low, down));
+                used.add(group).write(_mm256_and_si256(_mm256_sub_epi8(before, bits), _mm256_set1_epi8(15)));
+            }
+        }
+        for group in (0..LANES / 16).rev() {
+            // SAFETY: the group lies inside the aligned arrays, and `next` has four bytes at every index.
+            unsafe { states.add(group).write(look_up::<2>(table.next.as_ptr().cast(), indices.add(group).cast()).0) };
+        }
+    }
+    lanes.used.iter_mut().for_each(|used| *used &= 15);
+    start
+}

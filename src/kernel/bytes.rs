@@ -1,0 +1,141 @@
+//! Loops that count, find and rearrange bytes.
+
+use super::Kernel;
+#[cfg(target_arch = "x86_64")]
+use super::{Level, bytes_avx2};
+
+/// How often each byte value occurs.
+pub type Counts = [u32; 256];
+
+/// A set of byte values, laid out for a look-up by the low four bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ByteSet(pub(super) [u8; 32]);
+
+impl ByteSet {
+    fn place(byte: u8) -> (usize, u8) {
+        (usize::from(byte >> 7 << 4 | byte & 15), 1 << (byte >> 4 & 7))
+    }
+
+    /// Whether `byte` is in the set.
+    pub fn contains(&self, byte: u8) -> bool {
+        let (at, bit) = Self::place(byte);
+        self.0[at] & bit != 0
+    }
+}
+
+impl FromIterator<u8> for ByteSet {
+    fn from_iter<I: IntoIterator<Item = u8>>(bytes: I) -> Self {
+        let mut set = Self::default();
+        bytes.into_iter().map(Self::place).for_each(|(at, bit)| set.0[at] |= bit);
+        set
+    }
+}
+
+/// Calls a function of `bytes_avx2` if the kernel can, which gives how far it got. The portable code does the rest.
+macro_rules! vectorised {
+    ($kernel:expr, $($call:tt)*) => {
+        match $kernel.0 {
+            // SAFETY: every level above the portable one has AVX2, and a `Kernel` holds only a level that runs here.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2NoPdep | Level::Avx2 | Level::Avx512 => unsafe { bytes_avx2::$($call)* },
+            _ => Default::default(),
+        }
+    };
+}
+
+impl Kernel {
+    /// Counts the byte values.
+    pub fn count(self, bytes: &[u8]) -> Counts {
+        // An increment must wait for the last one of the same counter, so neighbours use different tables.
+        const TABLES: usize = 8;
+        self.run(
+            #[inline(always)]
+            || {
+                let mut counts = [0; 256];
+                let (blocks, rest) = bytes.as_chunks::<16>();
+                for part in blocks.chunks(1 << 11) {
+                    let mut tables = [[0u16; 256 + 32]; TABLES];
+                    for block in part {
+                        for (at, &four) in block.as_chunks::<4>().0.iter().enumerate() {
+                            let four = u32::from_le_bytes(four);
+                            for byte in 0..4 {
+                                tables[(4 * at + byte) % TABLES][(four >> (8 * byte) & 255) as usize] += 1;
+                            }
+                        }
+                    }
+                    for (byte, count) in counts.iter_mut().enumerate() {
+                        *count += u32::from(tables.iter().map(|table| table[byte]).sum::<u16>());
+                    }
+                }
+                rest.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+                counts
+            },
+        )
+    }
+
+    /// Calls `found` with the position of each of `bytes` that is in the set, in order.
+    pub fn find(self, set: &ByteSet, bytes: &[u8], mut found: impl FnMut(usize)) {
+        let done: usize = vectorised!(self, find(set, bytes, &mut found));
+        (done..bytes.len()).filter(|&at| set.contains(bytes[at])).for_each(found);
+    }
+
+    /// Replaces each byte with the wrapping sum of `before` and the bytes up to it, and gives the last sum.
+    pub fn running_sum(self, before: u8, bytes: &mut [u8]) -> u8 {
+        let done: usize = vectorised!(self, running_sum(before, bytes));
+        let (done, rest) = bytes.split_at_mut(done);
+        rest.iter_mut().fold(done.last().copied().unwrap_or(before), |sum, byte| {
+            *byte = byte.wrapping_add(sum);
+            *byte
+        })
+    }
+
+    /// Copies a matrix of `rows` by `columns` bytes, turning rows into columns. Each side has its row stride.
+    pub fn transpose(self, rows: usize, columns: usize, from: (&[u8], usize), to: (&mut [u8], usize)) {
+        let done: bool = vectorised!(self, transpose(rows, columns, from, (&mut *to.0, to.1)));
+        if !done {
+            for column in 0..columns {
+                let target = &mut to.0[column * to.1..][..rows];
+                target.iter_mut().zip(from.0[column..].iter().step_by(from.1)).for_each(|(to, from)| *to = *from);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Random;
+
+    #[test]
+    fn counts_every_byte_even_in_long_runs() {
+        let bytes = [Random::new(2).bytes(1001), vec![7; 300_000]].concat();
+        let mut expected = [0; 256];
+        bytes.iter().for_each(|&byte| expected[usize::from(byte)] += 1);
+        Kernel::available().into_iter().for_each(|kernel| assert_eq!(kernel.count(&bytes), expected));
+    }
+
+    #[test]
+    fn finds_exactly_the_members_of_a_set() {
+        let mut random = Random::new(3);
+        for (kernel, len) in Kernel::available().into_iter().flat_map(|kernel| (0..300).map(move |len| (kernel, len))) {
+            let (members, bytes, mut found) = (random.bytes(len / 3), random.bytes(len), Vec::new());
+            kernel.find(&members.iter().copied().collect(), &bytes, |at| found.push(at));
+            assert_eq!(found, (0..len).filter(|&at| members.contains(&bytes[at])).collect::<Vec<_>>());
+        }
+    }
+
+    #[test]
+    fn transposes_every_shape() {
+        let from = Random::new(4).bytes(70 * 140);
+        for kernel in Kernel::available() {
+            for (rows, columns) in (1..70).flat_map(|rows| [(rows, 32), (rows, 128), (64, rows)]) {
+                let mut to = vec![0; 128 * 75];
+                kernel.transpose(rows, columns, (&from, 140), (&mut to, 75));
+                for (at, &byte) in to.iter().enumerate() {
+                    let (column, row) = (at / 75, at % 75);
+                    assert_eq!(byte, if row < rows && column < columns { from[row * 140 + column] } else { 0 });
+                }
+            }
+        }
+    }
+}

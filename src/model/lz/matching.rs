@@ -1,0 +1,53 @@
+//! Hashing and comparing strings, for every parser.
+
+/// No match starts this near the end of a frame, so a parser can always load a word or two ahead.
+pub const END_MARGIN: usize = 16;
+/// A hash table's entry is a position, above a tag of more bits of the hash. A wrong tag saves a look at the bytes,
+/// which is likely to miss the cache.
+pub const TAG_BITS: u32 = 7;
+pub const TAG_MASK: u32 = (1 << TAG_BITS) - 1;
+const _: () = assert!(crate::model::MAX_FRAME_LEN <= 1 << (32 - TAG_BITS));
+
+#[inline(always)]
+pub fn word_at(bytes: &[u8], at: usize) -> u64 {
+    u64::from_le_bytes(bytes[at..at + 8].try_into().expect("the slice has 8 bytes"))
+}
+
+/// A hash of `bits` bits of the first `len` bytes of a word.
+#[inline(always)]
+pub fn hash(word: u64, len: u32, bits: u32) -> u32 {
+    (word.wrapping_mul(0x9e37_79b1_85eb_ca87 << (64 - 8 * len)) >> (64 - bits)) as u32
+}
+
+/// How many bytes from `at` on equal those from `earlier` on, up to the end of `bytes`.
+#[inline(always)]
+pub fn common_len(bytes: &[u8], earlier: usize, at: usize) -> usize {
+    let here = &bytes[at..];
+    let there = &bytes[earlier..][..here.len()];
+    let mut len = 0;
+    for (here, there) in here.as_chunks::<8>().0.iter().zip(there.as_chunks::<8>().0) {
+        let difference = u64::from_le_bytes(*here) ^ u64::from_le_bytes(*there);
+        if difference != 0 {
+            return len + difference.trailing_zeros() as usize / 8;
+        }
+        len += 8;
+    }
+    len + here[len..].iter().zip(&there[len..]).take_while(|(a, b)| a == b).count()
+}
+
+/// How many bytes before `at`, back to `floor`, equal those `offset` earlier.
+#[inline(always)]
+pub fn common_len_before(bytes: &[u8], at: usize, offset: usize, floor: usize) -> usize {
+    let mut start = at;
+    while start > floor.max(offset) && bytes[start - 1] == bytes[start - 1 - offset] {
+        start -= 1;
+    }
+    at - start
+}
+
+/// Empties a table of `len` entries.
+pub fn cleared<T: Clone + Default>(table: &mut Vec<T>, len: usize) -> &mut [T] {
+    table.clear();
+    table.resize(len, T::default());
+    table
+}
