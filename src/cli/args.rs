@@ -34,7 +34,14 @@ Examples:
   anscomp d --range 1G:4K big.ans      4 KiB from the middle
   anscomp d --recover damaged.ans      salvage what is intact";
 
-const OVERVIEW: &str = "{about}\n\nUsage: {usage}\n\nCommands (each has its own --help):\n{subcommands}{after-help}";
+const OVERVIEW: &str = "\
+{about}
+Usage: {usage}
+
+Commands, each with its own --help (also: completions SHELL, man):
+{subcommands}{after-help}";
+
+const COMPACT: &str = "{about}\nUsage: {usage}\n\n{options}{after-help}";
 
 /// A fast block compressor built on tabled asymmetric numeral systems (tANS)
 #[derive(Parser)]
@@ -50,10 +57,12 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Compress each FILE to FILE.ans
+    /// Compress each FILE to FILE.ans, or a pipe
+    #[command(help_template = COMPACT)]
     #[command(name = "c", visible_alias = "compress", after_help = format!("{}\n\n{COMPRESS_EXAMPLES}", level::HELP))]
     Compress(Compress),
-    /// Decompress each FILE.ans to FILE
+    /// Decompress each FILE.ans to FILE, or a pipe
+    #[command(help_template = COMPACT)]
     #[command(name = "d", visible_alias = "decompress", after_help = DECOMPRESS_EXAMPLES)]
     Decompress(Decompress),
     /// Decode and verify archives, and write nothing
@@ -68,11 +77,13 @@ pub enum Command {
     /// Show what each header, quantizer, spread and coder costs
     Analyze(super::analyze::Analyze),
     /// Print a shell's completion script
+    #[command(hide = true)]
     Completions {
         /// The shell
         shell: clap_complete::Shell,
     },
     /// Print the man page
+    #[command(hide = true)]
     Man,
 }
 
@@ -118,7 +129,7 @@ pub struct Decompress {
     pub destination: Destination,
     #[command(flatten)]
     pub threads: Threads,
-    /// Only these bytes of the original, to standard output or -o
+    /// Only these bytes, to standard output or -o
     #[arg(long, value_name = "START:LEN", value_parser = sizes::parse_range)]
     #[arg(conflicts_with_all = ["rm", "recover", "output_dir"])]
     pub range: Option<Range<u64>>,
@@ -200,13 +211,13 @@ pub struct Destination {
     /// Write into this folder
     #[arg(long, value_name = "DIR")]
     pub output_dir: Option<PathBuf>,
-    /// Overwrite files; allow compressed bytes on a terminal
+    /// Overwrite; allow compressed bytes on a terminal
     #[arg(short, long)]
     pub force: bool,
     /// Keep the input (the default)
     #[arg(short, long, overrides_with = "rm")]
     pub keep: bool,
-    /// Remove the input once the output is complete and synced
+    /// Remove the input once the output is safely on disk
     #[arg(long)]
     pub rm: bool,
 }

@@ -1,7 +1,4 @@
 //! An open input.
-//!
-//! Inputs are read, not mapped. The coder needs a private copy in any case, since bytes that changed between counting
-//! and coding would have no slot; `read` makes that copy with no page faults, and cannot raise SIGBUS.
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
@@ -13,6 +10,10 @@ use anyhow::{Context, Result, bail, ensure};
 use indicatif::ProgressBar;
 
 use super::files::Entry;
+use super::mapped::Window;
+
+/// A shorter file is read before it could be mapped.
+const WORTH_MAPPING: u64 = 1 << 20;
 
 /// A file, device or pipe that is being read, with a count of how far.
 pub struct Input {
@@ -23,6 +24,7 @@ pub struct Input {
     /// `None` for standard input.
     path: Option<PathBuf>,
     file: File,
+    window: Option<Window>,
     position: u64,
 }
 
@@ -35,7 +37,8 @@ impl Input {
         let metadata = file.metadata().with_context(|| format!("{name}: cannot open"))?;
         ensure!(!metadata.is_dir(), "{name}: is a folder; use -r to walk it");
         widen_pipe(&file, &metadata);
-        Ok(Self { name, metadata, progress: None, path, file, position: 0 })
+        let window = (metadata.is_file() && metadata.len() >= WORTH_MAPPING).then(Window::default);
+        Ok(Self { name, metadata, progress: None, path, file, window, position: 0 })
     }
 
     /// Fails if it is a terminal, where nobody can type an archive.
@@ -85,7 +88,8 @@ impl Input {
 
 impl Read for Input {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        self.file.read(out).inspect(|&count| self.advance(count as u64))
+        let mapped = self.window.as_mut().and_then(|window| window.read(&self.file, out));
+        mapped.map_or_else(|| self.file.read(out), Ok).inspect(|&count| self.advance(count as u64))
     }
 }
 

@@ -14,6 +14,7 @@ mod input;
 mod level;
 mod list;
 mod manual;
+mod mapped;
 mod memory;
 mod os;
 mod output;

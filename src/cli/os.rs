@@ -37,7 +37,8 @@ pub fn handle_signals() {
     }
 }
 
-extern "C" fn clean_up_and_die(signal: c_int) {
+/// The handler of fatal signals.
+pub extern "C" fn clean_up_and_die(signal: c_int) {
     static DYING: AtomicBool = AtomicBool::new(false);
     // A second signal, on another thread, must not end the process before the first has removed the file.
     if DYING.swap(true, Ordering::SeqCst) {

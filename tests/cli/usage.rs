@@ -1,0 +1,66 @@
+//! Help, the version, and mistakes on the command line.
+
+use crate::scratch::{Expect, Scratch};
+
+#[test]
+fn a_usage_error_is_one_line_and_status_1() {
+    let dir = Scratch::with(&[("a", b"content")]);
+    for (args, words) in [
+        ("a", &["anscomp c a", "anscomp d a"][..]),
+        ("-d a.ans", &["anscomp d a.ans"]),
+        ("-9 c a", &["after the command"]),
+        ("c --modle lz a", &["--modle", "--model"]),
+        ("c --model zip a", &["zip", "planes"]),
+        ("c -19 a", &["-19", "-1 to -9"]),
+        ("c -0 a", &["-0"]),
+        ("c -T many a", &["many"]),
+        ("c -c -o out a", &["--stdout", "--output"]),
+        ("c --frame-size 33M a", &["32 MiB"]),
+        ("c --frame-size 0 a", &["frame size"]),
+        ("c --frame-size 1.5M a", &["whole number"]),
+        ("d --range 5 a", &["START:LEN"]),
+        ("bench", &["FILE"]),
+    ] {
+        assert_eq!(dir.run(args).says(1, words), b"");
+    }
+    assert_eq!(dir.listing(), "a");
+}
+
+#[test]
+fn a_bad_environment_variable_is_named() {
+    let dir = Scratch::with(&[]);
+    dir.shell("ANSCOMP_CPU=mmx anscomp").says(1, &["ANSCOMP_CPU", "mmx", "portable"]);
+    dir.shell("ANSCOMP_THREADS=lots anscomp").says(1, &["ANSCOMP_THREADS", "lots"]);
+    dir.shell("ANSCOMP_THREADS=lots anscomp -T1").ok();
+}
+
+#[test]
+fn the_version_names_the_kernel_in_use() {
+    let version = Scratch::with(&[]).shell("ANSCOMP_CPU=portable anscomp --version").text();
+    assert_eq!(version, format!("anscomp {} (kernel: portable)\n", env!("CARGO_PKG_VERSION")));
+}
+
+#[test]
+fn help_fits_a_screen_and_has_examples() {
+    for (args, height) in [("--help", 24), ("c --help", 30), ("d --help", 24)] {
+        let help = Scratch::with(&[]).run(args).text();
+        assert!(help.lines().count() <= height && help.lines().all(|line| line.len() <= 80), "{help}");
+        assert!(help.contains("Examples:\n  anscomp "), "{help}");
+    }
+}
+
+#[test]
+fn completions_and_the_man_page_cover_every_commands_options() {
+    let dir = Scratch::with(&[]);
+    for args in ["completions bash", "completions zsh", "completions fish", "man"] {
+        let text = dir.run(args).text().replace(r"\-", "-");
+        assert!(["frame-size", "recover", "json"].iter().all(|option| text.contains(option)), "{args}");
+    }
+}
+
+#[test]
+fn a_summary_appears_off_a_terminal_only_with_verbose() {
+    let dir = Scratch::with(&[("a", &[0; 2048])]);
+    dir.run("c -v a").says(0, &["a -> a.ans: 2.00 KiB -> 20 B (0.98%)"]);
+    dir.run("c -f -v -q a").ok();
+}

@@ -1,0 +1,149 @@
+//! Recovery loses only the frames that the damage touches, and owns up to every loss.
+
+use std::ops::Range;
+
+use anscomp::unstable::{self, Damage, FrameHeader, Kind};
+use anscomp::{Error, Options};
+
+use crate::samples::{bomb, forge, frames_of, mixed, noise, text};
+use crate::{Trickle, framed};
+
+fn recover(archive: &[u8]) -> (Vec<u8>, Vec<Damage>) {
+    let (mut output, mut damage) = (Vec::new(), Vec::new());
+    let len = unstable::recover(Trickle::new(archive), &mut output, &Options::new(), |one| damage.push(one)).unwrap();
+    assert_eq!(len, output.len() as u64);
+    (output, damage)
+}
+
+fn losses(damage: &[Damage]) -> Vec<Damage> {
+    damage.iter().filter(|one| matches!(one, Damage::Lost(_))).cloned().collect()
+}
+
+/// Checks that `damaged` gives `content` with zeros in `lost` alone, and a report of just that loss.
+fn assert_loses(damaged: &[u8], content: &[u8], lost: Option<Range<usize>>, case: impl std::fmt::Debug) {
+    let (output, damage) = recover(damaged);
+    let mut expected = content.to_vec();
+    expected[lost.clone().unwrap_or_default()].fill(0);
+    assert!(output == expected && !damage.is_empty(), "{case:?}: {damage:?}");
+    let lost = lost.map(|range| Damage::Lost(range.start as u64..range.end as u64));
+    assert_eq!(losses(&damage), Vec::from_iter(lost), "{case:?}");
+}
+
+/// Overwrites each stretch of `width` bytes in turn.
+fn assert_each_stretch_loses_only_its_frames(content: &[u8], frame_size: usize, width: usize) {
+    let archive = framed(content, frame_size);
+    let frames = frames_of(&archive);
+    let end_marker = frames.last().unwrap().0.end;
+    for at in (0..archive.len() - width).step_by(width.div_ceil(8)) {
+        let touched: Vec<_> = frames.iter().filter(|frame| frame.0.start < at + width && at < frame.0.end).collect();
+        if !touched.is_empty() && at + width > end_marker {
+            continue;
+        }
+        let mut damaged = archive.clone();
+        damaged[at..at + width].iter_mut().for_each(|byte| *byte = !*byte);
+        let lost = touched.first().zip(touched.last()).map(|(first, last)| first.1.start..last.1.end);
+        assert_loses(&damaged, content, lost, at);
+    }
+}
+
+#[test]
+fn intact_archives_come_back_without_a_report() {
+    let parts = [mixed(5000, 1), Vec::new(), text(70, 2), Vec::new()];
+    assert_eq!(recover(&parts.each_ref().map(|part| framed(part, 700)).concat()), (parts.concat(), Vec::new()));
+}
+
+#[test]
+fn damage_anywhere_loses_only_the_frames_that_it_touches() {
+    for width in [1, 9, 150] {
+        assert_each_stretch_loses_only_its_frames(&mixed(1000, 3), 100, width);
+    }
+}
+
+#[test]
+fn frames_of_archives_inside_the_data_are_not_taken_for_its_own() {
+    let once = [framed(&noise(300, 4), 50), anscomp::compress(b"sole"), anscomp::compress(b"")].concat();
+    let twice = framed(&once, 200);
+    for content in [once, twice] {
+        assert_each_stretch_loses_only_its_frames(&content, 250, 1);
+    }
+}
+
+#[test]
+fn bytes_cut_out_or_put_in_lose_only_their_frame() {
+    let content = noise(5000, 5);
+    let archive = framed(&content, 1000);
+    let (frame, lost) = frames_of(&archive)[2].clone();
+    let (head, tail) = archive.split_at(frame.start + 500);
+    assert_loses(&[head, &tail[300..]].concat(), &content, Some(lost.clone()), "cut out");
+    assert_loses(&[head, &[1; 300], tail].concat(), &content, Some(lost.clone()), "put in");
+    assert_loses(&[&archive[..frame.start], &archive[frame.end..]].concat(), &content, Some(lost), "whole frame");
+    assert_loses(&[&archive[..frame.end], &archive[frame.start..]].concat(), &content, None, "repeated");
+    assert_loses(&[&archive[..frame.end], b"junk", &archive[frame.end..]].concat(), &content, None, "between");
+    assert_loses(&archive[frame.start - 9..], &content, Some(0..2000), "start gone");
+}
+
+#[test]
+fn a_cut_archive_gives_its_whole_frames_and_says_that_more_may_be_missing() {
+    let content = noise(3000, 6);
+    let archive = framed(&content, 1000);
+    let (output, damage) = recover(&archive[..frames_of(&archive)[2].0.end - 1]);
+    assert_eq!(output, [&content[..2000], &[0; 1000]].concat());
+    assert_eq!(damage, [Damage::Lost(2000..3000), Damage::Unplaced(3000)]);
+}
+
+#[test]
+fn each_joined_archive_is_placed_after_the_one_before() {
+    let content = noise(6000, 7);
+    let archive = [framed(&content[..3000], 1000), framed(&content[3000..], 1000)].concat();
+    for (frame, lost) in frames_of(&archive) {
+        let mut damaged = archive.clone();
+        damaged[frame.start] = 0;
+        assert_loses(&damaged, &content, Some(lost), frame);
+    }
+}
+
+#[test]
+fn where_a_length_is_lost_it_says_that_positions_are_unknown() {
+    let content = noise(6000, 8);
+    let mut joint = [framed(&content[..3000], 1000), framed(&content[3000..], 1000)].concat();
+    let frames = frames_of(&joint);
+    joint[frames[2].0.start..frames[3].0.start + 1].fill(0);
+    let (output, damage) = recover(&joint);
+    assert_eq!(output, [&content[..2000], &[0; 1000], &content[4000..]].concat());
+    assert!(damage.contains(&Damage::Unplaced(2000)), "{damage:?}");
+
+    let mut soles = [&b"first"[..], b"second", b"third"].map(anscomp::compress);
+    soles[1][..8].fill(0);
+    assert_eq!(recover(&soles.concat()), (b"firstthird".to_vec(), vec![Damage::Unplaced(5)]));
+}
+
+#[test]
+fn a_forged_offset_does_not_make_endless_zeros() {
+    let archive = forge(&[(FrameHeader::new(Kind::Raw, 1 << 60, 1, 1, crc32fast::hash(b"x")), b"x")]);
+    let (output, damage) = recover(&archive);
+    assert_eq!((&output[..], &damage[0]), (&b"x"[..], &Damage::Unplaced(0)));
+}
+
+#[test]
+fn recovery_fails_on_what_is_no_archive_and_heeds_max_output() {
+    let result = unstable::recover(&noise(100_000, 9)[..], std::io::sink(), &Options::new(), drop);
+    assert!(matches!(result, Err(Error::NotAnArchive { .. })));
+    let result = unstable::recover(&bomb(100)[..], std::io::sink(), &Options::new().max_output(9), drop);
+    assert!(matches!(result, Err(Error::OutputLimit { .. })));
+}
+
+#[test]
+fn whatever_the_damage_a_silent_recovery_is_a_correct_one() {
+    let content = mixed(3000, 10);
+    let archive = framed(&content, 200);
+    for seed in 0..1000 {
+        let (mut rng, mut damaged) = (fastrand::Rng::with_seed(seed), archive.clone());
+        for _ in 0..rng.usize(1..4) {
+            let (at, from) = (rng.usize(5..damaged.len()), rng.usize(..archive.len()));
+            let copy = archive[from..].iter().take(rng.usize(..400)).copied();
+            damaged.splice(at..damaged.len().min(at + rng.usize(..400)), copy);
+        }
+        let (output, damage) = recover(&damaged);
+        assert!(!damage.is_empty() || output == content, "seed {seed}");
+    }
+}
