@@ -3,7 +3,7 @@
 use anscomp::{Header, Model, Options, Spread};
 use serde_json::Value;
 
-use crate::samples::{bomb, mixed, noise};
+use crate::samples::{bomb, mixed, noise, text};
 use crate::scratch::{Expect, Scratch};
 
 fn objects(json: &str) -> Vec<Value> {
@@ -54,6 +54,21 @@ fn list_counts_past_4_gib() {
     let dir = Scratch::with(&[("a.ans", &bomb(160))]);
     assert_eq!(objects(&dir.run("l --json a.ans").text())[0]["original_bytes"], 5_u64 << 30);
     assert!(dir.run("l a.ans").text().contains("5368709120"));
+}
+
+#[test]
+fn verbose_list_shows_each_frames_model_and_each_tables_header() {
+    let dir = Scratch::with(&[("a", &[noise(9000, 3), vec![0; 9000], text(9000, 3)].concat())]);
+    dir.run("c -1 --header buckets --frame-size 9000 a").ok();
+    let listed = &objects(&dir.run("l -v --json a.ans").text())[0];
+    let models: Vec<_> = listed["frame_list"].as_array().unwrap().iter().map(|frame| &frame["model"]).collect();
+    assert_eq!(models, ["raw", "run", "plain"]);
+    assert_eq!(listed["tables"][0]["header"], "buckets");
+    let table = dir.run("l -v a.ans").text();
+    assert!(
+        table.contains("at 18000: plain")
+            && table.contains(&format!("buckets {} B", listed["tables"][0]["header_bytes"]))
+    );
 }
 
 #[test]
