@@ -4,7 +4,8 @@ use crate::Options;
 pub use crate::archive::frame::{ARCHIVE_HEADER, FrameHeader, Kind};
 pub use crate::archive::list::{Totals, list};
 pub use crate::archive::reader::Frame;
-pub use crate::archive::recover::{Damage, recover};
+pub use crate::archive::recover::recover;
+pub use crate::archive::salvage::Damage;
 pub use crate::kernel::Kernel;
 pub use crate::model::{Description, MAX_FRAME_LEN};
 

@@ -22,27 +22,28 @@ use crate::model;
 /// ```
 pub struct Compressor {
     coder: Encoding,
-    piece_len: usize,
     pool: Pool<Encoding>,
 }
 
 impl Compressor {
     /// Fails if an option is out of bounds.
     pub fn new(options: &Options) -> Result<Self, Error> {
-        Ok(Self { piece_len: options.checked_piece_len()?, coder: Encoding(options.clone()), pool: Pool::default() })
+        let coder = Encoding { piece_len: options.checked_piece_len()?, options: options.clone() };
+        Ok(Self { coder, pool: Pool::default() })
     }
 
     /// Appends the archive of `input` to `output`.
     pub fn compress(&mut self, input: &[u8], output: &mut Vec<u8>) {
-        if !self.coder.0.is_single_threaded() && input.len() > self.piece_len {
+        let piece_len = self.coder.piece_len;
+        if !self.coder.options.is_single_threaded() && input.len() > piece_len {
             self.compress_stream(input, output).expect("memory can always be read and written");
             return;
         }
         let (encoder, _) = self.pool.first(&self.coder);
         let (mut written, mut rest) = (Written::default(), Some(input));
         while let Some(bytes) = rest {
-            rest = bytes.get(self.piece_len..);
-            let bytes = bytes.get(..self.piece_len).unwrap_or(bytes);
+            rest = bytes.get(piece_len..);
+            let bytes = bytes.get(..piece_len).unwrap_or(bytes);
             written.append(encoder.encode(Piece { bytes, offset: written.content.len, last: rest.is_none() }, output));
         }
         written.finish(output);
@@ -52,8 +53,7 @@ impl Compressor {
     ///
     /// Neither stream needs a buffer. Memory does not grow with the input.
     pub fn compress_stream(&mut self, input: impl Read + Send, mut output: impl Write + Send) -> Result<u64, Error> {
-        let (options, piece_len) = (&self.coder.0, self.piece_len);
-        let mut feed = Pieces { input, options, piece_len, offset: 0, ended: false, workers: None };
+        let mut feed = Pieces { input, coder: &self.coder, offset: 0, ended: false, workers: None };
         let (mut written, mut archive_len) = (Written::default(), 0);
         self.pool.run(&self.coder, &mut feed, |(piece, bytes)| {
             written.append(*piece);
@@ -69,11 +69,14 @@ impl Compressor {
 
 impl std::fmt::Debug for Compressor {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter.debug_tuple("Compressor").field(&self.coder.0).finish()
+        formatter.debug_tuple("Compressor").field(&self.coder.options).finish()
     }
 }
 
-struct Encoding(Options);
+struct Encoding {
+    options: Options,
+    piece_len: usize,
+}
 
 /// The place of the piece in a worker's buffer.
 struct Place {
@@ -87,7 +90,7 @@ impl Coder for Encoding {
     type Output = (Written, Vec<u8>);
 
     fn scratch(&self) -> Self::Scratch {
-        (PieceEncoder::new(&self.0), Buffer::default())
+        (PieceEncoder::new(&self.options), Buffer::default())
     }
 
     fn code(&self, place: Place, scratch: &mut Self::Scratch, output: &mut Self::Output) -> Result<(), Error> {
@@ -95,6 +98,11 @@ impl Coder for Encoding {
         out.clear();
         *written = encoder.encode(Piece { bytes, offset: place.offset, last: place.last }, out);
         Ok(())
+    }
+
+    /// The slow levels have long pieces, and the most to lose by waiting.
+    fn room(&self) -> usize {
+        PARKED_PER_WORKER.max(self.piece_len)
     }
 
     fn weight((_, bytes): &Self::Output) -> usize {
@@ -105,8 +113,7 @@ impl Coder for Encoding {
 /// Cuts a stream into pieces.
 struct Pieces<'a, R> {
     input: R,
-    options: &'a Options,
-    piece_len: usize,
+    coder: &'a Encoding,
     offset: u64,
     ended: bool,
     workers: Option<usize>,
@@ -117,13 +124,14 @@ impl<R: Read + Send> Feed<Encoding> for Pieces<'_, R> {
         if self.ended {
             return Ok(None);
         }
-        bytes.fill(&mut self.input, self.piece_len).map_err(Error::Read)?;
-        let place = Place { offset: self.offset, last: bytes.len() < self.piece_len };
+        let Encoding { ref options, piece_len } = *self.coder;
+        bytes.fill(&mut self.input, piece_len).map_err(Error::Read)?;
+        let place = Place { offset: self.offset, last: bytes.len() < piece_len };
         self.offset += bytes.len() as u64;
         self.ended = place.last;
         if self.workers.is_none() && !self.ended && self.offset >= WORTH_A_THREAD {
-            let codec = model::encoder_memory(&self.options.settings, self.piece_len);
-            self.workers = Some(self.options.thread_count(codec + 2 * self.piece_len + PARKED_PER_WORKER));
+            let codec = model::encoder_memory(&options.settings, piece_len);
+            self.workers = Some(options.thread_count(codec + 2 * piece_len + self.coder.room()));
         }
         Ok(Some(place))
     }

@@ -17,6 +17,7 @@ mod options;
 mod pipeline;
 pub mod reader;
 pub mod recover;
+pub mod salvage;
 mod tally;
 
 pub use buffer::Buffer;

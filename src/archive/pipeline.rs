@@ -10,7 +10,7 @@ use std::thread::{self, Scope};
 
 use super::Error;
 
-/// The bytes of output that may be parked, for each worker: enough to ride out frames of unequal cost.
+/// The room for parked output, unless the coder asks for more: enough to ride out frames of unequal cost.
 pub const PARKED_PER_WORKER: usize = 8 << 20;
 /// Less input than this is done before a thread would have started.
 pub const WORTH_A_THREAD: u64 = 256 << 10;
@@ -28,6 +28,10 @@ pub trait Coder: Sync {
     fn scratch(&self) -> Self::Scratch;
     /// Does a job, and replaces the content of `output`.
     fn code(&self, job: Self::Job, scratch: &mut Self::Scratch, output: &mut Self::Output) -> Result<(), Error>;
+    /// The bytes of output that may be parked, for each worker.
+    fn room(&self) -> usize {
+        PARKED_PER_WORKER
+    }
     /// The bytes of memory that an output holds on to.
     fn weight(output: &Self::Output) -> usize;
 }
@@ -136,7 +140,7 @@ where
             if intake.open && intake.workers < intake.feed.workers() {
                 intake.workers += usize::from(thread::Builder::new().spawn_scoped(scope, || self.work(scope)).is_ok());
             }
-            let room = intake.workers * PARKED_PER_WORKER;
+            let room = intake.workers * self.coder.room();
             drop(intake);
 
             let result = job.and_then(|job| self.coder.code(job, &mut scratch, &mut output));

@@ -3,12 +3,12 @@
 //! Where the bytes stop making sense, it scans for the next frame header. Masking keeps those out of payloads, so
 //! whatever it finds belongs to this archive, and its offset says how much was lost on the way.
 
-use std::io::{self, Read, Write};
-use std::ops::Range;
+use std::io::{Read, Seek, Write};
 
 use super::decode::FrameDecoder;
 use super::frame::{ARCHIVE_HEADER, FrameHeader, Kind, MAGIC, MAX_HEADER_LEN, SYNC};
 use super::reader::foreign_format;
+use super::salvage::{Damage, Salvage};
 use super::{Buffer, Error, Options, Tally, mask};
 use crate::model::MAX_FRAME_LEN;
 
@@ -18,33 +18,19 @@ const MAX_UNEXPLAINED_HOLE: u64 = 1 << 30;
 const MAX_EXPANSION: u64 = MAX_FRAME_LEN as u64 / 16;
 const READ_AHEAD: usize = 64 << 10;
 
-/// Something that recovery found wrong.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Damage {
-    /// These bytes of the output are zeros that stand for lost content.
-    Lost(Range<u64>),
-    /// Content of unknown length may be missing at this byte of the output.
-    Unplaced(u64),
-    /// The input is damaged at this byte, in the way that the text names.
-    Other(u64, &'static str),
-}
-
-/// Writes every intact frame of `input` at its place and zeros for the lost ones, and gives the length written.
+/// Writes every intact frame of `input` at its place and zeros for the lost ones. Gives the length and the damage.
 ///
-/// Damage goes to `report`, in order. It is an error only if there is no trace of an archive.
-pub fn recover(
-    input: impl Read,
-    output: impl Write,
-    options: &Options,
-    report: impl FnMut(Damage),
-) -> Result<u64, Error> {
+/// It seeks only to put in a frame that comes late, and leaves that out if `output` refuses. Damage is an error only
+/// if there is no trace of an archive.
+pub fn recover(input: impl Read, output: impl Write + Seek, options: &Options) -> Result<(u64, Vec<Damage>), Error> {
     let mut recovery = Recovery {
         window: Window { input, bytes: Vec::new(), start: 0, at: 0 },
-        output: Output { output, options, report, len: 0, lost: 0 },
+        output: Salvage::new(output, options),
         decoder: FrameDecoder::new(options),
         content: Buffer::default(),
         open: None,
         explained: 0,
+        failed_until: 0,
     };
     let format = foreign_format(recovery.window.peek(MAX_HEADER_LEN)?);
     while recovery.step()? {}
@@ -63,17 +49,19 @@ struct Open {
     has_hole: bool,
 }
 
-struct Recovery<'a, R, W, F> {
+struct Recovery<'a, R, W> {
     window: Window<R>,
-    output: Output<'a, W, F>,
+    output: Salvage<'a, W>,
     decoder: FrameDecoder,
     content: Buffer,
     open: Option<Open>,
     /// The input before this byte belongs to headers and frames that have been dealt with.
     explained: u64,
+    /// Where the payloads that failed to decode end.
+    failed_until: u64,
 }
 
-impl<R: Read, W: Write, F: FnMut(Damage)> Recovery<'_, R, W, F> {
+impl<R: Read, W: Write + Seek> Recovery<'_, R, W> {
     /// Deals with the header that the window begins with, or moves on to where one might. False at the end.
     fn step(&mut self) -> Result<bool, Error> {
         let is_due = self.open.is_none() && self.window.at == self.explained;
@@ -106,66 +94,69 @@ impl<R: Read, W: Write, F: FnMut(Damage)> Recovery<'_, R, W, F> {
     /// Nothing more of the current archive will come.
     fn abandon_archive(&mut self) {
         if self.open.take().is_some() || self.skipped() > 0 {
-            self.output.report(Damage::Unplaced(self.output.len));
+            self.output.report(Damage::Unplaced(self.output.len()));
         }
     }
 
     fn take_frame(&mut self, header: &FrameHeader) -> Result<(), Error> {
-        let (at, overlaps) = (self.window.at, self.window.at < self.explained);
-        let open = self.place(header)?;
-        self.window.advance(header.encoded_len());
-        self.explained = self.window.at + header.payload_len as u64;
-        let Some(mut open) = open else {
-            self.output.report(Damage::Other(at, "a frame is repeated or out of order, and is left out"));
-            return Ok(());
-        };
-        if header.kind == Kind::End {
-            if !open.has_hole && header.crc != open.content.crc {
-                self.output.report(Damage::Other(at, "the checksum of the whole content does not match"));
-            }
-            self.open = None;
+        let (at, is_intact) = (self.window.at, self.decode(header)?);
+        let expected = self.open.map_or(0, |open| open.content.len);
+        if !is_intact && header.offset != expected {
+            // It may be a stray copy of a header. If it is not, the next frame's offset tells of its loss.
+            self.window.advance(header.encoded_len());
             return Ok(());
         }
-
-        self.output.options.check_output(self.output.len + header.len as u64)?;
-        // A frame that begins inside a failed one is tried only if no third begins inside it, which keeps time linear.
-        let payload = self.window.peek(header.payload_len)?.get(..header.payload_len);
-        let payload = payload.filter(|payload| !(overlaps && mask::holds_header(payload)));
-        let content = self.content.reset(header.len);
-        if payload.is_some_and(|payload| self.decoder.decode(header, payload, content).is_ok()) {
-            self.output.write(content)?;
-            self.window.advance(header.payload_len);
-        } else if header.len > 0 {
-            // Bytes may have been cut from the payload, so the scan goes through it.
-            self.output.lose(header.len as u64)?;
+        if header.offset < expected && at == self.explained {
+            self.output.report(Damage::Other(at, "a frame is repeated or out of order"));
+            self.output.fill_in(expected - header.offset, &self.content)?;
         } else {
-            self.output.report(Damage::Other(at, "a metadata frame is damaged"));
+            let mut open = self.place(header)?;
+            match header.kind {
+                Kind::End if !open.has_hole && header.crc != open.content.crc => {
+                    self.output.report(Damage::Other(at, "the checksum of the whole content does not match"));
+                }
+                _ if is_intact => self.output.write(&self.content)?,
+                _ if header.len > 0 => self.output.lose(header.len as u64)?,
+                _ => self.output.report(Damage::Other(at, "a frame without content is damaged")),
+            }
+            open.content.append(Tally::of(header));
+            self.open = (!header.sole && header.kind != Kind::End).then_some(open);
         }
-        open.content.append(Tally::of(header));
-        self.open = (!header.sole).then_some(open);
+        self.explained = at + (header.encoded_len() + header.payload_len) as u64;
+        // Bytes may have been cut from a payload that failed, so the scan goes through it.
+        self.window.advance(header.encoded_len() + if is_intact { header.payload_len } else { 0 });
         Ok(())
     }
 
-    /// Brings the output up to where a frame belongs, and gives its archive; `None` if that place has been passed.
-    fn place(&mut self, header: &FrameHeader) -> Result<Option<Open>, Error> {
+    /// Decodes the frame that the window begins with into `content`, and says whether it is intact.
+    fn decode(&mut self, header: &FrameHeader) -> Result<bool, Error> {
+        let (at, span) = (self.window.at, header.encoded_len()..header.encoded_len() + header.payload_len);
+        let is_intact = self.window.peek(span.end)?.get(span.clone()).is_some_and(|payload| {
+            // A frame inside a failed one is tried only if no third is inside it, which keeps the time linear.
+            (at >= self.failed_until || !mask::holds_header(payload))
+                && self.decoder.decode(header, payload, self.content.reset(header.len)).is_ok()
+        });
+        if !is_intact {
+            self.failed_until = self.failed_until.max(at + span.end as u64);
+        }
+        Ok(is_intact)
+    }
+
+    /// Brings the output up to where a frame belongs, and gives its archive.
+    fn place(&mut self, header: &FrameHeader) -> Result<Open, Error> {
         let skipped = self.skipped();
-        let mut unplaced = false;
-        let mut open = match self.open {
-            Some(open) if header.offset >= open.content.len => open,
-            Some(_) if self.window.at == self.explained => return Ok(None),
-            unfinished => {
-                unplaced = unfinished.is_some();
-                self.output.report(Damage::Other(self.explained, "an archive's header is damaged or missing"));
-                Open::default()
-            }
-        };
+        let continued = self.open.filter(|open| header.offset >= open.content.len);
+        if continued.is_none() {
+            self.output.report(Damage::Other(self.explained, "an archive's header is damaged or missing"));
+        }
+        let (mut open, unplaced) = (continued.unwrap_or_default(), continued.is_none() && self.open.is_some());
         let hole = header.offset - open.content.len;
         let is_credible = hole <= skipped.saturating_mul(MAX_EXPANSION).saturating_add(MAX_UNEXPLAINED_HOLE);
         // More was skipped than the lost frames can have taken, so whole archives may have gone with them.
         let slack = if hole == 0 { ARCHIVE_HEADER.len() as u64 } else { 64 + hole / 8 };
         if unplaced || !is_credible || skipped > hole.saturating_add(slack) {
-            self.output.report(Damage::Unplaced(self.output.len));
-        } else if hole == 0 && skipped > 0 && self.open.is_some() {
+            self.output.report(Damage::Unplaced(self.output.len()));
+        } else if hole == 0 && skipped > 0 && continued.is_some() {
             self.output.report(Damage::Other(self.explained, "stray bytes lie between two frames"));
         }
         if is_credible {
@@ -173,7 +164,7 @@ impl<R: Read, W: Write, F: FnMut(Damage)> Recovery<'_, R, W, F> {
         }
         open.content.len = header.offset;
         open.has_hole |= hole > 0;
-        Ok(Some(open))
+        Ok(open)
     }
 }
 
@@ -204,47 +195,5 @@ impl<R: Read> Window<R> {
     fn advance(&mut self, len: usize) {
         self.start += len;
         self.at += len as u64;
-    }
-}
-
-/// The recovered content, and the account of it, in which neighbouring losses are joined.
-struct Output<'a, W, F> {
-    output: W,
-    options: &'a Options,
-    report: F,
-    len: u64,
-    /// The zeros at the end that have yet to be reported.
-    lost: u64,
-}
-
-impl<W: Write, F: FnMut(Damage)> Output<'_, W, F> {
-    fn write(&mut self, content: &[u8]) -> Result<(), Error> {
-        self.report_loss();
-        self.len += content.len() as u64;
-        self.output.write_all(content).map_err(Error::Write)
-    }
-
-    fn lose(&mut self, len: u64) -> Result<(), Error> {
-        self.options.check_output(self.len.saturating_add(len))?;
-        self.len += len;
-        self.lost += len;
-        io::copy(&mut io::repeat(0).take(len), &mut self.output).map(drop).map_err(Error::Write)
-    }
-
-    fn report(&mut self, damage: Damage) {
-        self.report_loss();
-        (self.report)(damage);
-    }
-
-    fn report_loss(&mut self) {
-        if self.lost > 0 {
-            (self.report)(Damage::Lost(self.len - std::mem::take(&mut self.lost)..self.len));
-        }
-    }
-
-    fn finish(mut self) -> Result<u64, Error> {
-        self.report_loss();
-        self.output.flush().map_err(Error::Write)?;
-        Ok(self.len)
     }
 }

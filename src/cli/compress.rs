@@ -12,5 +12,5 @@ pub fn run(args: &Compress, console: &Console) -> Result<()> {
     let Compress { sources, destination, threads, coding, verbosity } = args;
     let mut compressor = Compressor::new(&tuning::for_compression(coding, threads)?)?;
     let transfer = Transfer { direction: Direction::Compress, sources, destination, verbosity: *verbosity };
-    transfer.run(console, |input, output, _| compressor.compress_stream(input, output))
+    transfer.run(console, |input, output| compressor.compress_stream(input, output))
 }

@@ -5,6 +5,7 @@ use std::io;
 use anscomp::Decompressor;
 use anscomp::unstable::{self, Damage};
 use anyhow::{Context, Result, anyhow};
+use indicatif::ProgressBar;
 
 use super::args::{Decompress, Test};
 use super::console::Console;
@@ -18,11 +19,12 @@ pub fn run(args: &Decompress, console: &Console) -> Result<()> {
     let options = tuning::common(threads)?.max_output(max_output.unwrap_or(u64::MAX));
     let mut decompressor = Decompressor::new(&options);
     let direction = if range.is_some() { Direction::Extract } else { Direction::Decompress };
-    Transfer { direction, sources, destination, verbosity: *verbosity }.run(console, |input, output, progress| {
+    Transfer { direction, sources, destination, verbosity: *verbosity }.run(console, |input, output| {
         if *recover {
-            let name = input.name.clone();
-            let report = |damage| progress.suspend(|| console.error(&anyhow!("{name}: {}", explain(damage))));
-            unstable::recover(input, output, &options, report)
+            let (len, damage) = unstable::recover(&mut *input, output, &options)?;
+            input.progress.iter().for_each(ProgressBar::finish_and_clear);
+            damage.into_iter().for_each(|damage| console.error(&anyhow!("{}: {}", input.name, explain(damage))));
+            Ok(len)
         } else if let Some(range) = range {
             decompressor.decompress_range(input, range.clone(), output)
         } else {
@@ -39,6 +41,7 @@ fn explain(damage: Damage) -> String {
         }
         Damage::Unplaced(at) => format!("content may be missing at byte {at}; positions after it are unknown"),
         Damage::Other(at, cause) => format!("corrupt at byte {at}: {cause}"),
+        Damage::More => "there is more damage than can be listed".into(),
     }
 }
 

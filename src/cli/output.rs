@@ -1,7 +1,7 @@
 //! An open output. A regular file is written under a private name, and takes its own only once it is complete.
 
 use std::fs::{self, File, FileTimes, Metadata, OpenOptions, Permissions};
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Seek, SeekFrom, Write};
 use std::os::fd::AsFd;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
@@ -28,7 +28,7 @@ pub enum Target {
 /// A file, device or pipe that is being written. Dropping it leaves no trace of a new file.
 pub struct Output {
     pub name: String,
-    pub file: File,
+    file: File,
     /// `None` where the bytes go straight to their place.
     staged: Option<Staged>,
 }
@@ -67,6 +67,11 @@ impl Output {
         self.staged.is_some()
     }
 
+    /// What tells a new file from every other.
+    pub fn new_identity(&self) -> Option<(u64, u64)> {
+        self.staged.as_ref().and(self.file.metadata().ok()).as_ref().map(identity)
+    }
+
     /// Completes it. A new file takes the owner, mode and times of `source`, and with `sync` reaches the disk.
     pub fn commit(self, source: Option<&Metadata>, sync: bool) -> Result<()> {
         let Self { name, file, staged } = self;
@@ -86,6 +91,23 @@ impl Output {
             sync_folder(folder_of(&path)).with_context(|| format!("{name}: cannot sync its folder"))?;
         }
         Ok(())
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
+/// Only in a new file: one that the shell opened for appending would accept the seek and still write at its end.
+impl Seek for Output {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        if self.is_new_file() { self.file.seek(to) } else { Err(io::ErrorKind::NotSeekable.into()) }
     }
 }
 

@@ -32,14 +32,6 @@ impl Progress {
         Self { start: shown.then(Instant::now), bar: input.progress.clone() }
     }
 
-    /// Runs `print` with the bar off the screen.
-    pub fn suspend(&self, print: impl FnOnce()) {
-        match &self.bar {
-            Some(bar) => bar.suspend(print),
-            None => print(),
-        }
-    }
-
     /// Replaces the bar with `summary`, and the speed at which `original_bytes` were coded.
     pub fn finish(self, summary: impl FnOnce() -> String, original_bytes: u64) {
         let Some(start) = self.start else { return };

@@ -36,7 +36,7 @@ impl Transfer<'_> {
     /// Calls `code` on each file. It gives the number of bytes that it wrote.
     pub fn run<F>(&self, console: &Console, mut code: F) -> Result<()>
     where
-        F: FnMut(&mut Input, &mut File, &Progress) -> Result<u64, Error>,
+        F: FnMut(&mut Input, &mut Output) -> Result<u64, Error>,
     {
         let walk: fn(&Path) -> bool = match self.direction {
             Direction::Compress => |path| !files::is_archive(path),
@@ -56,7 +56,7 @@ impl Transfer<'_> {
 
     fn transfer<F>(&self, entry: &Entry, created: &mut HashSet<(u64, u64)>, code: &mut F) -> Result<()>
     where
-        F: FnMut(&mut Input, &mut File, &Progress) -> Result<u64, Error>,
+        F: FnMut(&mut Input, &mut Output) -> Result<u64, Error>,
     {
         let Destination { force, rm, .. } = *self.destination;
         let mut input = Input::open(entry)?;
@@ -80,14 +80,14 @@ impl Transfer<'_> {
 
         let unobtrusive = self.direction != Direction::Compress && !output.is_new_file();
         let progress = Progress::start(&mut input, self.verbosity, unobtrusive);
-        let written = code(&mut input, &mut output.file, &progress).map_err(|error| {
+        let written = code(&mut input, &mut output).map_err(|error| {
             let name = if matches!(error, Error::Write(_)) { &output.name } else { &input.name };
             anyhow!(error).context(name.clone())
         })?;
 
         let removable = input.regular_path().filter(|path| rm && output.is_new_file() && !path.is_symlink());
-        let (output_name, output_identity) = (output.name.clone(), output.file.metadata().map(|new| identity(&new)));
-        created.extend(output_identity.ok().filter(|_| output.is_new_file()));
+        let output_name = output.name.clone();
+        created.extend(output.new_identity());
         output.commit(input.regular_path().map(|_| &input.metadata), removable.is_some())?;
         self.summarize(progress, &input, &output_name, written);
 

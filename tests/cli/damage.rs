@@ -97,3 +97,18 @@ fn recover_keeps_its_output_names_the_loss_and_fails() {
     assert!(dir.pipe("d --recover", &archive).says(1, &["lost bytes"]) == content);
     dir.pipe("d --recover", &dir.read("good.ans")[..at]).says(1, &["at byte 100000", "unknown"]);
 }
+
+#[test]
+fn recover_puts_a_late_frame_in_a_new_file_and_names_it_as_lost_elsewhere() {
+    let mut content = noise(300_000, 4);
+    let archive = framed(&content);
+    let (second, third) = (frames_of(&archive)[1].0.clone(), frames_of(&archive)[2].0.clone());
+    let swapped = [&archive[..second.start], &archive[third.clone()], &archive[second], &archive[third.end..]];
+    let dir = Scratch::with(&[("a.ans", &swapped.concat())]);
+    dir.run("d --recover a.ans").says(1, &["out of order"]);
+    assert!(dir.read("a") == content);
+
+    content[100_000..200_000].fill(0);
+    dir.shell("anscomp d --recover -c a.ans 2>&1 >>appended | grep -q 'lost bytes 100000 to 199999'").ok();
+    assert!(dir.read("appended") == content);
+}

@@ -1,5 +1,6 @@
 //! Recovery loses only the frames that the damage touches, and owns up to every loss.
 
+use std::io::{self, Cursor};
 use std::ops::Range;
 
 use anscomp::unstable::{self, Damage, FrameHeader, Kind};
@@ -9,10 +10,10 @@ use crate::samples::{bomb, forge, frames_of, mixed, noise, text};
 use crate::{Trickle, framed};
 
 fn recover(archive: &[u8]) -> (Vec<u8>, Vec<Damage>) {
-    let (mut output, mut damage) = (Vec::new(), Vec::new());
-    let len = unstable::recover(Trickle::new(archive), &mut output, &Options::new(), |one| damage.push(one)).unwrap();
-    assert_eq!(len, output.len() as u64);
-    (output, damage)
+    let mut output = Cursor::new(Vec::new());
+    let (len, damage) = unstable::recover(Trickle::new(archive), &mut output, &Options::new()).unwrap();
+    assert_eq!(len, output.position());
+    (output.into_inner(), damage)
 }
 
 fn losses(damage: &[Damage]) -> Vec<Damage> {
@@ -83,6 +84,31 @@ fn bytes_cut_out_or_put_in_lose_only_their_frame() {
 }
 
 #[test]
+fn frames_in_any_order_go_to_their_places() {
+    let content = noise(8000, 11);
+    let archive = framed(&content, 1000);
+    let mut frames = frames_of(&archive);
+    let end_marker = &archive[frames[7].0.end..];
+    for seed in 0..20 {
+        fastrand::Rng::with_seed(seed).shuffle(&mut frames);
+        let body: Vec<_> = frames.iter().map(|frame| &archive[frame.0.clone()]).collect();
+        assert_loses(&[&archive[..5], &body.concat(), end_marker].concat(), &content, None, seed);
+    }
+}
+
+#[test]
+fn a_sector_written_to_the_wrong_place_loses_only_the_frame_that_it_hits() {
+    let content = noise(8000, 12);
+    let archive = framed(&content, 1000);
+    let frames = frames_of(&archive);
+    for (from, to) in [(6, 2), (1, 5)] {
+        let mut damaged = archive.clone();
+        damaged.copy_within(frames[from].0.start - 200..frames[from].0.start + 312, frames[to].0.start + 100);
+        assert_loses(&damaged, &content, Some(frames[to].1.clone()), (from, to));
+    }
+}
+
+#[test]
 fn a_cut_archive_gives_its_whole_frames_and_says_that_more_may_be_missing() {
     let content = noise(3000, 6);
     let archive = framed(&content, 1000);
@@ -126,9 +152,9 @@ fn a_forged_offset_does_not_make_endless_zeros() {
 
 #[test]
 fn recovery_fails_on_what_is_no_archive_and_heeds_max_output() {
-    let result = unstable::recover(&noise(100_000, 9)[..], std::io::sink(), &Options::new(), drop);
+    let result = unstable::recover(&noise(100_000, 9)[..], io::empty(), &Options::new());
     assert!(matches!(result, Err(Error::NotAnArchive { .. })));
-    let result = unstable::recover(&bomb(100)[..], std::io::sink(), &Options::new().max_output(9), drop);
+    let result = unstable::recover(&bomb(100)[..], io::empty(), &Options::new().max_output(9));
     assert!(matches!(result, Err(Error::OutputLimit { .. })));
 }
 

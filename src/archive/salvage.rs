@@ -1,0 +1,107 @@
+//! The output of a recovery, and the account of what it lacks.
+
+use std::collections::BTreeMap;
+use std::io::{self, Read, Seek, Write};
+use std::ops::Range;
+
+use super::{Error, Options};
+
+/// The most findings of each kind that are kept, which bounds the memory that damage can take.
+const MAX_FINDINGS: usize = 100_000;
+
+/// Something that recovery found wrong.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Damage {
+    /// These bytes of the output are zeros that stand for lost content.
+    Lost(Range<u64>),
+    /// Content of unknown length may be missing at this byte of the output.
+    Unplaced(u64),
+    /// The input is damaged at this byte, in the way that the text names.
+    Other(u64, &'static str),
+    /// There is more than could be listed.
+    More,
+}
+
+/// Writes content and zeros, and keeps track of which is which.
+pub struct Salvage<'a, W> {
+    output: W,
+    options: &'a Options,
+    len: u64,
+    /// The start and end of each stretch of zeros. No two touch.
+    lost: BTreeMap<u64, u64>,
+    findings: Vec<Damage>,
+    overflowed: bool,
+}
+
+impl<'a, W: Write + Seek> Salvage<'a, W> {
+    pub fn new(output: W, options: &'a Options) -> Self {
+        Self { output, options, len: 0, lost: BTreeMap::new(), findings: Vec::new(), overflowed: false }
+    }
+
+    /// The bytes written so far.
+    pub fn len(&self) -> u64 {
+        self.len
+    }
+
+    /// Appends intact content.
+    pub fn write(&mut self, content: &[u8]) -> Result<(), Error> {
+        self.grow(content.len() as u64)?;
+        self.output.write_all(content).map_err(Error::Write)
+    }
+
+    /// Appends zeros for lost content.
+    pub fn lose(&mut self, len: u64) -> Result<(), Error> {
+        let start = match self.lost.last_entry() {
+            Some(last) if *last.get() == self.len => last.remove_entry().0,
+            _ => self.len,
+        };
+        self.grow(len)?;
+        self.note_loss(start..self.len);
+        io::copy(&mut io::repeat(0).take(len), &mut self.output).map(drop).map_err(Error::Write)
+    }
+
+    /// Writes `content` at `distance` before the end, if that is among zeros and the output can go back.
+    pub fn fill_in(&mut self, distance: u64, content: &[u8]) -> Result<(), Error> {
+        let Some(start) = self.len.checked_sub(distance) else { return Ok(()) };
+        let end = start + content.len() as u64;
+        let around = self.lost.range(..=start).next_back().map(|(&start, &end)| start..end);
+        let Some(zeros) = around.filter(|zeros| start < end && end <= zeros.end) else { return Ok(()) };
+        if self.output.seek_relative(-(distance as i64)).is_ok() {
+            self.output.write_all(content).map_err(Error::Write)?;
+            self.output.seek_relative((self.len - end) as i64).map_err(Error::Write)?;
+            self.lost.remove(&zeros.start);
+            self.note_loss(zeros.start..start);
+            self.note_loss(end..zeros.end);
+        }
+        Ok(())
+    }
+
+    /// Notes damage other than a loss.
+    pub fn report(&mut self, damage: Damage) {
+        if self.findings.len() < MAX_FINDINGS {
+            self.findings.push(damage);
+        } else {
+            self.overflowed = true;
+        }
+    }
+
+    /// Flushes the output, and gives its length and the damage: first the losses, and then the rest.
+    pub fn finish(mut self) -> Result<(u64, Vec<Damage>), Error> {
+        self.output.flush().map_err(Error::Write)?;
+        let lost = self.lost.into_iter().map(|(start, end)| Damage::Lost(start..end));
+        Ok((self.len, lost.chain(self.findings).chain(self.overflowed.then_some(Damage::More)).collect()))
+    }
+
+    fn grow(&mut self, len: u64) -> Result<(), Error> {
+        self.len = self.len.saturating_add(len);
+        self.options.check_output(self.len)
+    }
+
+    fn note_loss(&mut self, range: Range<u64>) {
+        if self.lost.len() >= MAX_FINDINGS {
+            self.overflowed |= !range.is_empty();
+        } else if !range.is_empty() {
+            self.lost.insert(range.start, range.end);
+        }
+    }
+}
