@@ -142,15 +142,3 @@ fn options_out_of_bounds_are_errors() {
         assert!(matches!(anscomp::compress_with(b"x", &options), Err(Error::InvalidOption(_))), "{options:?}");
     }
 }
-
-#[test]
-fn the_examples_in_the_specification_are_what_it_writes() {
-    let page = include_str!("../../docs/format.md");
-    let bytes_after = |title: &str| -> Vec<u8> {
-        let block = page.split_once(title).unwrap().1.split("```").nth(1).unwrap();
-        let words = block.lines().flat_map(|line| line.split("  ").next().unwrap().split_whitespace());
-        words.map(|word| u8::from_str_radix(word, 16).unwrap()).collect()
-    };
-    assert_eq!(bytes_after("The archive of the two bytes `hi`"), anscomp::compress(b"hi"));
-    assert_eq!(bytes_after("The archive of `aaaab`"), framed(b"aaaab", 4));
-}

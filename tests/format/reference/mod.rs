@@ -1,0 +1,36 @@
+//! A second decoder, written from `docs/format.md` alone. It is slow and plain, follows the document's headings and
+//! uses its names, and shares no code with the library.
+
+pub mod archive;
+pub mod channel;
+pub mod header;
+pub mod input;
+pub mod lanes;
+pub mod lz;
+pub mod planes;
+pub mod script;
+pub mod table;
+
+pub use archive::decode;
+
+/// Why an input is refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    NotAnArchive,
+    Truncated,
+    TrailingData,
+    Unsupported(&'static str),
+    Corrupt(&'static str),
+}
+
+pub type Result<T> = std::result::Result<T, Verdict>;
+
+/// The document's "reject unless".
+fn require(condition: bool, otherwise: &'static str) -> Result<()> {
+    if condition { Ok(()) } else { Err(Verdict::Corrupt(otherwise)) }
+}
+
+/// The same, for checksums and final states. A fuzzer would never get past them, so it skips what the library skips.
+fn verify(condition: bool, otherwise: &'static str) -> Result<()> {
+    require(condition || cfg!(fuzzing), otherwise)
+}
