@@ -24,6 +24,8 @@ mod bits;
 mod channel;
 mod cost;
 mod fault;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod header;
 mod kernel;
 #[cfg(feature = "cli")]
