@@ -1,8 +1,6 @@
 //! Loops that count, find and rearrange bytes.
 
 use super::Kernel;
-#[cfg(target_arch = "x86_64")]
-use super::{Level, bytes_avx2};
 
 /// How often each byte value occurs.
 pub type Counts = [u32; 256];
@@ -29,18 +27,6 @@ impl FromIterator<u8> for ByteSet {
         bytes.into_iter().map(Self::place).for_each(|(at, bit)| set.0[at] |= bit);
         set
     }
-}
-
-/// Calls a function of `bytes_avx2` if the kernel can, which gives how far it got. The portable code does the rest.
-macro_rules! vectorised {
-    ($kernel:expr, $($call:tt)*) => {
-        match $kernel.0 {
-            // SAFETY: every level above the portable one has AVX2, and a `Kernel` holds only a level that runs here.
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx2NoPdep | Level::Avx2 | Level::Avx512 => unsafe { bytes_avx2::$($call)* },
-            _ => Default::default(),
-        }
-    };
 }
 
 impl Kernel {
@@ -75,13 +61,13 @@ impl Kernel {
 
     /// Calls `found` with the position of each of `bytes` that is in the set, in order.
     pub fn find(self, set: &ByteSet, bytes: &[u8], mut found: impl FnMut(usize)) {
-        let done: usize = vectorised!(self, find(set, bytes, &mut found));
+        let done: usize = vectorised!(self, bytes_avx2::find(set, bytes, &mut found));
         (done..bytes.len()).filter(|&at| set.contains(bytes[at])).for_each(found);
     }
 
     /// Replaces each byte with the wrapping sum of `before` and the bytes up to it, and gives the last sum.
     pub fn running_sum(self, before: u8, bytes: &mut [u8]) -> u8 {
-        let done: usize = vectorised!(self, running_sum(before, bytes));
+        let done: usize = vectorised!(self, bytes_avx2::running_sum(before, bytes));
         let (done, rest) = bytes.split_at_mut(done);
         rest.iter_mut().fold(done.last().copied().unwrap_or(before), |sum, byte| {
             *byte = byte.wrapping_add(sum);
@@ -91,7 +77,7 @@ impl Kernel {
 
     /// Copies a matrix of `rows` by `columns` bytes, turning rows into columns. Each side has its row stride.
     pub fn transpose(self, rows: usize, columns: usize, from: (&[u8], usize), to: (&mut [u8], usize)) {
-        let done: bool = vectorised!(self, transpose(rows, columns, from, (&mut *to.0, to.1)));
+        let done: bool = vectorised!(self, bytes_avx2::transpose(rows, columns, from, (&mut *to.0, to.1)));
         if !done {
             for column in 0..columns {
                 let target = &mut to.0[column * to.1..][..rows];

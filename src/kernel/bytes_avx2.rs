@@ -2,7 +2,6 @@
 
 use super::bytes::ByteSet;
 use std::arch::x86_64::*;
-use std::array;
 
 #[inline]
 #[target_feature(enable = "avx2")]
@@ -59,31 +58,39 @@ pub fn transpose(rows: usize, columns: usize, from: (&[u8], usize), to: (&mut [u
         (lines - 1).checked_mul(stride).and_then(|start| start.checked_add(width)).is_some_and(|end| end <= len)
     };
     assert!(fits(from.0.len(), rows, from.1, columns) && fits(to.0.len(), columns, to.1, rows));
-    let tile = |row: usize, column: usize, target: *mut u8| {
-        let mut lines: [__m256i; 16] = array::from_fn(|line| {
-            // SAFETY: the tile lies inside the matrix, which lies inside `from` by the assertion.
-            unsafe {
-                let first = from.0.as_ptr().add((row + line) * from.1 + column);
-                _mm256_loadu2_m128i(first.add(16 * from.1).cast(), first.cast())
-            }
-        });
-        // A perfect shuffle rotates the bits of a byte's index by one, so four of them swap row and column.
-        for _ in 0..4 {
-            lines = array::from_fn(|line| match (lines[line / 2], lines[line / 2 + 8]) {
-                (a, b) if line % 2 == 0 => _mm256_unpacklo_epi8(a, b),
-                (a, b) => _mm256_unpackhi_epi8(a, b),
-            });
+    let (source, target) = (from.0.as_ptr(), to.0.as_mut_ptr());
+    for column in (0..columns).step_by(16).map(|column| column.min(columns - 16)) {
+        for row in (0..rows).step_by(32).map(|row| row.min(rows - 32)) {
+            // SAFETY: the tile lies inside the matrix, which lies inside both slices by the assertion.
+            unsafe { transpose_tile(source.add(row * from.1 + column), from.1, target.add(column * to.1 + row), to.1) };
         }
-        for (line, &vector) in lines.iter().enumerate() {
-            // SAFETY: the tile lies inside the matrix, which lies inside `to` by the assertion.
-            unsafe { _mm256_storeu_si256(target.add((column + line) * to.1 + row).cast(), vector) };
-        }
-    };
-    let target = to.0.as_mut_ptr();
-    for column in (0..columns).step_by(16) {
-        (0..rows).step_by(32).for_each(|row| tile(row.min(rows - 32), column.min(columns - 16), target));
     }
     true
+}
+
+/// # Safety
+/// `from` has 32 rows of 16 bytes, and `to` has 16 rows of 32, each at its stride.
+#[inline]
+#[target_feature(enable = "avx2")]
+unsafe fn transpose_tile(from: *const u8, from_stride: usize, to: *mut u8, to_stride: usize) {
+    let mut lines = [_mm256_setzero_si256(); 16];
+    for (at, line) in lines.iter_mut().enumerate() {
+        // SAFETY: the caller vouches for both rows.
+        *line =
+            unsafe { _mm256_loadu2_m128i(from.add((at + 16) * from_stride).cast(), from.add(at * from_stride).cast()) };
+    }
+    // A perfect shuffle rotates the bits of a byte's index by one, so four of them swap row and column.
+    for _ in 0..4 {
+        let before = lines;
+        for at in 0..8 {
+            lines[2 * at] = _mm256_unpacklo_epi8(before[at], before[at + 8]);
+            lines[2 * at + 1] = _mm256_unpackhi_epi8(before[at], before[at + 8]);
+        }
+    }
+    for (at, &line) in lines.iter().enumerate() {
+        // SAFETY: the caller vouches for the row.
+        unsafe { _mm256_storeu_si256(to.add(at * to_stride).cast(), line) };
+    }
 }
 
 /// Sums whole blocks of 32 bytes, and gives their length.

@@ -3,6 +3,20 @@
 //! Every loop has a portable form in safe Rust, which defines its result. The others give the same bytes.
 #![allow(unsafe_code)]
 
+/// Calls an AVX2 function if the kernel can. Otherwise it gives the default, which says that nothing was done.
+macro_rules! vectorised {
+    ($kernel:expr, $($call:tt)*) => {
+        match $kernel.0 {
+            super::Level::Portable => Default::default(),
+            // SAFETY: every level above the portable one has AVX2, and a `Kernel` holds only a level that runs here.
+            #[cfg(target_arch = "x86_64")]
+            _ => unsafe { super::$($call)* },
+            #[cfg(not(target_arch = "x86_64"))]
+            _ => Default::default(),
+        }
+    };
+}
+
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
@@ -11,6 +25,8 @@ pub mod bytes;
 #[cfg(target_arch = "x86_64")]
 mod bytes_avx2;
 pub mod copy;
+#[cfg(target_arch = "x86_64")]
+mod copy_avx2;
 mod portable;
 pub mod rows;
 
