@@ -3,7 +3,7 @@
 //! This is k-means under KL divergence. It starts from one class, and each round splits off every class's worst
 //! fitting member. At the end, classes that do not pay for their tables are joined again.
 
-use super::split::table_bits;
+use super::split::{charge, table_bits};
 use crate::cost::{entropy, float, joined, log2, present};
 use crate::kernel::Kernel;
 use crate::kernel::bytes::Counts;
@@ -19,6 +19,8 @@ pub struct Classes {
     pub counts: Vec<Counts>,
     /// An estimate of the block's size, with the charges for its tables.
     pub bits: f32,
+    /// The entropy of all classes together.
+    pub plain_bits: f32,
 }
 
 /// A quick, low estimate of the share of their order-0 size that contexts would save on `samples`.
@@ -52,10 +54,12 @@ pub fn context_gain<'a>(kernel: Kernel, samples: impl Iterator<Item = &'a [u8]> 
     )
 }
 
-/// The entropy of a sample's source. A sample fits its own counts too well, by about a bit for each symbol in it.
+/// The entropy of a sample's source. A sample fits its own counts too well: by Miller and Madow's 0.72 bits for each
+/// symbol in it, and by more where symbols are so rare that many went unseen.
 #[inline(always)]
 pub fn sampled_entropy(counts: &Counts) -> f32 {
-    entropy(counts) + 0.9 * float(present(counts))
+    let singles = counts.iter().map(|&count| u32::from(count == 1)).sum();
+    entropy(counts) + 0.72 * float(present(counts)) + 0.85 * float(singles)
 }
 
 /// A value of the previous byte that occurs.
@@ -108,7 +112,7 @@ impl Clusterer {
                 let mut map = Box::new([0; 256]);
                 contexts.iter().for_each(|context| map[context.byte..].fill(context.class as u8));
                 let changes = map.windows(2).filter(|pair| pair[0] != pair[1]).count();
-                Classes { map, counts, bits: bits + 6.0 * changes as f32 }
+                Classes { map, counts, bits: bits + 6.0 * changes as f32, plain_bits: entropy(&overall) }
             },
         )
     }
@@ -214,7 +218,7 @@ impl Clusterer {
                 for &b in live.iter().filter(|b| !unpriced.contains(b)) {
                     let both = if a == b { counts[a] } else { joined(&counts[a], &counts[b]) };
                     // Tables of one block are less alike than those of one class, so their headers are longer.
-                    bits[a][b] = entropy(&both) + 1.3 * table_bits(&both) + table_charge;
+                    bits[a][b] = entropy(&both) + 1.3 * table_bits(&both) + charge(&both, table_charge);
                     bits[b][a] = bits[a][b];
                 }
             }

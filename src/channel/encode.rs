@@ -14,6 +14,8 @@ use crate::tans::{EncodeTable, narrow};
 
 /// The narrow lanes are slower, so they take at most this many symbols to fill what the wide ones can carry.
 const MAX_TAIL: usize = 4096;
+/// The share of a channel's size that its lanes may leave unfilled.
+const MOST_WASTE: f32 = 0.03;
 
 /// A block with its tables chosen.
 struct Planned<'a> {
@@ -76,7 +78,8 @@ impl Encoder {
             self.kernel.find(&block.rare, block.bytes, |at| escaped.push(block.bytes[at]));
         }
         if !escaped.is_empty() {
-            let survey = self.survey(&escaped, Effort { granule: 4096, table_charge, contexts: Contexts::Never });
+            let effort = Effort { granule: 4096, table_charge, contexts: Contexts::Never, counts_sparsely: false };
+            let survey = self.survey(&escaped, effort);
             self.encode_nested(&escaped, survey, check.of_escapes(), &mut escapes, false);
         }
 
@@ -104,7 +107,7 @@ impl Encoder {
         may_escape: bool,
     ) -> Vec<Planned<'a>> {
         let mut tables = Tables { encoder: self, earlier: Earlier::default(), escape: None, can_reuse: false };
-        let escape_charge = if may_escape { 64.0 + crate::tune("EC", 0.25) * survey.table_charge } else { f32::MAX };
+        let escape_charge = if may_escape { 64.0 + 0.25 * survey.table_charge } else { f32::MAX };
         let mut planned = Vec::with_capacity(survey.blocks.len());
         for block in survey.blocks {
             let bytes = bytes.split_off(..block.len()).expect("the survey is of these bytes");
@@ -216,12 +219,17 @@ impl Tables<'_> {
 fn choose_lanes(survey: &Survey) -> (usize, usize) {
     let coded = || survey.blocks.iter().filter(|block| block.is_coded());
     let (len, bits): (usize, f32) = (coded().map(Block::len).sum(), coded().map(Block::bits).sum());
-    let lanes = match (len / 6).max(bits as usize / 8) {
+    let mut lanes = match (len / 6).max(bits as usize / 8) {
         0..6_000 => return (0, 0),
         6_000..16_000 => 32,
         16_000..40_000 => 64,
         _ => 128,
     };
+    // Where symbols take next to no bits, the tail cannot fill what the lanes carry, and that room is wasted.
+    let fillable = bits * MAX_TAIL as f32 / len as f32;
+    while lanes > 32 && (lanes * wide::CARRIED_BITS) as f32 - fillable > MOST_WASTE * bits {
+        lanes /= 2;
+    }
     let (mut tail, mut room) = (0, (lanes * wide::CARRIED_BITS) as f32);
     for block in coded().rev() {
         let needed = (room.max(0.0) * block.len() as f32 / block.bits()) as usize;

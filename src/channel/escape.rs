@@ -30,7 +30,7 @@ impl Escape {
         let (escaped, symbols) = (float(rare.iter().sum()), float(crate::cost::present(&rare)));
         // The escaped bytes are stored, or share a table with those of other blocks, which fits them only roughly.
         let own_entropy = crate::cost::entropy(&rare);
-        let side_loss = (8.0 * escaped - own_entropy).min(crate::tune("EL", 0.6) * escaped + 4.0 * symbols + 100.0);
+        let side_loss = (8.0 * escaped - own_entropy).min(0.6 * escaped + 4.0 * symbols + 100.0);
         let saved = sum(
             #[inline(always)]
             |symbol| slot_loss(float(rare[symbol]), least),

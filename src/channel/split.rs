@@ -2,23 +2,37 @@
 //!
 //! The bytes are counted in granules, and then the two neighbours that gain most by sharing a table are joined, again
 //! and again while any do. A table is charged for its header, and for the time that it takes to build.
+//!
+//! The fast levels count only some of a long channel's bytes, and then search it for the values that those lack.
 
+use super::Effort;
 use crate::cost::{entropy, float, joined, present};
 use crate::kernel::Kernel;
-use crate::kernel::bytes::Counts;
+use crate::kernel::bytes::{ByteSet, Counts, SPARSENESS};
 use std::collections::BinaryHeap;
+use std::f32::consts::LOG2_E;
 
 /// What it takes to name a block's type and length, in bits.
 const BLOCK_BITS: f32 = 24.0;
+/// Fewer bytes than this are always counted in full.
+const LEAST_SPARSE_LEN: usize = 1 << 18;
+/// A stretch is counted again, in full, if its sparse count would add more than this share to its size.
+const MOST_SPARSE_LOSS: f32 = 0.003;
+
+/// The part of the whole `table_charge` that a table takes. Much of its time goes on each symbol that it has.
+#[inline(always)]
+pub fn charge(counts: &Counts, table_charge: f32) -> f32 {
+    table_charge * (0.5 + float(present(counts)) / 512.0)
+}
 
 /// A guess at a table's header and its loss, in bits.
 #[inline(always)]
 pub fn table_bits(counts: &Counts) -> f32 {
-    48.0 + crate::tune("HB", 3.6) * float(present(counts))
+    48.0 + 3.0 * float(present(counts))
 }
 
 /// The cheapest way to hold some bytes.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
     Raw,
     Run,
@@ -35,23 +49,47 @@ pub struct Stretch {
     pub bits: f32,
 }
 
-impl Stretch {
+/// How stretches are priced.
+#[derive(Clone, Copy)]
+struct Pricing {
+    table_charge: f32,
+    /// Whether the counts are estimates, scaled up from a sparse count.
+    is_sparse: bool,
+}
+
+impl Pricing {
     #[inline(always)]
-    fn new(len: usize, counts: Counts, table_charge: f32) -> Self {
+    fn stretch(self, len: usize, counts: Counts) -> Stretch {
         // A table of 2048 states falls short of the entropy by about this much a symbol.
-        let coded = entropy(&counts) + table_bits(&counts) + table_charge + 0.003 * len as f32;
+        let shortfall = 0.003 * len as f32;
+        // Estimates fit themselves too well, and the real bytes too badly, by the same amount.
+        let error = if self.is_sparse { 2.0 * sparse_loss(&counts) } else { 0.0 };
+        let coded = entropy(&counts) + table_bits(&counts) + charge(&counts, self.table_charge) + shortfall + error;
         let (kind, bits) = match present(&counts) {
             1 => (Kind::Run, 8.0),
             _ if coded < 8.0 * len as f32 => (Kind::Table, coded),
             _ => (Kind::Raw, 8.0 * len as f32),
         };
-        Self { len, counts, kind, bits: bits + BLOCK_BITS }
+        Stretch { len, counts, kind, bits: bits + BLOCK_BITS }
     }
+}
 
-    #[inline(always)]
-    fn join(&self, next: &Self, table_charge: f32) -> Self {
-        Self::new(self.len + next.len, joined(&self.counts, &next.counts), table_charge)
-    }
+/// The bits that a table loses by being made from a sparse count.
+#[inline(always)]
+fn sparse_loss(counts: &Counts) -> f32 {
+    0.5 * LOG2_E * (SPARSENESS - 1) as f32 * float(present(counts))
+}
+
+/// Two neighbours that gain by sharing a table. The greatest gain is the greatest value.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Join {
+    /// The bits of a positive float, which are ordered as it is.
+    gain: u32,
+    at: usize,
+    /// Their length together. The join is stale if either has grown since.
+    len: usize,
+    kind: Kind,
+    bits: u32,
 }
 
 /// Cuts bytes, keeping scratch memory from one call to the next.
@@ -62,53 +100,78 @@ pub struct Splitter {
 }
 
 impl Splitter {
-    /// Cuts `bytes` at multiples of `granule`.
-    pub fn split(&mut self, kernel: Kernel, bytes: &[u8], granule: usize, table_charge: f32) -> Vec<Stretch> {
-        let stretches = &mut self.stretches;
-        stretches.clear();
+    /// Cuts `bytes` at multiples of the effort's granule.
+    pub fn split(&mut self, kernel: Kernel, mut bytes: &[u8], effort: Effort) -> Vec<Stretch> {
+        let is_sparse = effort.counts_sparsely && bytes.len() >= LEAST_SPARSE_LEN;
+        let pricing = Pricing { table_charge: effort.table_charge, is_sparse };
+        let granule = if is_sparse { 2 * effort.granule } else { effort.granule };
+        self.stretches.clear();
         kernel.run(
             #[inline(always)]
             || {
                 for bytes in bytes.chunks(granule) {
-                    stretches.push(Stretch::new(bytes.len(), kernel.count(bytes), table_charge));
+                    let mut counts = if is_sparse { kernel.count_sparsely(bytes) } else { kernel.count(bytes) };
+                    counts.iter_mut().for_each(|count| *count *= if is_sparse { SPARSENESS as u32 } else { 1 });
+                    self.stretches.push(pricing.stretch(bytes.len(), counts));
                 }
-                // Joins that pay, best first, each with its start and length. A join is stale if either side has grown.
-                let (mut joins, mut before): (_, Vec<_>) =
-                    (BinaryHeap::new(), (0..stretches.len()).map(|at| at.wrapping_sub(1)).collect());
-                let after = |stretches: &[Stretch], at: usize| at + stretches[at].len.div_ceil(granule);
-                let mut unpriced: Vec<_> = (0..stretches.len()).collect();
-                loop {
-                    for at in unpriced.drain(..) {
-                        if let Some(first) = stretches.get(at)
-                            && let Some(second) = stretches.get(after(stretches, at))
-                        {
-                            let both = first.join(second, table_charge);
-                            let gain = first.bits + second.bits - both.bits;
-                            if gain > 0.0 {
-                                // Positive floats are ordered as their bits are.
-                                joins.push((gain.to_bits(), at, both.len, both.kind as u8, both.bits.to_bits()));
-                            }
-                        }
-                    }
-                    let Some((_, at, len, kind, bits)) = joins.pop() else { break };
-                    let next = after(stretches, at);
-                    if stretches[at].len > 0
-                        && stretches.get(next).is_some_and(|second| stretches[at].len + second.len == len)
-                    {
-                        let (counts, kind) = (
-                            joined(&stretches[at].counts, &stretches[next].counts),
-                            [Kind::Raw, Kind::Run, Kind::Table][usize::from(kind)],
-                        );
-                        stretches[at] = Stretch { len, counts, kind, bits: f32::from_bits(bits) };
-                        stretches[next].len = 0;
-                        if let Some(before) = before.get_mut(after(stretches, at)) {
-                            *before = at;
-                        }
-                        unpriced.extend([before[at], at]);
+                self.join_all(granule, pricing);
+                let mut stretches: Vec<_> = self.stretches.iter().filter(|stretch| stretch.len > 0).cloned().collect();
+                for stretch in stretches.iter_mut().filter(|_| is_sparse) {
+                    let bytes = bytes.split_off(..stretch.len).expect("the stretches are of these bytes");
+                    if stretch.kind != Kind::Raw {
+                        let counts = completed(kernel, stretch, bytes);
+                        *stretch = Pricing { is_sparse: false, ..pricing }.stretch(stretch.len, counts);
                     }
                 }
+                stretches
             },
-        );
-        stretches.iter().filter(|stretch| stretch.len > 0).cloned().collect()
+        )
     }
+
+    #[inline(always)]
+    fn join_all(&mut self, granule: usize, pricing: Pricing) {
+        let (stretches, mut joins) = (&mut self.stretches[..], BinaryHeap::new());
+        let mut before: Vec<_> = (0..stretches.len()).map(|at| at.wrapping_sub(1)).collect();
+        let after = |stretches: &[Stretch], at: usize| at + stretches[at].len.div_ceil(granule);
+        let mut unpriced: Vec<_> = (0..stretches.len()).collect();
+        loop {
+            for at in unpriced.drain(..) {
+                if let Some(first) = stretches.get(at)
+                    && let Some(second) = stretches.get(after(stretches, at))
+                {
+                    let Stretch { len, kind, bits, .. } =
+                        pricing.stretch(first.len + second.len, joined(&first.counts, &second.counts));
+                    let gain = first.bits + second.bits - bits;
+                    if gain > 0.0 {
+                        joins.push(Join { gain: gain.to_bits(), at, len, kind, bits: bits.to_bits() });
+                    }
+                }
+            }
+            let Some(Join { at, len, kind, bits, .. }) = joins.pop() else { return };
+            let next = after(stretches, at);
+            if stretches[at].len > 0 && stretches.get(next).is_some_and(|second| stretches[at].len + second.len == len)
+            {
+                let counts = joined(&stretches[at].counts, &stretches[next].counts);
+                stretches[at] = Stretch { len, counts, kind, bits: f32::from_bits(bits) };
+                stretches[next].len = 0;
+                if let Some(before) = before.get_mut(after(stretches, at)) {
+                    *before = at;
+                }
+                unpriced.extend([before[at], at]);
+            }
+        }
+    }
+}
+
+/// Counts for a stretch that was counted sparsely, in which no byte that occurs is missing.
+fn completed(kernel: Kernel, stretch: &Stretch, bytes: &[u8]) -> Counts {
+    if sparse_loss(&stretch.counts) > MOST_SPARSE_LOSS * stretch.bits {
+        return kernel.count(bytes);
+    }
+    let mut counts = stretch.counts;
+    let unseen: ByteSet = (0..=255).filter(|&byte| counts[usize::from(byte)] == 0).collect();
+    if unseen != ByteSet::default() {
+        kernel.find(&unseen, bytes, |at| counts[usize::from(bytes[at])] += 1);
+    }
+    counts
 }

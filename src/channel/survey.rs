@@ -10,6 +10,9 @@ const SPAN: usize = 1 << 20;
 /// Contexts are tried on a span if a sample of this many runs of bytes speaks for them.
 const SAMPLE_RUNS: usize = 48;
 const SAMPLE_RUN_LEN: usize = 160;
+const LEAST_CONTEXT_LEN: usize = 1024;
+/// A gain from contexts, as a share of the size with one table, that cutting into blocks is unlikely to match.
+const SURE_GAIN: f32 = 0.12;
 
 /// When a span is coded with contexts.
 #[derive(Clone, Copy, PartialEq)]
@@ -28,6 +31,8 @@ pub struct Effort {
     /// The bits that a table must save to be worth building.
     pub table_charge: f32,
     pub contexts: Contexts,
+    /// Whether long channels may be counted sparsely.
+    pub counts_sparsely: bool,
 }
 
 /// A block, as far as the survey decides it.
@@ -83,29 +88,39 @@ pub(super) struct Surveyor {
 }
 
 impl Surveyor {
-    pub fn survey(&mut self, kernel: Kernel, bytes: &[u8], effort: Effort) -> Survey {
+    pub fn survey(&mut self, kernel: Kernel, bytes: &[u8], mut effort: Effort) -> Survey {
+        // A short channel takes little time in any case, so its tables are charged less.
+        effort.table_charge = effort.table_charge.min(400.0 + bytes.len() as f32 / 128.0);
         let span_len = bytes.len().div_ceil(bytes.len().div_ceil(SPAN).max(1)).max(1).next_multiple_of(BLOCK_UNIT);
         let mut blocks = Vec::new();
         for span in bytes.chunks(span_len) {
-            let stretches = self.splitter.split(kernel, span, effort.granule, effort.table_charge);
-            let plain_bits: f32 = stretches.iter().map(|stretch| stretch.bits).sum();
-            let bits_to_beat = match effort.contexts {
-                Contexts::Always => Some(f32::MAX),
-                Contexts::IfSaving(share) if span.len() >= 1024 && plain_bits > 4096.0 => {
-                    let runs = span.chunks(span.len().div_ceil(SAMPLE_RUNS));
-                    let sample = runs.map(|run| &run[..run.len().min(SAMPLE_RUN_LEN)]);
-                    (context_gain(kernel, sample) > 0.5 * share).then_some(plain_bits * (1.0 - share))
-                }
-                _ => None,
-            };
-            let classes = bits_to_beat.and_then(|bits| {
-                Some(self.clusterer.cluster(kernel, span, effort.table_charge)).filter(|classes| classes.bits < bits)
-            });
-            match classes {
-                Some(classes) => blocks.push(Block::Context(span.len(), classes)),
-                None => blocks.extend(stretches.into_iter().map(|stretch| Block::Plain(Box::new(stretch)))),
-            }
+            self.survey_span(kernel, span, effort, &mut blocks);
         }
         Survey { blocks, table_charge: effort.table_charge }
+    }
+
+    fn survey_span(&mut self, kernel: Kernel, span: &[u8], effort: Effort, blocks: &mut Vec<Block>) {
+        let (gain, share) = match effort.contexts {
+            Contexts::Always => (1.0, 0.0),
+            Contexts::IfSaving(share) if span.len() >= LEAST_CONTEXT_LEN => {
+                let runs = span.chunks(span.len().div_ceil(SAMPLE_RUNS));
+                (context_gain(kernel, runs.map(|run| &run[..run.len().min(SAMPLE_RUN_LEN)])), share)
+            }
+            _ => (0.0, 0.0),
+        };
+        let classes =
+            (gain > crate::tune("CG", 0.5) * share).then(|| self.clusterer.cluster(kernel, span, effort.table_charge));
+        // Cutting seldom wins back a large gain, and the levels that count sparsely do not wait to see.
+        let is_sure =
+            |classes: &Classes| effort.counts_sparsely && classes.bits < (1.0 - SURE_GAIN - share) * classes.plain_bits;
+        let stretches = match &classes {
+            Some(classes) if effort.contexts == Contexts::Always || is_sure(classes) => None,
+            _ => Some(self.splitter.split(kernel, span, effort)),
+        };
+        let plain_bits = stretches.as_ref().map_or(f32::MAX, |all| all.iter().map(|stretch| stretch.bits).sum());
+        match classes.filter(|classes| classes.bits < plain_bits * (1.0 - share)) {
+            Some(classes) => blocks.push(Block::Context(span.len(), classes)),
+            None => blocks.extend(stretches.into_iter().flatten().map(|stretch| Block::Plain(Box::new(stretch)))),
+        }
     }
 }

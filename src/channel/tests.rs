@@ -7,7 +7,7 @@ use crate::settings::{Header, Spread};
 use crate::testing::Random;
 
 const CHECK: Check = Check { crc: 0x1234_5678, index: 2 };
-const PLAIN: Effort = Effort { granule: 2048, table_charge: 400.0, contexts: Contexts::Never };
+const PLAIN: Effort = Effort { granule: 2048, table_charge: 400.0, contexts: Contexts::Never, counts_sparsely: false };
 const CONTEXTS: Effort = Effort { contexts: Contexts::Always, ..PLAIN };
 
 fn encode(encoder: &mut Encoder, bytes: &[u8], effort: Effort) -> Vec<u8> {

@@ -111,14 +111,17 @@ impl History {
     /// `earlier` holds the earlier table's probabilities for the target's symbols.
     #[inline(always)]
     pub fn fit(target: &Target, earlier: &Packed<u32>) -> Self {
-        // Header bits and loss balance when a step of the grid is the square root of three counts.
-        let scale = steps_to((target.len_to_fit() * 0.36) as u32).min(SCALES - 1);
+        // Header bits and loss balance when a step of the grid is the square root of three counts. Where symbols have
+        // only a few counts each, a coarser grid does better, since most of their roots then stay as predicted.
+        let fineness = (0.12 + 0.005 * target.len / target.alphabet.len() as f32).min(0.36);
+        let scale = steps_to((target.len_to_fit() * fineness) as u32).min(SCALES - 1);
         let (predicted, total) = (predict(earlier, scale), float(half_octaves(scale)));
         let (least, mut roots) = ((LEAST_PROBABILITY * total).sqrt(), [0; 256]);
+
         for at in 0..256 {
             let (exact, guess) = ((target.probabilities[at] * total - 0.25).max(0.0).sqrt(), float(predicted[at]));
             // A smaller difference is cheaper, so rounding leans towards the prediction.
-            let root = (exact + if exact > guess { 0.4 } else { 0.6 }) as u32;
+            let root = (exact + if exact > guess { 0.35 } else { 0.65 }) as u32;
             // Roots below that of the least probability that a slot stands for all give the same table.
             roots[at] = if exact < least { predicted[at].min((least as u32).max(root)) } else { root };
         }

@@ -1,8 +1,8 @@
 //! The row coders for AVX2, 16 lanes to a vector.
 //!
 //! AVX2 has no expand, compress or variable 16-bit shift. Byte shuffles from small tables stand in for the first two,
-//! and multiplying by a power of two for the third. Table look-ups are scalar loads and blends, which beat the gather
-//! instruction; `black_box` stops the compiler from replacing the loads of their indices with extracts.
+//! and multiplying by a power of two for the third. Table look-ups are scalar loads, which beat the gather instruction
+//! (12 cycles on Zen 3). Their indices wait in memory, and `black_box` stops the compiler from extracting them instead.
 
 use super::Kernel;
 use super::rows::{DecodeEntries, EncodeEntries, Lanes, MAX_LANES, ROW_REACH};
@@ -48,32 +48,69 @@ fn shuffle_for(table: &[[u16; 8]; 256], chosen: __m256i) -> (__m256i, usize, usi
     (shuffle, (set as u16).count_ones() as usize, set.count_ones() as usize)
 }
 
+/// Four indices, which are bytes or 16-bit words, in fewer loads than that.
+///
+/// # Safety
+/// `indices` points to four values. Words are aligned to 4 bytes.
+#[inline(always)]
+unsafe fn four<T>(indices: *const T) -> [usize; 4] {
+    let pairs = indices.cast::<u32>();
+    // SAFETY: the caller vouches for the four bytes, or the eight.
+    unsafe {
+        if size_of::<T>() == 1 {
+            return pairs.read_unaligned().to_le_bytes().map(usize::from);
+        }
+        let (low, high) = (pairs.read_volatile() as usize, pairs.add(1).read_volatile() as usize);
+        [low & 0xffff, low >> 16, high & 0xffff, high >> 16]
+    }
+}
+
+/// The 32 bits at `table + SCALE * index`, for eight indices: those of the even ones, and those of the odd ones.
+///
+/// # Safety
+/// As for [`look_up`], with eight indices.
+#[inline(always)]
+unsafe fn eight<const SCALE: usize, T>(table: *const u8, indices: *const T) -> (__m128i, __m128i) {
+    let (mut even, mut odd);
+    // SAFETY: the caller vouches for the CPU, for the indices, and for the table at each of them.
+    unsafe {
+        let [a, b, c, d] = four(indices);
+        asm!(
+            "vmovd {even}, [{table} + {scale} * {a}]",
+            "vmovd {odd}, [{table} + {scale} * {b}]",
+            "vpinsrd {even}, {even}, [{table} + {scale} * {c}], 1",
+            "vpinsrd {odd}, {odd}, [{table} + {scale} * {d}], 1",
+            even = out(xmm_reg) even, odd = out(xmm_reg) odd, table = in(reg) table, scale = const SCALE,
+            a = in(reg) a, b = in(reg) b, c = in(reg) c, d = in(reg) d,
+            options(pure, readonly, nostack, preserves_flags),
+        );
+        let [a, b, c, d] = four(indices.add(4));
+        asm!(
+            "vpinsrd {even}, {even}, [{table} + {scale} * {a}], 2",
+            "vpinsrd {odd}, {odd}, [{table} + {scale} * {b}], 2",
+            "vpinsrd {even}, {even}, [{table} + {scale} * {c}], 3",
+            "vpinsrd {odd}, {odd}, [{table} + {scale} * {d}], 3",
+            even = inout(xmm_reg) even, odd = inout(xmm_reg) odd, table = in(reg) table, scale = const SCALE,
+            a = in(reg) a, b = in(reg) b, c = in(reg) c, d = in(reg) d,
+            options(pure, readonly, nostack, preserves_flags),
+        );
+    }
+    (even, odd)
+}
+
 /// The 32 bits at `table + SCALE * index`, for 16 indices: their low halves, and their high halves.
 ///
 /// # Safety
-/// `indices` points to 16 values, aligned to 4 bytes, and the table has four bytes at every 16-bit index.
-#[inline]
-#[target_feature(enable = "avx2")]
-unsafe fn look_up<const SCALE: usize>(table: *const u8, indices: *const u16) -> (__m256i, __m256i) {
-    let one = |index: u32| {
-        let entry: __m256i;
-        // SAFETY: the caller vouches for the table at every 16-bit index.
-        unsafe {
-            asm!("vpbroadcastd {}, dword ptr [{} + {} * {}]", out(ymm_reg) entry, in(reg) table, in(reg) index as usize,
-                const SCALE, options(pure, readonly, nostack, preserves_flags));
-        }
-        entry
-    };
-    let two = |at: usize| {
-        // SAFETY: `at` is even and below 16.
-        let pair = unsafe { indices.add(at).cast::<u32>().read_volatile() };
-        _mm256_blend_epi32::<0xaa>(one(pair & 0xffff), one(pair >> 16))
-    };
-    let four = |at| _mm256_blend_epi32::<0xcc>(two(at), two(at + 2));
-    let by_half = _mm256_broadcastsi128_si256(_mm_setr_epi8(0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15));
-    let eight = |at| _mm256_shuffle_epi8(_mm256_blend_epi32::<0xf0>(four(at), four(at + 8)), by_half);
-    let (first, second) = (eight(0), eight(4));
-    (_mm256_unpacklo_epi64(first, second), _mm256_unpackhi_epi64(first, second))
+/// The CPU has AVX2, `indices` points to 16 values as [`four`] needs them, and the table has four bytes at each.
+#[inline(always)]
+unsafe fn look_up<const SCALE: usize, T>(table: *const u8, indices: *const T) -> (__m256i, __m256i) {
+    // SAFETY: the caller vouches for all of it.
+    unsafe {
+        let (low, high) = (eight::<SCALE, T>(table, indices), eight::<SCALE, T>(table, indices.add(8)));
+        let (even, odd) = (_mm256_setr_m128i(low.0, high.0), _mm256_setr_m128i(low.1, high.1));
+        let low_halves = _mm256_blend_epi16::<0xaa>(even, _mm256_slli_epi32::<16>(odd));
+        (low_halves, _mm256_blend_epi16::<0xaa>(_mm256_srli_epi32::<16>(even), odd))
+    }
 }
 
 /// Copies the low byte of each lane to its high byte. Counts are kept in this form, ready for [`power`].
@@ -115,25 +152,27 @@ pub fn decode<const LANES: usize>(
             break;
         }
         for (pair, symbols) in row.as_chunks_mut::<32>().0.iter_mut().enumerate() {
-            // SAFETY: the groups lie inside the aligned arrays of `lanes`, and the table has every index. Each half
-            // of a group loads 16 bytes of `words` and takes no more, so a row stays inside `ROW_REACH`.
-            let mut step = |group: usize| unsafe {
-                let (next, high) = look_up::<4>(table.as_ptr().cast(), states.add(group).cast());
-                let (bits, before, current) = (doubled(high), used.add(group).read(), word.add(group).read());
-                let sum = _mm256_add_epi8(before, bits);
-                let refill = _mm256_cmpgt_epi8(sum, _mm256_set1_epi8(15));
-                let (shuffle, low_len, len) = shuffle_for(&EXPAND, refill);
-                let stream = words.as_ptr().add(read);
-                let incoming =
-                    _mm256_shuffle_epi8(_mm256_loadu2_m128i(stream.add(low_len).cast(), stream.cast()), shuffle);
-                let ahead = shift_in(current, incoming, power::<false>(before));
-                states.add(group).write(shift_in(next, ahead, power::<false>(bits)));
-                word.add(group).write(_mm256_blendv_epi8(current, incoming, refill));
-                used.add(group).write(_mm256_and_si256(sum, _mm256_set1_epi8(15)));
-                read += len;
-                _mm256_srli_epi16::<8>(high)
-            };
-            let packed = _mm256_permute4x64_epi64::<0xd8>(_mm256_packus_epi16(step(2 * pair), step(2 * pair + 1)));
+            let mut halves = [_mm256_setzero_si256(); 2];
+            for (group, half) in (2 * pair..).zip(&mut halves) {
+                // SAFETY: the group lies inside the aligned arrays of `lanes`, and the table has every index. Each half
+                // of a group loads 16 bytes of `words` and takes no more, so a row stays inside `ROW_REACH`.
+                unsafe {
+                    let (next, high) = look_up::<4, u16>(table.as_ptr().cast(), states.add(group).cast());
+                    let (bits, before, current) = (doubled(high), used.add(group).read(), word.add(group).read());
+                    let sum = _mm256_add_epi8(before, bits);
+                    let refill = _mm256_cmpgt_epi8(sum, _mm256_set1_epi8(15));
+                    let (shuffle, low_len, len) = shuffle_for(&EXPAND, refill);
+                    let stream = words.as_ptr().add(read);
+                    let incoming =
+                        _mm256_shuffle_epi8(_mm256_loadu2_m128i(stream.add(low_len).cast(), stream.cast()), shuffle);
+                    let ahead = shift_in(current, incoming, power::<false>(before));
+                    states.add(group).write(shift_in(next, ahead, power::<false>(bits)));
+                    word.add(group).write(_mm256_blendv_epi8(current, incoming, refill));
+                    used.add(group).write(_mm256_and_si256(sum, _mm256_set1_epi8(15)));
+                    (read, *half) = (read + len, _mm256_srli_epi16::<8>(high));
+                }
+            }
+            let packed = _mm256_permute4x64_epi64::<0xd8>(_mm256_packus_epi16(halves[0], halves[1]));
             // SAFETY: `symbols` has 32 bytes.
             unsafe { _mm256_storeu_si256(symbols.as_mut_ptr().cast(), packed) };
         }
@@ -154,25 +193,37 @@ pub fn encode<const LANES: usize, const PAIRS: bool>(
     lanes.used.iter_mut().for_each(|used| *used = (*used & 15) * 0x0101);
     let [states, word, used] =
         [&mut lanes.state, &mut lanes.word, &mut lanes.used].map(|all| all.as_mut_ptr().cast::<__m256i>());
-    let mut scratch = [[_mm256_setzero_si256(); MAX_LANES / 16]; 2];
-    let [indices, keys] = black_box(&mut scratch).each_mut().map(|vectors| vectors.as_mut_ptr());
+    let mut scratch = [[_mm256_setzero_si256(); MAX_LANES / 16]; 3];
+    let [indices, biases, offsets] = black_box(&mut scratch).each_mut().map(|vectors| vectors.as_mut_ptr());
     let rows = rows.as_chunks::<LANES>().0;
     let mut start = words.len();
     for at in (usize::from(PAIRS)..rows.len()).rev() {
-        for group in 0..LANES / 16 {
-            // SAFETY: the group lies inside the row, and inside `keys`.
+        // Short passes over the row keep more groups in flight than one long one does: half as fast again on Zen 3.
+        for group in (0..if PAIRS { LANES / 16 } else { 0 }).rev() {
+            // SAFETY: the group lies inside the row, and inside `indices`.
             unsafe {
                 let widened =
                     |row: usize| _mm256_cvtepu8_epi16(_mm_loadu_si128(rows[row].as_ptr().add(16 * group).cast()));
-                let previous = if PAIRS { _mm256_slli_epi16::<8>(widened(at - 1)) } else { _mm256_setzero_si256() };
-                keys.add(group).write(_mm256_or_si256(previous, widened(at)));
+                indices.add(group).write(_mm256_or_si256(_mm256_slli_epi16::<8>(widened(at - 1)), widened(at)));
             }
         }
         for group in (0..LANES / 16).rev() {
-            // SAFETY: the group lies inside the aligned arrays, and the table has every index. Each half of a group
-            // writes the 16 bytes below `start` and takes no more, and the room for that was checked above.
+            // SAFETY: the group lies inside the row and the aligned arrays, and the table has every index.
             unsafe {
-                let (bias, offset) = look_up::<4>(table.symbols.as_ptr().cast(), keys.add(group).cast());
+                let (bias, offset) = if PAIRS {
+                    look_up::<4, u16>(table.symbols.as_ptr().cast(), indices.add(group).cast())
+                } else {
+                    look_up::<4, u8>(table.symbols.as_ptr().cast(), rows[at].as_ptr().add(16 * group))
+                };
+                biases.add(group).write(bias);
+                offsets.add(group).write(offset);
+            }
+        }
+        for group in (0..LANES / 16).rev() {
+            // SAFETY: the group lies inside the aligned arrays. Each half of a group writes the 16 bytes below `start`
+            // and takes no more, and the room for that was checked above.
+            unsafe {
+                let (bias, offset) = (biases.add(group).read(), offsets.add(group).read());
                 let (state, shed, before) = (states.add(group).read(), word.add(group).read(), used.add(group).read());
                 let bits = doubled(_mm256_srli_epi16::<12>(_mm256_add_epi16(state, bias)));
                 // A right shift by n is a left shift by 15 - n of the value moved up by one, which needs no power 2^16.
@@ -191,7 +242,10 @@ pub fn encode<const LANES: usize, const PAIRS: bool>(
         }
         for group in (0..LANES / 16).rev() {
             // SAFETY: the group lies inside the aligned arrays, and `next` has four bytes at every index.
-            unsafe { states.add(group).write(look_up::<2>(table.next.as_ptr().cast(), indices.add(group).cast()).0) };
+            unsafe {
+                let next = look_up::<2, u16>(table.next.as_ptr().cast(), indices.add(group).cast()).0;
+                states.add(group).write(next);
+            }
         }
     }
     lanes.used.iter_mut().for_each(|used| *used &= 15);

@@ -5,6 +5,9 @@ use super::Kernel;
 /// How often each byte value occurs.
 pub type Counts = [u32; 256];
 
+/// A sparse count takes one byte in this many.
+pub const SPARSENESS: usize = 5;
+
 /// A set of byte values, laid out for a look-up by the low four bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct ByteSet(pub(super) [u8; 32]);
@@ -32,26 +35,37 @@ impl FromIterator<u8> for ByteSet {
 impl Kernel {
     /// Counts the byte values.
     pub fn count(self, bytes: &[u8]) -> Counts {
+        let (blocks, rest) = bytes.as_chunks::<16>();
+        self.count_blocks(blocks, rest, |block, at| {
+            u32::from_le_bytes(block.as_chunks().0[at / 4]).to_le_bytes()[at % 4]
+        })
+    }
+
+    /// Counts about one byte in [`SPARSENESS`]. The stride is odd and slips by one now and then, so it meets every
+    /// column of a record or a table.
+    pub fn count_sparsely(self, bytes: &[u8]) -> Counts {
+        let (blocks, rest) = bytes.as_chunks::<{ 16 * SPARSENESS - 1 }>();
+        self.count_blocks(blocks, &rest[..rest.len().div_ceil(SPARSENESS)], |block, at| block[SPARSENESS * at])
+    }
+
+    /// Counts the 16 bytes that `pick` takes from each block, and the `rest`.
+    #[inline(always)]
+    fn count_blocks<B>(self, blocks: &[B], rest: &[u8], pick: impl Fn(&B, usize) -> u8) -> Counts {
         // An increment must wait for the last one of the same counter, so neighbours use different tables.
-        const TABLES: usize = 8;
+        // 16-bit counters would be less to clear and sum, but take half as long again to increment on Zen 3.
+        const TABLES: usize = 4;
         self.run(
             #[inline(always)]
             || {
+                let mut tables = [[0u32; 256 + 8]; TABLES];
+                for block in blocks {
+                    for at in 0..16 {
+                        tables[at % TABLES][usize::from(pick(block, at))] += 1;
+                    }
+                }
                 let mut counts = [0; 256];
-                let (blocks, rest) = bytes.as_chunks::<16>();
-                for part in blocks.chunks(1 << 11) {
-                    let mut tables = [[0u16; 256 + 32]; TABLES];
-                    for block in part {
-                        for (at, &four) in block.as_chunks::<4>().0.iter().enumerate() {
-                            let four = u32::from_le_bytes(four);
-                            for byte in 0..4 {
-                                tables[(4 * at + byte) % TABLES][(four >> (8 * byte) & 255) as usize] += 1;
-                            }
-                        }
-                    }
-                    for (byte, count) in counts.iter_mut().enumerate() {
-                        *count += u32::from(tables.iter().map(|table| table[byte]).sum::<u16>());
-                    }
+                for (byte, count) in counts.iter_mut().enumerate() {
+                    *count = tables.iter().map(|table| table[byte]).sum();
                 }
                 rest.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
                 counts

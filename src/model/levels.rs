@@ -25,22 +25,29 @@ impl Level {
         let optimal = |depth, enough, passes| Parse::Optimal(optimal::Effort { depth, enough, passes });
         // Piece in MiB, parser, granule, table charge in bytes, and the least share that contexts must save.
         let (piece_mib, parse, granule, charge, saving) = match level {
-            ..=2 => (1, Parse::Fast, 8192, 200.0, 0.015),
+            ..=1 => (1, Parse::Fast, 8192, 250.0, 0.015),
+            2 => (1, Parse::Fast, 8192, 200.0, 0.015),
             3 => (4, Parse::Fast, 8192, 200.0, 0.015),
             4 => (4, lazy(4, 1), 4096, 120.0, 0.012),
             5 => (8, lazy(16, 1), 4096, 80.0, 0.01),
             6 => (8, lazy(32, 2), 2048, 60.0, 0.008),
             7 => (16, optimal(8, 48, 1), 1024, 40.0, 0.005),
             8 => (16, optimal(24, 128, 1), 512, 20.0, 0.003),
-            _ => (32, optimal(96, 256, 2), 256, 4.0, 0.002),
+            _ => (32, optimal(96, 256, 2), 256, 8.0, 0.002),
         };
         let (granule, charge) = (tune("G", granule as f32) as usize, tune("C", charge));
-        let bytes = Effort { granule, table_charge: 8.0 * charge, contexts: Contexts::IfSaving(saving) };
+        let bytes = Effort {
+            granule,
+            table_charge: 8.0 * charge,
+            contexts: Contexts::IfSaving(tune("S", saving)),
+            counts_sparsely: level <= 3 && tune("SP", 1.0) > 0.0,
+        };
         // A symbol of an LZ channel stands for several bytes, so statistics change within fewer of them.
         let lz = Effort {
             granule: (granule / 2).max(256),
             table_charge: 8.0 * tune("LC", (charge / 2.0).max(10.0)),
             contexts: Contexts::IfSaving(tune("LS", 3.0 * saving)),
+            counts_sparsely: false,
         };
         let doubt = if level < 7 { 1.1 } else { 1.3 };
         Self { piece_len: piece_mib << 20, parse, bytes, lz, doubt, trusts_samples: level < 5 }

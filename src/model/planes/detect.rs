@@ -11,7 +11,11 @@ use crate::model::sample::{PERIOD, Sample, rate};
 /// The widths that are looked for. Six bytes hold stereo samples of 24 bits, or pixels of 48.
 pub const WIDTHS: [usize; 6] = [1, 2, 3, 4, 6, 8];
 /// A more elaborate reading must save this share to replace a simpler one.
-const MARGIN: f32 = 0.004;
+const MARGIN: f32 = 0.001;
+/// A wider record must save this share, since each of its planes has a smaller sample and tables of its own.
+const WIDTH_MARGIN: f32 = 0.008;
+/// Readings that differ by less than this share are compared again, with contexts.
+const CONTEXT_MARGIN: f32 = 0.1;
 
 /// A way to read the sample, and the bits a byte of each plane.
 #[derive(Clone, Copy)]
@@ -83,11 +87,12 @@ pub fn by_width(sample: &Sample) -> [[Reading; 2]; WIDTHS.len()] {
 /// The best way to read the sample as records. Gives up early unless bytes alone get below `rate_to_beat`.
 pub fn best(sample: &Sample, rate_to_beat: f32) -> Option<Reading> {
     let score = |[plain, delta]: &[Reading; 2]| plain.rate().min(delta.rate());
-    let wider = |best, next| if score(&next) < score(&best) * (1.0 - 2.0 * MARGIN) { next } else { best };
+    let wider = |best, next| if score(&next) < score(&best) * (1.0 - WIDTH_MARGIN) { next } else { best };
     let [plain, delta] = by_width(sample).into_iter().reduce(wider).filter(|best| score(best) < rate_to_beat)?;
     let width = plain.records.width;
 
-    let mut best = Reading::new(sample, if delta.rate() < plain.rate() { delta.records } else { plain.records });
+    let bytes = Reading::new(sample, if delta.rate() < plain.rate() { delta.records } else { plain.records });
+    let mut best = bytes;
     for word in (2..=width).filter(|word| width % word == 0 && *word != 6) {
         let variation = |byte: usize| {
             (byte..width).step_by(word).map(|plane| delta.planes[plane].min(plain.planes[plane])).sum::<f32>()
@@ -104,16 +109,29 @@ pub fn best(sample: &Sample, rate_to_beat: f32) -> Option<Reading> {
             }
         }
     }
-    if best.records.transform == Transform::Delta(1) {
-        for order in 2..=MAX_ORDER {
-            best = best.or_better(sample, Records { transform: Transform::Delta(order), ..best.records });
-            if best.records.transform != Transform::Delta(order) {
-                break;
-            }
-        }
-        best = across_words(sample, best);
+    // The borrows within a wide word can pass for the likeness between colours, which bytes take better.
+    let (best, is_bytes) = (refined(sample, best), best.records == bytes.records);
+    let rival = (!is_bytes && matches!(width, 3 | 4)).then(|| refined(sample, bytes));
+    rival.filter(|rival| rival.rate() < best.rate()).or(Some(best))
+}
+
+/// Tries differences of higher orders, and between the words of a record.
+fn refined(sample: &Sample, mut best: Reading) -> Reading {
+    if best.records.transform != Transform::Delta(1) {
+        return best;
     }
-    Some(best)
+    for order in 2..=MAX_ORDER {
+        let higher = Reading::new(sample, Records { transform: Transform::Delta(order), ..best.records });
+        // Contexts may learn the last difference as well as a higher order takes it away.
+        let is_close = higher.rate() > (1.0 - CONTEXT_MARGIN) * best.rate();
+        if higher.rate() > (1.0 - MARGIN) * best.rate()
+            || is_close && higher.with_contexts(sample).0 > best.with_contexts(sample).0
+        {
+            break;
+        }
+        best = higher;
+    }
+    across_words(sample, best)
 }
 
 /// Tries each word as the record's first, and subtracts from the others where that makes them cheaper.
