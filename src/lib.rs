@@ -11,7 +11,7 @@
 //! |---|---|
 //! | A slice | [`compress`] and [`decompress`], or [`compress_with`] and [`decompress_with`] for [`Options`] |
 //! | Many slices, whole streams on several threads, or a range | [`Compressor`] and [`Decompressor`] |
-//! | A `Read` or `Write` to hand to other code | [`read::Decoder`], [`read::Encoder`] and [`write::Encoder`] |
+//! | A `Read` or `Write` to hand to other code | [`read::Decoder`] and [`write::Encoder`], or their twins |
 //!
 //! All of them write the same bytes as the `anscomp` command, on every CPU and with any number of threads. No archive
 //! makes them panic. Set `default-features = false` to leave out the command and its dependencies.

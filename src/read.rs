@@ -5,7 +5,8 @@ use std::io::{self, BufRead, BufReader, Read};
 
 use crate::archive::decode::FrameDecoder;
 use crate::archive::encode::{Piece, PieceEncoder, Written};
-use crate::archive::reader::{Reader, Stream};
+use crate::archive::reader::Reader;
+use crate::archive::source::Stream;
 use crate::archive::{Buffer, Error, Options};
 use crate::latch::Latch;
 
@@ -53,6 +54,11 @@ impl<R: Read> Decoder<R> {
     /// The stream that it reads.
     pub fn get_ref(&self) -> &R {
         &self.reader.source().0
+    }
+
+    /// The stream that it reads. Reading from it takes bytes from under the decoder.
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.reader.source_mut().0
     }
 
     /// Gives the stream back. What has been read ahead from it is lost.
@@ -145,6 +151,11 @@ impl<R: Read> Encoder<R> {
     /// The stream that it reads.
     pub fn get_ref(&self) -> &R {
         &self.inner
+    }
+
+    /// The stream that it reads. Reading from it takes bytes from under the encoder.
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.inner
     }
 
     /// Gives the stream back. What has been read ahead from it is lost.

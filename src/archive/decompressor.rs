@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use super::decode::FrameDecoder;
 use super::pipeline::{Coder, Feed, PARKED_PER_WORKER, Pool, WORTH_A_THREAD};
-use super::reader::{Frame, Reader, Seekable, Source, Stream};
+use super::reader::{Frame, Reader};
+use super::source::{Seekable, Source, Stream};
 use super::{Buffer, Error, Options};
 use crate::model;
 
@@ -68,7 +69,7 @@ impl Decompressor {
     ///
     /// Neither stream needs a buffer. Memory does not grow with the input or the output.
     pub fn decompress_stream(&mut self, input: impl Read + Send, output: impl Write + Send) -> Result<u64, Error> {
-        self.run(Stream(input), None, output)
+        self.run(Stream(input), EVERYTHING, output)
     }
 
     /// Writes the bytes of the content that lie in `range`, and gives their number.
@@ -82,16 +83,16 @@ impl Decompressor {
         range: Range<u64>,
         output: impl Write + Send,
     ) -> Result<u64, Error> {
-        self.run(Seekable(input), Some(range), output)
+        self.run(Seekable(input), range, output)
     }
 
     fn run(
         &mut self,
         input: impl Source + Send,
-        range: Option<Range<u64>>,
+        range: Range<u64>,
         mut output: impl Write + Send,
     ) -> Result<u64, Error> {
-        let (reader, range) = (Reader::buffered(input), range.unwrap_or(EVERYTHING));
+        let reader = Reader::buffered(input);
         let mut feed = Frames { reader, options: &self.coder.0, range, output_len: 0, longest: 0, workers: 1 };
         self.pool.run(&self.coder, &mut feed, |(bytes, wanted)| {
             output.write_all(&bytes[wanted.clone()]).map_err(Error::Write)

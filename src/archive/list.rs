@@ -3,7 +3,8 @@
 use std::io::{Read, Seek};
 
 use super::frame::Kind;
-use super::reader::{Frame, Reader, Seekable};
+use super::reader::{Frame, Reader};
+use super::source::Seekable;
 use super::{Buffer, Error, mask};
 use crate::model::{self, Description};
 

@@ -18,6 +18,7 @@ mod pipeline;
 pub mod reader;
 pub mod recover;
 pub mod salvage;
+pub mod source;
 mod tally;
 
 pub use buffer::Buffer;

@@ -1,9 +1,10 @@
 //! Walks the frames of joined archives, and checks from their headers that none is lost, repeated or moved.
 
-use std::io::{self, BufRead, BufReader, Read, Seek};
+use std::io::{self, BufRead, BufReader, Read};
 
 use super::buffer::read_fully;
 use super::frame::{ARCHIVE_HEADER, FrameHeader, Kind, MAGIC, MAX_HEADER_LEN, NoHeader};
+use super::source::Source;
 use super::{Buffer, Error, Tally};
 use crate::fault::{Fault, ensure};
 
@@ -26,40 +27,6 @@ pub fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
     FOREIGN.iter().find(|(magic, _)| bytes.starts_with(magic)).map(|&(_, name)| name)
 }
 
-/// An input that may be able to pass over bytes without reading them.
-pub trait Source: Read {
-    /// Moves `len` bytes on, even past the end, and says whether it could.
-    fn jump(&mut self, _len: usize) -> bool {
-        false
-    }
-}
-
-/// Any reader, as a [`Source`] that cannot jump.
-pub struct Stream<R>(pub R);
-
-impl<R: Read> Read for Stream<R> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        self.0.read(out)
-    }
-}
-
-impl<R: Read> Source for Stream<R> {}
-
-/// A reader that can seek, as a [`Source`].
-pub struct Seekable<R>(pub R);
-
-impl<R: Read> Read for Seekable<R> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        self.0.read(out)
-    }
-}
-
-impl<R: Read + Seek> Source for Seekable<R> {
-    fn jump(&mut self, len: usize) -> bool {
-        self.0.seek_relative(len as i64).is_ok()
-    }
-}
-
 /// A frame's header and its place.
 #[derive(Clone, Copy, Debug)]
 pub struct Frame {
@@ -78,7 +45,17 @@ impl Frame {
     }
 }
 
-/// Gives frame after frame. The caller takes or skips each one's payload before it asks for the next.
+/// What a [`Reader`] has come to.
+pub enum Step {
+    /// A frame. The caller takes or skips its payload before the next step.
+    Frame(Frame),
+    /// An archive's header or its end marker.
+    Marker,
+    /// The end of the input, after a whole archive.
+    End,
+}
+
+/// Gives frame after frame.
 pub struct Reader<R> {
     input: R,
     /// The bytes taken from the input.
@@ -90,42 +67,44 @@ pub struct Reader<R> {
 }
 
 impl<R: BufRead> Reader<R> {
-    /// A reader at the start of an archive.
-    pub fn new(input: R) -> Self {
-        Self { input, at: 0, open: None, content_len: 0, archives: 0 }
-    }
-
     /// The next frame, or `None` where the input ends with an archive.
     pub fn next_frame(&mut self) -> Result<Option<Frame>, Error> {
         loop {
-            if self.open.is_none() && !self.begin_archive()? {
-                return Ok(None);
+            match self.step()? {
+                Step::Frame(frame) => return Ok(Some(frame)),
+                Step::Marker => {}
+                Step::End => return Ok(None),
             }
-            let mut content = self.open.unwrap_or_default();
-            let frame = Frame { at: self.at, start: self.content_len, header: self.read_header()? };
-            check_place(&frame.header, content).map_err(|fault| frame.blame(fault))?;
-            if frame.header.kind == Kind::End {
-                self.open = None;
-                continue;
-            }
-            content.append(Tally::of(&frame.header));
-            self.open = (!frame.header.sole).then_some(content);
-            self.content_len += frame.header.len as u64;
-            return Ok(Some(frame));
         }
     }
 
+    /// Reads one header, and checks that it belongs here.
+    pub fn step(&mut self) -> Result<Step, Error> {
+        let Some(mut content) = self.open else { return self.begin_archive() };
+        let frame = Frame { at: self.at, start: self.content_len, header: self.read_header()? };
+        check_place(&frame.header, content).map_err(|fault| frame.blame(fault))?;
+        if frame.header.kind == Kind::End {
+            self.open = None;
+            return Ok(Step::Marker);
+        }
+        content.append(Tally::of(&frame.header));
+        self.open = (!frame.header.sole).then_some(content);
+        self.content_len += frame.header.len as u64;
+        Ok(Step::Frame(frame))
+    }
+
     /// Reads an archive's header, unless the input ends after an earlier archive.
-    fn begin_archive(&mut self) -> Result<bool, Error> {
+    fn begin_archive(&mut self) -> Result<Step, Error> {
         let (at, mut bytes) = (self.at, [0; ARCHIVE_HEADER.len()]);
         let count = read_fully(&mut self.input, &mut bytes).map_err(Error::Read)?;
         let bytes = &bytes[..count];
         self.at += count as u64;
         if bytes == ARCHIVE_HEADER {
             self.archives += 1;
-            Ok(true)
+            self.open = Some(Tally::default());
+            Ok(Step::Marker)
         } else if count == 0 && self.archives > 0 {
-            Ok(false)
+            Ok(Step::End)
         } else if MAGIC.starts_with(bytes) {
             Err(Error::Truncated { at: self.at })
         } else if bytes.starts_with(&MAGIC) {
@@ -176,6 +155,16 @@ impl<R: BufRead> Reader<R> {
 }
 
 impl<R> Reader<R> {
+    /// A reader at the start of an archive.
+    pub fn new(input: R) -> Self {
+        Self { input, at: 0, open: None, content_len: 0, archives: 0 }
+    }
+
+    /// A reader at the same place, which takes what comes next from `input`.
+    pub fn continued_in<I>(&self, input: I) -> Reader<I> {
+        Reader { input, at: self.at, open: self.open, content_len: self.content_len, archives: self.archives }
+    }
+
     /// The bytes taken from the input so far.
     pub fn input_len(&self) -> u64 {
         self.at
@@ -224,6 +213,11 @@ impl<S: Source> Reader<BufReader<S>> {
     /// The input.
     pub fn source(&self) -> &S {
         self.input.get_ref()
+    }
+
+    /// The input, which has been read a little ahead.
+    pub fn source_mut(&mut self) -> &mut S {
+        self.input.get_mut()
     }
 
     /// The input, which has been read a little ahead.

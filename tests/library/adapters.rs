@@ -1,6 +1,7 @@
 //! The `Read` and `Write` adapters agree with the slice functions.
 
 use std::io::{self, ErrorKind, Read, Write};
+use std::panic::{self, AssertUnwindSafe};
 
 use anscomp::{Error, Options, read, write};
 
@@ -20,6 +21,9 @@ fn adapters_write_the_same_bytes_however_the_data_is_cut() {
             let mut encoder = write::Encoder::with_options(Vec::new(), &options()).unwrap();
             input.chunks(write_len).for_each(|chunk| encoder.write_all(chunk).unwrap());
             assert_eq!(encoder.finish().unwrap(), expected, "{len} bytes in writes of {write_len}");
+            let mut decoder = write::Decoder::new(Vec::new());
+            expected.repeat(2).chunks(write_len).for_each(|chunk| decoder.write_all(chunk).unwrap());
+            assert_eq!(decoder.finish().unwrap(), input.repeat(2), "{len} bytes in writes of {write_len}");
         }
         let (mut archive, mut restored) = (Vec::new(), Vec::new());
         read::Encoder::with_options(Trickle::new(&input), &options()).unwrap().read_to_end(&mut archive).unwrap();
@@ -49,6 +53,29 @@ fn an_encoder_that_is_not_finished_leaves_a_truncated_archive() {
 }
 
 #[test]
+fn an_encoder_that_finishes_itself_does_not_in_a_panic() {
+    let mut archive = Vec::new();
+    let write_and_panic = AssertUnwindSafe(|| {
+        let mut encoder = write::Encoder::with_options(&mut archive, &options()).unwrap().auto_finish();
+        encoder.write_all(&noise(2500, 2)).unwrap();
+        panic!("the writer gives up");
+    });
+    assert!(panic::catch_unwind(write_and_panic).is_err());
+    assert!(matches!(anscomp::decompress(&archive), Err(Error::Truncated { at: 2000.., .. })));
+}
+
+#[test]
+fn writers_pass_on_each_frame_as_soon_as_it_is_whole() {
+    let (mut encoder, mut decoder) = (write::Encoder::new(Vec::new()), write::Decoder::new(Vec::new()));
+    for message in [b"ping".to_vec(), noise(300_000, 4)] {
+        encoder.write_all(&message).and_then(|()| encoder.flush()).unwrap();
+        decoder.write_all(&std::mem::take(encoder.get_mut())).unwrap();
+        assert!(std::mem::take(decoder.get_mut()) == message);
+    }
+    assert_eq!(decoder.finish().unwrap_err().kind(), ErrorKind::UnexpectedEof);
+}
+
+#[test]
 fn a_decoder_gives_nothing_of_a_damaged_frame_nor_of_those_after_it() {
     let input = noise(3000, 3);
     let mut archive = framed(&input, 1000);
@@ -58,6 +85,10 @@ fn a_decoder_gives_nothing_of_a_damaged_frame_nor_of_those_after_it() {
     let error = decoder.read_to_end(&mut restored).unwrap_err();
     assert_eq!((error.kind(), &restored[..]), (ErrorKind::InvalidData, &input[..1000]));
     assert!(decoder.read(&mut [0; 10]).is_err());
+
+    let mut decoder = write::Decoder::new(Vec::new());
+    assert_eq!(decoder.write_all(&archive).unwrap_err().kind(), ErrorKind::InvalidData);
+    assert!(decoder.write(&archive).is_err() && decoder.get_ref()[..] == input[..1000]);
 }
 
 #[test]
@@ -65,6 +96,7 @@ fn a_streams_own_error_comes_back_and_the_archive_cannot_then_be_finished() {
     let mut encoder = write::Encoder::with_options(Broken, &options()).unwrap();
     assert_eq!(encoder.write_all(&[0; 1000]).unwrap_err().kind(), ErrorKind::StorageFull);
     assert_eq!(encoder.finish().err().map(|error| error.kind()), Some(ErrorKind::Other));
+    assert_eq!(write::Decoder::new(Broken).write(&framed(b"x", 1)).unwrap_err().kind(), ErrorKind::StorageFull);
     assert_eq!(read::Decoder::new(Broken).read(&mut [0]).unwrap_err().kind(), ErrorKind::HostUnreachable);
     assert_eq!(read::Encoder::new(Broken).read(&mut [0]).unwrap_err().kind(), ErrorKind::HostUnreachable);
     assert_eq!(read::Decoder::new(io::empty()).read(&mut [0]).unwrap_err().kind(), ErrorKind::UnexpectedEof);

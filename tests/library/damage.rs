@@ -1,6 +1,6 @@
 //! A damaged archive is an error of the right kind, by every way of reading it.
 
-use std::io::Read;
+use std::io::{Read, Write};
 
 use anscomp::unstable::{FrameHeader, Kind, MAX_FRAME_LEN};
 use anscomp::{Decompressor, Error, Model, Options};
@@ -8,13 +8,16 @@ use anscomp::{Decompressor, Error, Model, Options};
 use crate::framed;
 use crate::samples::{bomb, forge, frames_of, mixed, noise, text};
 
-/// The error from a slice, which a stream and the adapter must give too.
+/// The error from a slice, which a stream and the adapters must give too.
 fn error_of(archive: &[u8]) -> Error {
     let from_slice = anscomp::decompress(archive).unwrap_err();
     let from_stream = Decompressor::new(&Options::new()).decompress_stream(archive, Vec::new()).unwrap_err();
-    let from_adapter = anscomp::read::Decoder::new(archive).read_to_end(&mut Vec::new()).unwrap_err();
-    assert_eq!(from_slice.to_string(), from_stream.to_string());
-    assert_eq!(from_slice.to_string(), from_adapter.to_string());
+    let from_reader = anscomp::read::Decoder::new(archive).read_to_end(&mut Vec::new()).unwrap_err();
+    let mut writer = anscomp::write::Decoder::new(Vec::new());
+    let from_writer = archive.chunks(7).try_for_each(|chunk| writer.write_all(chunk)).and_then(|()| writer.finish());
+    for other in [from_stream.to_string(), from_reader.to_string(), from_writer.unwrap_err().to_string()] {
+        assert_eq!(from_slice.to_string(), other);
+    }
     from_slice
 }
 
@@ -118,6 +121,8 @@ fn max_output_allows_exactly_its_limit() {
     }
     let mut decoder = anscomp::read::Decoder::with_options(&archive[..], &Options::new().max_output(2499));
     assert!(matches!(decoder.read_to_end(&mut Vec::new()).unwrap_err().downcast(), Ok(Error::OutputLimit { .. })));
+    let mut decoder = anscomp::write::Decoder::with_options(Vec::new(), &Options::new().max_output(2499));
+    assert!(matches!(decoder.write_all(&archive).unwrap_err().downcast(), Ok(Error::OutputLimit { .. })));
     assert!(matches!(
         anscomp::decompress_with(&bomb(1000), &Options::new().max_output(1)),
         Err(Error::OutputLimit { .. })
