@@ -68,8 +68,8 @@ impl PieceEncoder {
         for part in parts {
             let bytes;
             (bytes, rest) = rest.split_at(part.as_ref().map_or(rest.len(), |part| part.len));
-            // A guess at the payload's length nearly always has the right number of digits.
-            let (offset, guess) = (piece.offset + written.content.len, bytes.len() / 3);
+            // If a guess at the payload's length has the wrong number of digits, the payload has to be moved.
+            let (offset, guess) = (piece.offset + written.content.len, bytes.len() * 7 / 16);
             let mut header = FrameHeader::new(Kind::Raw, offset, bytes.len(), guess, crc32fast::hash(bytes));
             header.sole = written.ended;
             self.encode_frame(header, part.filter(|_| !is_run(bytes)), bytes, out);
@@ -81,7 +81,7 @@ impl PieceEncoder {
 
     /// Appends a frame, a run if there is no `part`. The payload is coded in place, behind room for its header.
     fn encode_frame(&mut self, mut header: FrameHeader, part: Option<Part>, bytes: &[u8], out: &mut Vec<u8>) {
-        let room = out.len()..out.len() + header.encoded_len();
+        let mut room = out.len()..out.len() + header.encoded_len();
         out.resize(room.end, 0);
         header.kind = match part {
             None => Kind::Run,
@@ -89,7 +89,11 @@ impl PieceEncoder {
         };
         match header.kind {
             Kind::Run => out.push(bytes[0]),
-            Kind::Raw => out.extend_from_slice(bytes),
+            Kind::Raw => {
+                room.end = room.start + FrameHeader { payload_len: bytes.len(), ..header }.encoded_len();
+                out.resize(room.end, 0);
+                out.extend_from_slice(bytes);
+            }
             _ => {}
         }
 

@@ -70,6 +70,24 @@ fn frames_of_archives_inside_the_data_are_not_taken_for_its_own() {
 }
 
 #[test]
+fn at_the_default_level_frames_of_every_model_are_lost_one_by_one() {
+    let samples = (0..100_000_u32).flat_map(|at| ((3 * at) as u16 ^ (at * 7919 % 5) as u16).to_le_bytes()).collect();
+    let inner = [framed(&noise(100_000, 13), 10_000), anscomp::compress(&text(100_000, 14))].concat();
+    // The second copy gives LZ a match, so the inner headers lie among literals.
+    let content = [text(200_000, 15), samples, text(200_000, 16), inner.repeat(2), text(200_000, 17)].concat();
+    let archive = anscomp::compress(&content);
+    let frames = frames_of(&archive);
+    assert!(frames.len() > 2, "the piece was not cut where its data changes");
+    for (frame, lost) in frames {
+        for at in [frame.start, frame.start + 4, frame.start.midpoint(frame.end), frame.end - 1] {
+            let mut damaged = archive.clone();
+            damaged[at] ^= 0xFF;
+            assert_loses(&damaged, &content, Some(lost.clone()), at);
+        }
+    }
+}
+
+#[test]
 fn bytes_cut_out_or_put_in_lose_only_their_frame() {
     let content = noise(5000, 5);
     let archive = framed(&content, 1000);
