@@ -11,43 +11,12 @@ use clap::error::{ContextKind, ErrorKind};
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::level::{self, Level};
-use super::{console, sizes, tuning};
-
-pub const USAGE: &str = "\
-anscomp COMMAND [OPTIONS] [FILE]...
-       anscomp [-d] [-1..-9] [-T N] <INPUT >OUTPUT";
-
-pub const EXAMPLES: &str = "\
-Examples:
-  anscomp c big.log                    write big.log.ans, and keep big.log
-  anscomp d big.log.ans                restore big.log
-  tar -I anscomp -cf dir.tar.ans dir   work as a filter";
-
-pub const COMPRESS_EXAMPLES: &str = "\
-Examples:
-  anscomp c -9 --rm big.log            replace big.log with big.log.ans
-  pg_dump db | anscomp c -o db.ans     compress a pipe";
-
-pub const DECOMPRESS_EXAMPLES: &str = "\
-Examples:
-  anscomp d -c big.log.ans | less      read without unpacking
-  anscomp d --range 1G:4K big.ans      4 KiB from the middle
-  anscomp d --recover damaged.ans      salvage what is intact";
-
-const OVERVIEW: &str = "\
-{about}
-Usage: {usage}
-
-Commands, each with its own --help (also: completions SHELL, man):
-{subcommands}{after-help}";
-
-const COMPACT: &str = "{about}\nUsage: {usage}\n\n{options}{after-help}";
+use super::{console, help, sizes, tuning};
 
 /// A fast block compressor built on tabled asymmetric numeral systems (tANS)
 #[derive(Parser)]
 #[command(name = "anscomp", version, args_override_self = true, args_conflicts_with_subcommands = true)]
-#[command(disable_help_subcommand = true, after_help = format!("{}\n\n{EXAMPLES}", level::HELP))]
-#[command(override_usage = USAGE, help_template = OVERVIEW)]
+#[command(disable_help_subcommand = true, override_usage = help::USAGE, help_template = help::overview())]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,
@@ -58,12 +27,10 @@ pub struct Cli {
 #[derive(Subcommand)]
 pub enum Command {
     /// Compress each FILE to FILE.ans, or a pipe
-    #[command(help_template = COMPACT)]
-    #[command(name = "c", visible_alias = "compress", after_help = format!("{}\n\n{COMPRESS_EXAMPLES}", level::HELP))]
+    #[command(name = "c", visible_alias = "compress", help_template = help::compress())]
     Compress(Compress),
     /// Decompress each FILE.ans to FILE, or a pipe
-    #[command(help_template = COMPACT)]
-    #[command(name = "d", visible_alias = "decompress", after_help = DECOMPRESS_EXAMPLES)]
+    #[command(name = "d", visible_alias = "decompress", help_template = help::decompress())]
     Decompress(Decompress),
     /// Decode and verify archives, and write nothing
     #[command(name = "t", visible_alias = "test")]
@@ -72,7 +39,7 @@ pub enum Command {
     #[command(name = "l", visible_alias = "list")]
     List(List),
     /// Measure size and speed in memory
-    #[command(after_help = level::HELP)]
+    #[command(help_template = help::bench())]
     Bench(Bench),
     /// Show what each header, quantizer, spread and coder costs
     Analyze(super::analyze::Analyze),
@@ -99,7 +66,7 @@ pub struct Filter {
     #[arg(short, long)]
     pub force: bool,
     // A filter does both anyway. Scripts written for gzip pass them.
-    #[arg(short = 'c', long, short_alias = 'k')]
+    #[arg(short = 'c', long, short_alias = 'k', alias = "keep")]
     stdout: bool,
     #[command(flatten)]
     pub verbosity: Verbosity,

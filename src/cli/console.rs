@@ -7,6 +7,8 @@ use std::io::{self, Write};
 
 use anyhow::{Context, Result};
 
+use super::os::{self, Blocking};
+
 /// Prints errors, and remembers for the exit status that it did.
 #[derive(Default)]
 pub struct Console {
@@ -43,8 +45,8 @@ pub fn note(message: impl Display) {
 
 /// Prints text on standard output.
 pub fn print(text: impl Display) -> Result<()> {
-    let mut stdout = io::stdout().lock();
-    stdout.write_all(text.to_string().as_bytes()).and_then(|()| stdout.flush()).context("standard output: cannot write")
+    let written = os::duplicate(io::stdout()).and_then(|file| Blocking(&file).write_all(text.to_string().as_bytes()));
+    written.context("standard output: cannot write")
 }
 
 /// A name that is safe to print: control characters, and bytes that are not UTF-8, become escapes.

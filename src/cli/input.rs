@@ -2,7 +2,6 @@
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
-use std::os::fd::AsFd;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
@@ -11,6 +10,7 @@ use indicatif::ProgressBar;
 
 use super::files::Entry;
 use super::mapped::Window;
+use super::os::{self, Blocking};
 
 /// A shorter file is read before it could be mapped.
 const WORTH_MAPPING: u64 = 1 << 20;
@@ -32,11 +32,11 @@ impl Input {
     /// Opens an entry, following links. The error names it.
     pub fn open(entry: &Entry) -> Result<Self> {
         let (name, path) = (entry.name(), (!entry.is_stdin()).then(|| entry.path.clone()));
-        let file = path.as_ref().map_or_else(|| io::stdin().as_fd().try_clone_to_owned().map(File::from), File::open);
+        let file = path.as_ref().map_or_else(|| os::duplicate(io::stdin()), File::open);
         let file = file.with_context(|| format!("{name}: cannot open"))?;
         let metadata = file.metadata().with_context(|| format!("{name}: cannot open"))?;
         ensure!(!metadata.is_dir(), "{name}: is a folder; use -r to walk it");
-        widen_pipe(&file, &metadata);
+        os::widen_pipe(&file);
         let window = (metadata.is_file() && metadata.len() >= WORTH_MAPPING).then(Window::default);
         Ok(Self { name, metadata, progress: None, path, file, window, position: 0 })
     }
@@ -89,7 +89,7 @@ impl Input {
 impl Read for Input {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let mapped = self.window.as_mut().and_then(|window| window.read(&self.file, out));
-        mapped.map_or_else(|| self.file.read(out), Ok).inspect(|&count| self.advance(count as u64))
+        mapped.map_or_else(|| Blocking(&self.file).read(out), Ok).inspect(|&count| self.advance(count as u64))
     }
 }
 
@@ -112,15 +112,4 @@ pub fn identity(metadata: &Metadata) -> (u64, u64) {
 
 fn version(metadata: &Metadata) -> impl PartialEq + use<> {
     (identity(metadata), metadata.len(), metadata.mtime(), metadata.mtime_nsec())
-}
-
-/// Lets a pipe hold a whole frame, so that its two ends work at once and do not take turns at 64 KiB.
-pub fn widen_pipe(file: &File, metadata: &Metadata) {
-    #[cfg(target_os = "linux")]
-    if metadata.file_type().is_fifo() {
-        // A refusal costs only speed.
-        let _ = rustix::pipe::fcntl_setpipe_size(file, 1 << 20);
-    }
-    #[cfg(not(target_os = "linux"))]
-    let _ = (file, metadata);
 }

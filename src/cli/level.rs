@@ -5,15 +5,6 @@ use std::ffi::OsString;
 use anyhow::{Result, bail};
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
-/// What the levels are for.
-pub const HELP: &str = "\
-Levels:
-  -1       order-0 coding only: the fastest
-  -2       also planes and contexts: for numbers, such as audio and weights
-  -3       also fast LZ: for everyday files (the default)
-  -4..-6   lazy LZ: smaller, and slower to compress
-  -7..-9   optimal parse: the smallest, and still fast to decompress";
-
 const IDS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 
 /// The level, if one was given.
@@ -22,8 +13,20 @@ pub struct Level(pub Option<u8>);
 
 impl Args for Level {
     fn augment_args(command: Command) -> Command {
-        let flag = |id: &'static str| Arg::new(id).short(id.chars().next()).action(ArgAction::SetTrue).hide(true);
-        command.args(IDS.map(|id| flag(id).overrides_with_all(IDS)))
+        command.args(IDS.map(|id| {
+            // gzip and xz have these names.
+            let long = match id {
+                "1" => Some("fast"),
+                "9" => Some("best"),
+                _ => None,
+            };
+            Arg::new(id)
+                .short(id.chars().next())
+                .long(long)
+                .action(ArgAction::SetTrue)
+                .overrides_with_all(IDS)
+                .hide(true)
+        }))
     }
 
     fn augment_args_for_update(command: Command) -> Command {

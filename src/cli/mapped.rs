@@ -95,5 +95,5 @@ extern "C" fn replace_window(signal: c_int, info: *mut libc::siginfo_t, _: *mut 
         ((*info).si_addr() as usize).wrapping_sub(start) < len
             && libc::mmap(start as *mut c_void, len, libc::PROT_READ, flags, -1, 0) != libc::MAP_FAILED
     };
-    if replaced { FAULTED.store(true, Ordering::SeqCst) } else { super::os::clean_up_and_die(signal) }
+    if replaced { FAULTED.store(true, Ordering::SeqCst) } else { super::signals::clean_up_and_die(signal) }
 }

@@ -10,6 +10,7 @@ mod compress;
 mod console;
 mod decompress;
 mod files;
+mod help;
 mod input;
 mod level;
 mod list;
@@ -19,7 +20,9 @@ mod memory;
 mod os;
 mod output;
 mod progress;
+mod signals;
 mod sizes;
+mod sparse;
 mod transfer;
 mod tuning;
 
@@ -32,7 +35,7 @@ use self::console::Console;
 
 /// Runs the command that the process was given. Its status is a failure if any error was printed.
 pub fn main() -> ExitCode {
-    os::handle_signals();
+    signals::install_handlers();
     let console = Console::default();
     if let Err(error) = run(&console) {
         console.error(&error);
@@ -59,6 +62,9 @@ fn run(console: &Console) -> Result<()> {
 fn run_filter(filter: Filter, console: &Console) -> Result<()> {
     let Filter { decompress, level, threads, force, mut verbosity, stray, .. } = filter;
     if let Some(word) = stray.first() {
+        if word == "help" {
+            bail!("use `anscomp --help`, or `anscomp COMMAND --help`");
+        }
         let is_command = args::command().find_subcommand(word).is_some();
         let word = console::escape(word);
         if is_command {

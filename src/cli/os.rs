@@ -1,99 +1,74 @@
-//! The calls to the operating system that have no safe wrapper: signals, above all.
+//! What the standard library leaves undone about descriptors, and the machine's memory.
 #![allow(unsafe_code)]
 
-use std::ffi::{CString, c_char, c_int};
 use std::fs::File;
-use std::os::fd::IntoRawFd;
-use std::os::unix::ffi::OsStrExt;
-use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
-use std::{io, mem, ptr};
+use std::io;
+use std::os::fd::{AsFd, AsRawFd, IntoRawFd};
 
-use tempfile::NamedTempFile;
+/// Runs before Rust's runtime, which would make a closed stream an empty input or an output that swallows all.
+#[cfg(target_os = "linux")]
+#[used]
+#[unsafe(link_section = ".init_array")]
+static BEFORE_MAIN: extern "C" fn() = keep_closed_streams_failing;
 
-/// The signals that end the process and can be caught. Running out of memory raises the last.
-const FATAL: [c_int; 7] =
-    [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM, libc::SIGPIPE, libc::SIGXCPU, libc::SIGABRT];
-
-/// The path of the unfinished output, or null. Whoever swaps it out owns it.
-static UNFINISHED: AtomicPtr<c_char> = AtomicPtr::new(ptr::null_mut());
-
-/// Makes fatal signals remove the unfinished output, and then end the process as they would have.
-pub fn handle_signals() {
-    // SAFETY: an all-zero `sigaction` is valid, the pointers are to live locals, and the handler is async-signal-safe.
-    unsafe {
-        let mut action: libc::sigaction = mem::zeroed();
-        action.sa_sigaction = clean_up_and_die as extern "C" fn(c_int) as usize;
-        action.sa_mask = fatal_set();
-        for signal in FATAL {
-            let mut old: libc::sigaction = mem::zeroed();
-            libc::sigaction(signal, ptr::null(), &mut old);
-            // What `nohup` ignores stays ignored. It is Rust's runtime that ignores SIGPIPE.
-            if old.sa_sigaction != libc::SIG_IGN || signal == libc::SIGPIPE {
-                libc::sigaction(signal, &action, ptr::null_mut());
+/// Fills a closed standard input or output with a descriptor that is open only the other way, so that using it fails.
+#[cfg(target_os = "linux")]
+extern "C" fn keep_closed_streams_failing() {
+    for (descriptor, wrong_way) in [(libc::STDIN_FILENO, libc::O_WRONLY), (libc::STDOUT_FILENO, libc::O_RDONLY)] {
+        // SAFETY: the only pointer is to a C string. `open` takes the lowest free descriptor, which is this one.
+        unsafe {
+            if libc::fcntl(descriptor, libc::F_GETFD) == -1 {
+                libc::open(c"/dev/null".as_ptr(), wrong_way);
             }
         }
-        // A write past `ulimit -f` then fails as on a full disk, with a message.
-        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
     }
 }
 
-/// The handler of fatal signals.
-pub extern "C" fn clean_up_and_die(signal: c_int) {
-    static DYING: AtomicBool = AtomicBool::new(false);
-    // A second signal, on another thread, must not end the process before the first has removed the file.
-    if DYING.swap(true, Ordering::SeqCst) {
-        return;
-    }
-    let path = UNFINISHED.swap(ptr::null_mut(), Ordering::SeqCst);
-    // SAFETY: the swap gave this thread the only pointer to the C string. All three calls are async-signal-safe.
-    unsafe {
-        if !path.is_null() {
-            libc::unlink(path);
-        }
-        libc::signal(signal, libc::SIG_DFL);
-        libc::raise(signal);
-    }
+/// A duplicate of a standard stream, which has no line buffer and hides no error.
+pub fn duplicate(stream: impl AsFd) -> io::Result<File> {
+    stream.as_fd().try_clone_to_owned().map(File::from)
 }
 
-fn fatal_set() -> libc::sigset_t {
-    // SAFETY: the set is plain data, and `sigemptyset` initialises it before it is added to.
-    unsafe {
-        let mut set = mem::zeroed();
-        libc::sigemptyset(&mut set);
-        for signal in FATAL {
-            libc::sigaddset(&mut set, signal);
-        }
-        set
-    }
-}
+/// A file whose reads and writes wait, even if a process that shares it has made it non-blocking.
+pub struct Blocking<'a>(pub &'a File);
 
-/// While it lives, a fatal signal removes a temporary file. There is one at a time.
-pub struct RemoveOnSignal(());
-
-impl RemoveOnSignal {
-    /// Calls `create` with the signals held back, so that none comes between the file and the note of its name.
-    pub fn create(create: impl FnOnce() -> io::Result<NamedTempFile>) -> io::Result<(NamedTempFile, Self)> {
-        let mut before = fatal_set();
-        // SAFETY: both pointers are to live signal sets.
-        unsafe { libc::pthread_sigmask(libc::SIG_BLOCK, &fatal_set(), &mut before) };
-        let result = create().and_then(|file| {
-            UNFINISHED.store(CString::new(file.path().as_os_str().as_bytes())?.into_raw(), Ordering::SeqCst);
-            Ok((file, Self(())))
-        });
-        // SAFETY: the pointer is to a live signal set.
-        unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, &before, ptr::null_mut()) };
-        result
-    }
-}
-
-impl Drop for RemoveOnSignal {
-    fn drop(&mut self) {
-        let path = UNFINISHED.swap(ptr::null_mut(), Ordering::SeqCst);
-        if !path.is_null() {
-            // SAFETY: it came from `CString::into_raw`, and the swap keeps it from the handler.
-            drop(unsafe { CString::from_raw(path) });
+impl Blocking<'_> {
+    fn retry<T>(&self, events: libc::c_short, mut attempt: impl FnMut(&File) -> io::Result<T>) -> io::Result<T> {
+        loop {
+            match attempt(self.0) {
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
+                result => return result,
+            }
+            let mut request = libc::pollfd { fd: self.0.as_raw_fd(), events, revents: 0 };
+            // SAFETY: the pointer is to one live request. Whatever ends the wait, the next attempt tells of it.
+            unsafe { libc::poll(&mut request, 1, -1) };
         }
     }
+}
+
+impl io::Read for Blocking<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.retry(libc::POLLIN, |mut file| file.read(out))
+    }
+}
+
+impl io::Write for Blocking<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.retry(libc::POLLOUT, |mut file| file.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Lets a pipe hold a whole frame, so that its two ends work at once and do not take turns at 64 KiB.
+pub fn widen_pipe(file: &File) {
+    // A refusal, as for anything but a pipe, costs only speed.
+    #[cfg(target_os = "linux")]
+    let _ = rustix::pipe::fcntl_setpipe_size(file, 1 << 20);
+    #[cfg(not(target_os = "linux"))]
+    let _ = file;
 }
 
 /// Closes a file and, unlike dropping it, reports the write errors that network file systems save for then.

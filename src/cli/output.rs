@@ -2,7 +2,6 @@
 
 use std::fs::{self, File, FileTimes, Metadata, OpenOptions, Permissions};
 use std::io::{self, IsTerminal, Seek, SeekFrom, Write};
-use std::os::fd::AsFd;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
@@ -10,9 +9,10 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use rustix::fs::Mode;
 use tempfile::TempPath;
 
-use super::console;
-use super::input::{Input, identity, widen_pipe};
-use super::os::{self, RemoveOnSignal};
+use super::input::{Input, identity};
+use super::os::{self, Blocking};
+use super::signals::RemoveOnSignal;
+use super::{console, sparse};
 
 const EXISTS: &str = "already exists; use -f to overwrite it";
 
@@ -96,7 +96,7 @@ impl Output {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes)
+        if self.is_new_file() { sparse::write(&self.file, bytes) } else { Blocking(&self.file).write(bytes) }
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -111,12 +111,10 @@ impl Seek for Output {
     }
 }
 
-/// A duplicate of standard output, which unlike `Stdout` has no line buffer.
 fn open_stdout(input: &Input) -> Result<File> {
-    let file = File::from(io::stdout().as_fd().try_clone_to_owned()?);
-    let metadata = file.metadata()?;
-    refuse_input(&metadata, input)?;
-    widen_pipe(&file, &metadata);
+    let file = os::duplicate(io::stdout())?;
+    refuse_input(&file.metadata()?, input)?;
+    os::widen_pipe(&file);
     Ok(file)
 }
 
@@ -127,9 +125,8 @@ fn open_path(path: &Path, follow: bool, input: &Input, force: bool) -> Result<(F
         ensure!(force || !existing.file_type().is_block_device(), "is a block device; use -f to overwrite it");
         if !existing.is_file() {
             let file = OpenOptions::new().write(true).open(path).context("cannot open")?;
-            let opened = file.metadata().context("cannot open")?;
-            ensure!(!opened.is_file(), "was replaced while it was being opened");
-            widen_pipe(&file, &opened);
+            ensure!(!file.metadata().context("cannot open")?.is_file(), "was replaced while it was being opened");
+            os::widen_pipe(&file);
             return Ok((file, None));
         }
         // `/dev/stdout` is such a link. The shell has opened that file, perhaps to append to it.

@@ -21,6 +21,7 @@ fn options_mean_what_they_do_in_the_library() {
     for header in [Header::Pvq, Header::Buckets, Header::Tree, Header::History] {
         cases.push((format!("-1 --header {}", header.name()), new().level(1).header(header)));
     }
+    cases.extend([("-5 --fast".into(), new().level(1)), ("-5 --best".into(), new().level(9))]);
     cases.push(("--spread fast --frame-size 8kib".into(), new().spread(Spread::Fast).frame_size(8192)));
     cases.push(("--model lz --model auto --header auto --spread tuned -c -T1 -T2".into(), new()));
     for (args, options) in cases {

@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 use std::fs::{self, File, FileTimes, Permissions};
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{FileTypeExt, PermissionsExt};
+use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt};
 use std::time::{Duration, UNIX_EPOCH};
 
 use crate::scratch::{Expect, Scratch};
@@ -122,6 +122,20 @@ fn data_is_bytes() {
         let content = sample.repeat(500);
         assert_eq!(dir.pipe("d", &dir.pipe("c", &content).ok()).ok(), content);
     }
+}
+
+#[test]
+fn long_runs_of_zeros_become_holes_in_a_new_file() {
+    let zeros = vec![0; 1 << 20];
+    let content = [&zeros[..], b"middle", &zeros, b"\x01", &zeros[6..]].concat();
+    let dir = Scratch::with(&[("a", &content), ("probe", b"")]);
+    dir.shell("anscomp c -1 --rm a; anscomp d a.ans").ok();
+    assert!(dir.read("a") == content);
+
+    File::options().write(true).open(dir.path("probe")).unwrap().set_len(content.len() as u64).unwrap();
+    let blocks = |name| dir.path(name).metadata().unwrap().blocks();
+    // The probe takes room only on a file system that has no holes.
+    assert!(blocks("a") < blocks("probe") + 1024, "{} blocks", blocks("a"));
 }
 
 #[test]

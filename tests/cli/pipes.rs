@@ -3,6 +3,8 @@
 use std::io::{self, Read, Write};
 use std::os::unix::process::ExitStatusExt;
 
+use rustix::io::ioctl_fionbio;
+
 use crate::samples::{bomb, mixed, noise};
 use crate::scratch::{Expect, Scratch, wait_for};
 
@@ -48,6 +50,30 @@ fn a_closed_pipe_ends_the_process_quietly() {
         let output = dir.command(args).stdout(closed).output().unwrap();
         assert_eq!((output.status.signal(), output.stderr), (Some(libc::SIGPIPE), Vec::new()), "{args}");
     }
+}
+
+#[test]
+fn pipes_that_another_process_made_non_blocking_are_waited_for() {
+    let (dir, content) = (Scratch::with(&[]), noise(3 << 20, 5));
+    let ((stdin, mut feed), (mut drain, stdout)) = (io::pipe().unwrap(), io::pipe().unwrap());
+    ioctl_fionbio(&stdin, true).and(ioctl_fionbio(&stdout, true)).unwrap();
+    // The one frame is longer than either pipe, so the input runs dry and the output fills up.
+    let child = dir.command("c -1 --frame-size 4M").stdin(stdin).stdout(stdout).spawn().unwrap();
+    feed.write_all(&content).unwrap();
+    drop(feed);
+    let mut archive = Vec::new();
+    drain.read_to_end(&mut archive).unwrap();
+    child.wait_with_output().unwrap().ok();
+    assert!(anscomp::decompress(&archive).unwrap() == content);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn if_the_system_refuses_threads_one_does_the_work() {
+    let content = mixed(700_000, 6);
+    // No thread can have a stack as large as the address space.
+    let script = "export RUST_MIN_STACK=1000000000000000000; anscomp c -1 -T4 --frame-size 50K <a | anscomp d -T4";
+    assert!(Scratch::with(&[("a", &content)]).shell(script).ok() == content);
 }
 
 #[test]

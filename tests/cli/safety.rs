@@ -94,17 +94,30 @@ fn a_full_disk_is_noticed_on_the_last_few_bytes() {
 
 #[test]
 fn a_read_error_fails_the_run() {
-    let dir = Scratch::with(&[]);
-    for command in ["c", "d"] {
-        dir.shell(&format!("anscomp {command} -o out 0>write-only")).says(1, &["standard input: cannot read"]);
+    // The long file cannot be mapped either, which hands the work to `read`.
+    let dir = Scratch::with(&[("long", &[0; 2 << 20]), ("short", b"x")]);
+    for args in ["c -o out 0>>long", "c -o out 0>>short", "d -o out 0>>short"] {
+        dir.shell(&format!("anscomp {args}")).says(1, &["standard input: cannot read"]);
     }
-    assert_eq!(dir.listing(), "write-only");
+    assert_eq!(dir.listing(), "long short");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_closed_stream_is_neither_an_empty_input_nor_an_output_that_took_everything() {
+    let dir = Scratch::with(&[("a", b"content")]);
+    dir.shell("anscomp c -o out <&-").says(1, &["standard input: cannot read"]);
+    for args in ["c -c a", "--version"] {
+        dir.shell(&format!("anscomp {args} >&-")).says(1, &["standard output: cannot write"]);
+    }
+    dir.shell("anscomp c a <&- >&- 2>&-").ok();
+    assert_eq!((dir.unpack("a.ans"), dir.listing()), (b"content".into(), "a a.ans".into()));
 }
 
 #[test]
 #[allow(unsafe_code)]
 fn a_signal_removes_the_private_partial_output_and_keeps_the_older_file() {
-    for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
+    for signal in [Signal::INT, Signal::TERM, Signal::HUP, Signal::ALARM] {
         let dir = Scratch::with(&[("out", b"old")]);
         let mut command = dir.command("c -1 -f -T2 --frame-size 100K -o out");
         // A test run in the background inherits ignored signals.

@@ -8,6 +8,7 @@ fn a_usage_error_is_one_line_and_status_1() {
     for (args, words) in [
         ("a", &["anscomp c a", "anscomp d a"][..]),
         ("-d a.ans", &["anscomp d a.ans"]),
+        ("help", &["anscomp --help"]),
         ("-9 c a", &["after the command"]),
         ("c --modle lz a", &["--modle", "--model"]),
         ("c --model zip a", &["zip", "planes"]),
@@ -42,11 +43,17 @@ fn the_version_names_the_kernel_in_use() {
 
 #[test]
 fn help_fits_a_screen_and_has_examples() {
-    for (args, height) in [("--help", 24), ("c --help", 30), ("d --help", 24)] {
+    for args in ["--help", "c --help", "d --help"] {
         let help = Scratch::with(&[]).run(args).text();
-        assert!(help.lines().count() <= height && help.lines().all(|line| line.len() <= 80), "{help}");
+        assert!(help.lines().count() < 24 && help.lines().all(|line| line.len() <= 80), "{help}");
         assert!(help.contains("Examples:\n  anscomp "), "{help}");
     }
+}
+
+#[test]
+fn help_has_a_line_for_each_level() {
+    let help = Scratch::with(&[]).run("--help").text();
+    assert!((1..=9).all(|level| help.contains(&format!("\n  -{level}  "))), "{help}");
 }
 
 #[test]
