@@ -14,24 +14,31 @@ within() {
     [ "$peak" -le "$2" ] || fail "$1 takes too much memory"
 }
 
+# repeated FILE COUNT
 repeated() {
-    for _ in $(seq "$1"); do cat unit; done
+    for _ in $(seq "$2"); do cat "$1"; done
 }
 
-sample $((32 << 20)) >unit
+# Mixed data makes many frames and uses every model, text makes the longest LZ frames, and noise the longest payloads.
+sample $((8 << 20)) >mixed
+sample $((8 << 20)) --only=text >text
+sample $((128 << 20)) --only=noise >noise
 
-# check_level LEVEL UNITS COMPRESS_MIB DECOMPRESS_MIB
+# check_level LEVEL MIB COMPRESS_MIB DECOMPRESS_MIB
 check_level() {
-    repeated "$2" >input
-    measured "compress$1" c "$1" -T2 -f input
-    measured "decompress$1" d -T2 -c input.ans | cmp - input
-    within "compress$1" "$3"
-    within "decompress$1" "$4"
+    local kind
+    for kind in mixed text noise; do
+        if [ $kind = noise ]; then cp noise input; else repeated $kind $(($2 / 8)) >input; fi
+        measured "$kind-compress$1" c "$1" -T2 -f input
+        measured "$kind-decompress$1" d -T2 -c input.ans | cmp - input
+        within "$kind-compress$1" "$3"
+        within "$kind-decompress$1" "$4"
+    done
 }
-check_level -1 8 64 64
-check_level -2 8 64 64
-check_level -3 8 128 128
-check_level -9 3 1024 256
+check_level -1 128 64 64
+check_level -2 128 64 64
+check_level -3 128 128 128
+check_level -9 64 1024 256
 
 echo "Under a cap of 256 MiB, the default thread count still decodes the largest frames."
 (ulimit -v 262144 && anscomp t input.ans)
@@ -39,7 +46,7 @@ rm input input.ans
 
 mkfifo copy
 anscomp l --json <copy >listing &
-repeated 160 | measured pipe-compress c -1 -T2 | tee copy | measured pipe-decompress d -T2 | cmp - <(repeated 160)
+repeated mixed 640 | measured pipe-compress c -1 -T2 | tee copy | measured pipe-decompress d -T2 | cmp - <(repeated mixed 640)
 wait $!
 grep "\"original_bytes\":$((5 << 30))," listing || fail "the listing has the wrong total"
 within pipe-compress 64

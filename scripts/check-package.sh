@@ -4,6 +4,8 @@
 source "$(dirname "$0")/common.sh"
 # The copies share one build folder, apart from the checkout's, so that their dependencies are built once.
 export CARGO_TARGET_DIR=$target/installed
+# Optimising would take most of the time, and show nothing about the package.
+export CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_PROFILE_RELEASE_LTO=off
 sample 300000 >input
 
 check_installed() {

@@ -17,7 +17,7 @@ fail() {
     exit 1
 }
 
-# sample BYTES: text, samples, floats, noise and a run, in turn.
+# sample BYTES [--only KIND]: text, samples, floats, letters, noise and zeros, in turn.
 sample() {
-    python3 "$root/scripts/sample.py" "$1"
+    python3 "$root/scripts/sample.py" "$@"
 }

@@ -1,6 +1,8 @@
 #!/usr/bin/env python3
-"""Writes BYTES of seeded data to standard output, in stretches that suit each of the models."""
+"""Writes seeded data to standard output, in stretches that suit each of the models."""
 
+import argparse
+import itertools
 import math
 import random
 import struct
@@ -30,14 +32,24 @@ def letters(rng: random.Random) -> bytes:
 
 
 def noise(rng: random.Random) -> bytes:
-    return rng.randbytes(STRETCH // 4) + bytes(STRETCH // 4)
+    return rng.randbytes(STRETCH // 4)
+
+
+def zeros(_: random.Random) -> bytes:
+    return bytes(STRETCH // 4)
+
+
+KINDS = {make.__name__: make for make in (text, samples, floats, letters, noise, zeros)}
 
 
 def main() -> None:
-    left, rng = int(sys.argv[1]), random.Random(1)
-    while left:
-        for make in (text, samples, floats, letters, noise):
-            left -= sys.stdout.buffer.write(make(rng)[:left])
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("bytes", type=int)
+    parser.add_argument("--only", choices=KINDS, help="one kind of data, and not each in turn")
+    args = parser.parse_args()
+    left, rng, kinds = args.bytes, random.Random(1), itertools.cycle([args.only] if args.only else KINDS)
+    while left > 0:
+        left -= sys.stdout.buffer.write(KINDS[next(kinds)](rng)[:left])
 
 
 if __name__ == "__main__":

@@ -1,22 +1,40 @@
 #!/usr/bin/env python3
-"""Times whole anscomp processes on a folder of files repeated to 1 GiB, and prints each ratio beside its target.
+"""Measures whole anscomp processes on a folder of files repeated to 1 GiB, and prints each figure beside its target.
 
 Inputs are in the page cache and output goes to /dev/null. The commands of a comparison take turns, and each one's best
-round counts. It needs the zstd command, room for three times the size, and a machine that is doing nothing else.
+round counts. It needs zstd, tar, GNU time, room for four times the size, and a machine that is doing nothing else.
 """
 
 import argparse
 import itertools
 import json
+import math
 import os
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
-Command = list[str]
+MIB = 1 << 20
+
+
+@dataclass
+class Figure:
+    what: str
+    value: float
+    least: float = 0
+    most: float = math.inf
+
+    def is_met(self) -> bool:
+        return self.least <= self.value <= self.most
+
+    def row(self) -> str:
+        target = f"at least {self.least}" if self.least else f"at most {self.most}"
+        return f"| {self.what} | {self.value:.3g} | {target} | {'met' if self.is_met() else 'missed'} |"
 
 
 def write_repeated(folder: Path, size: int, path: Path) -> None:
@@ -30,87 +48,119 @@ def write_repeated(folder: Path, size: int, path: Path) -> None:
                 return
 
 
-def seconds(command: Command) -> float:
+def shell(script: str) -> str:
+    return subprocess.check_output(script, shell=True, text=True)
+
+
+def seconds(command: str) -> float:
     start = time.perf_counter()
-    subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
+    subprocess.run(command.split(), stdout=subprocess.DEVNULL, check=True)
     return time.perf_counter() - start
 
 
-def timings(commands: dict[str, Command], rounds: int) -> dict[str, list[float]]:
-    table = [[seconds(command) for command in commands.values()] for _ in range(rounds)]
-    return {name: [row[column] for row in table] for column, name in enumerate(commands)}
+def timings(commands: list[str], rounds: int) -> dict[str, tuple[float, ...]]:
+    table = [[seconds(command) for command in commands] for _ in range(rounds)]
+    return dict(zip(commands, zip(*table, strict=True), strict=True))
 
 
-def through_pipes(anscomp: str, path: Path, size: int) -> tuple[float, int, int]:
-    """Seconds for `size` bytes to pass through `c -1 | d`, and the peak KiB of each."""
-    script = """for _ in $(seq "$3"); do cat "$1"; done | head -c "$2" |
-        /usr/bin/time -f %M -o "$1.c" "$0" c -1 -T2 | /usr/bin/time -f %M -o "$1.d" "$0" d -T2"""
-    elapsed = seconds(["sh", "-c", script, anscomp, str(path), str(size), str(-(-size // path.stat().st_size))])
-    return elapsed, int(Path(f"{path}.c").read_text()), int(Path(f"{path}.d").read_text())
+def watched(name: str) -> str:
+    """The words before a command that leave its peak resident size for `peak_mib`."""
+    return f"/usr/bin/time -f %M -o {name}.peak"
 
 
-def verdict(what: str, ratio: float, least: float = 0, most: float = float("inf")) -> bool:
-    met, target = least <= ratio <= most, f"at least {least}" if least else f"at most {most}"
-    print(f"{what:44}{ratio:8.3f}   {target:15}{'met' if met else 'MISSED'}")
-    return met
+def peak_mib(name: str) -> float:
+    return int(Path(f"{name}.peak").read_text()) / 1024
 
 
-def measure(anscomp: str, data: Path, rounds: int) -> bool:
-    size, fast, default, zst, byte = data.stat().st_size, f"{data}.1", f"{data}.3", f"{data}.zst", f"{data}.byte"
-    Path(byte).write_bytes(b"x")
-    seconds([anscomp, "c", "-q", "-1", str(data), "-o", fast])
-    seconds([anscomp, "c", "-q", str(data), "-o", default])
-    seconds(["zstd", "-q", "-T0", str(data), "-o", zst])
-    os.sync()
+def speeds(size: int, rounds: int) -> Iterator[Figure]:
+    def compress(threads: int) -> str:
+        return f"./anscomp c -qc -1 -T{threads} data"
 
-    commands = {f"c -1 -T{n}": [anscomp, "c", "-qc1", f"-T{n}", str(data)] for n in (1, 2)}
-    commands |= {f"d -T{n} (level 1)": [anscomp, "d", "-qc", f"-T{n}", fast] for n in (1, 2)}
-    commands["d --range (level 1)"] = [anscomp, "d", "-q", "--range", f"{size - 1024}:1K", fast]
-    commands["d -T2 (default)"] = [anscomp, "d", "-qc", "-T2", default]
-    commands["d --range (default)"] = [anscomp, "d", "-q", "--range", f"{size - 1024}:1K", default]
-    commands["zstd -d"] = ["zstd", "-qdc", zst]
-    best = {name: min(times) for name, times in timings(commands, rounds).items()}
-    for _ in range(min(rounds, 3)):
-        row = json.loads(subprocess.check_output([anscomp, "bench", "-1", "--json", str(data)]))
-        for way in ("encode", "decode"):
-            best[f"bench {way}"] = min(best.get(f"bench {way}", float("inf")), size / 1e6 / row[f"{way}_mb_s"])
-    starts = timings({"anscomp": [anscomp, "c", "-qc", byte], "zstd": ["zstd", "-qc", byte]}, 300)
-    start = {name: statistics.median(times) for name, times in starts.items()}
+    def decompress(threads: int, level: int) -> str:
+        return f"./anscomp d -qc -T{threads} {level}.ans"
 
-    for name, elapsed in best.items():
-        print(f"{name:24}{1e3 * elapsed:9.1f} ms" + f"{size / 1e6 / elapsed:9.0f} MB/s" * ("range" not in name))
-    for name, elapsed in start.items():
-        print(f"{'start-up of ' + name:24}{1e3 * elapsed:9.2f} ms")
-    for piped in (100_000_000, 1 << 30, 5 << 30):
-        elapsed, compress, decompress = through_pipes(anscomp, data, piped)
-        speed, peaks = piped / 1e6 / elapsed, f"{compress // 1024} and {decompress // 1024} MiB"
-        print(f"{f'c | d of {piped / 1e6:.0f} MB':24}{1e3 * elapsed:9.1f} ms{speed:9.0f} MB/s, peaks {peaks}")
-    print()
+    def extract(level: int) -> str:
+        return f"./anscomp d -q --range {size - 1024}:1K {level}.ans"
 
-    one, two, whole = best["d -T1 (level 1)"], best["d -T2 (level 1)"], best["d -T2 (default)"]
-    return all([
-        verdict("c -1: speed of -T2 over -T1", best["c -1 -T1"] / best["c -1 -T2"], least=1.6),
-        verdict("d: speed of -T2 over -T1", one / two, least=1.6),
-        verdict("c -1: speed of -T1 over bench", best["bench encode"] / best["c -1 -T1"], least=0.75),
-        verdict("d: speed of -T1 over bench", best["bench decode"] / one, least=0.75),
-        verdict("level 1: time of the last KiB over all", best["d --range (level 1)"] / two, most=0.05),
-        verdict("default: time of the last KiB over all", best["d --range (default)"] / whole, most=0.05),
-        verdict("time to start over zstd's", start["anscomp"] / start["zstd"], most=1.5),
-        verdict("default: speed of d -T2 over zstd -d", best["zstd -d"] / whole, least=1.8),
-    ])
+    zstd = "zstd -qdc data.zst"
+    shell("./anscomp c -q -1 data -o 1.ans && ./anscomp c -q -3 data -o 3.ans && zstd -q data && sync")
+    commands = [compress(1), compress(2), *(decompress(n, level) for level in (1, 3) for n in (1, 2)), zstd]
+    best = {command: min(times) for command, times in timings([*commands, extract(1), extract(3)], rounds).items()}
+    for command, elapsed in best.items():
+        print(f"{command:48}{1e3 * elapsed:9.1f} ms" + f"{size / 1e6 / elapsed:8.0f} MB/s" * (command in commands))
+    rows = [json.loads(shell("./anscomp bench -1 --json data")) for _ in range(min(rounds, 3))]
+    encode, decode = (size / 1e6 / max(row[key] for row in rows) for key in ("encode_mb_s", "decode_mb_s"))
+
+    yield Figure("`c -1`: speed of `-T2` over `-T1`", best[compress(1)] / best[compress(2)], least=1.6)
+    yield Figure("`c -1 -T1`: speed over `bench`", encode / best[compress(1)], least=0.75)
+    yield Figure("`d -T1` of level 1: speed over `bench`", decode / best[decompress(1, 1)], least=0.75)
+    for level in (1, 3):
+        one, two, part = best[decompress(1, level)], best[decompress(2, level)], best[extract(level)]
+        yield Figure(f"`d` of level {level}: speed of `-T2` over `-T1`", one / two, least=1.6)
+        yield Figure(f"`d` of level {level}: time of the last KiB over all", part / two, most=0.05)
+    yield Figure("`d -T2` of level 3: speed over `zstd -d`", best[zstd] / best[decompress(2, 3)], least=1.8)
+
+
+def start_up() -> Iterator[Figure]:
+    shell("printf x >byte && ./anscomp c -q byte && zstd -q byte")
+    for ours, theirs in [("c -qc byte", "-qc byte"), ("d -qc byte.ans", "-qdc byte.zst")]:
+        mine, other = map(statistics.median, timings([f"./anscomp {ours}", f"zstd {theirs}"], 300).values())
+        print(f"{'./anscomp ' + ours:48}{1e3 * mine:9.2f} ms, and zstd {1e3 * other:.2f} ms")
+        yield Figure(f"`{ours[0]}` of 1 byte: time over zstd's", mine / other, most=1.5)
+
+
+def through_pipes(size: int, piped: int) -> tuple[float, float]:
+    """The seconds a byte for `piped` bytes to pass through `c -1 | d`, and the greater of their peaks in MiB."""
+    source = f"for _ in $(seq {math.ceil(piped / size)}); do cat data; done | head -c {piped}"
+    start = time.perf_counter()
+    count = shell(f"{source} | {watched('c')} ./anscomp -1 -T2 | {watched('d')} ./anscomp -d -T2 | wc -c")
+    elapsed, peaks = time.perf_counter() - start, (peak_mib("c"), peak_mib("d"))
+    if int(count) != piped:
+        sys.exit(f"{piped} bytes went into the pipes, and {count.strip()} came out")
+    print(f"{f'c -1 | d of {piped / 1e6:.0f} MB':48}{1e3 * elapsed:9.1f} ms, {peaks[0]:.0f} and {peaks[1]:.0f} MiB")
+    return elapsed / piped, max(peaks)
+
+
+def growth(size: int) -> Iterator[Figure]:
+    (short_time, _), (_, peak), (long_time, long_peak) = (through_pipes(size, n) for n in (10**8, 2 * 10**9, 5 << 30))
+    yield Figure("2 GB through `c -1` and `d` at `-T2`: MiB for the larger", peak, most=64)
+    yield Figure("5 GiB the same way: MiB for the larger", long_peak, most=64)
+    yield Figure("5 GiB the same way: time a byte over that of 100 MB", long_time / short_time, most=1.25)
+
+
+def memory() -> Iterator[Figure]:
+    # Level 9 is slow, and three of its frames keep both threads busy.
+    for level, mib, limits in [(3, 1024, (128, 128)), (9, 96, (1024, 256))]:
+        shell(f"head -c {mib * MIB} data >part && {watched('c')} ./anscomp c -qf -{level} -T2 part")
+        shell(f"{watched('d')} ./anscomp d -qc -T2 part.ans | cmp - part")
+        for command, limit in zip("cd", limits, strict=True):
+            yield Figure(f"`{command} -T2` of level {level}: MiB", peak_mib(command), most=limit)
+
+
+def tar_size(folder: Path) -> Iterator[Figure]:
+    subprocess.run(["tar", "--sort=name", "-cf", "all.tar", "-C", folder, "."], check=True)
+    shell("./anscomp c -q all.tar && zstd -q all.tar")
+    ours, theirs = (Path(f"all.tar.{extension}").stat().st_size for extension in ("ans", "zst"))
+    yield Figure("One tar of the files: size over zstd's, at their defaults", ours / theirs, most=0.92)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--anscomp", default="target/release/anscomp")
+    parser.add_argument("--anscomp", type=Path, default="target/release/anscomp")
     parser.add_argument("--mib", type=int, default=1024, help="the size to repeat the files to")
     parser.add_argument("--rounds", type=int, default=5)
     args = parser.parse_args()
+    if not args.anscomp.is_file():
+        parser.error(f"{args.anscomp} is missing; run `cargo build --release`")
+    folder, anscomp, size = args.folder.resolve(), args.anscomp.resolve(), args.mib * MIB
     with tempfile.TemporaryDirectory() as scratch:
-        data = Path(scratch, "data")
-        write_repeated(args.folder, args.mib << 20, data)
-        sys.exit(0 if measure(args.anscomp, data, args.rounds) else 1)
+        os.chdir(scratch)
+        Path("anscomp").symlink_to(anscomp)
+        write_repeated(folder, size, Path("data"))
+        figures = [*speeds(size, args.rounds), *start_up(), *growth(size), *memory(), *tar_size(folder)]
+    print("\n| Measure | Result | Target | |\n|---|--:|---|---|", *(figure.row() for figure in figures), sep="\n")
+    sys.exit(0 if all(figure.is_met() for figure in figures) else 1)
 
 
 if __name__ == "__main__":
