@@ -78,11 +78,3 @@ pub fn decompress_with(archive: &[u8], options: &Options) -> Result<Vec<u8>, Err
     Decompressor::new(options).decompress(archive, &mut content)?;
     Ok(content)
 }
-
-fn tune(name: &str, default: f32) -> f32 {
-    static ALL: std::sync::OnceLock<Vec<(String, f32)>> = std::sync::OnceLock::new();
-    let all = ALL.get_or_init(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_owned(), v.parse().ok()?))).collect()
-    });
-    all.iter().find(|(k, _)| k == name).map_or(default, |x| x.1)
-}

@@ -110,15 +110,14 @@ impl Splitter {
             #[inline(always)]
             || {
                 for bytes in bytes.chunks(granule) {
-                    let mut counts = if is_sparse { kernel.count_sparsely(bytes) } else { kernel.count(bytes) };
-                    counts.iter_mut().for_each(|count| *count *= if is_sparse { SPARSENESS as u32 } else { 1 });
+                    let counts = if is_sparse { estimated(kernel, bytes) } else { kernel.count(bytes) };
                     self.stretches.push(pricing.stretch(bytes.len(), counts));
                 }
                 self.join_all(granule, pricing);
                 let mut stretches: Vec<_> = self.stretches.iter().filter(|stretch| stretch.len > 0).cloned().collect();
                 for stretch in stretches.iter_mut().filter(|_| is_sparse) {
                     let bytes = bytes.split_off(..stretch.len).expect("the stretches are of these bytes");
-                    if stretch.kind != Kind::Raw {
+                    if stretch.kind == Kind::Table {
                         let counts = completed(kernel, stretch, bytes);
                         *stretch = Pricing { is_sparse: false, ..pricing }.stretch(stretch.len, counts);
                     }
@@ -161,6 +160,17 @@ impl Splitter {
             }
         }
     }
+}
+
+/// A granule's counts, from a sparse count. What looks like a run is counted in full unless it is one.
+#[inline(always)]
+fn estimated(kernel: Kernel, bytes: &[u8]) -> Counts {
+    let mut counts = kernel.count_sparsely(bytes);
+    if present(&counts) == 1 && bytes[1..] != bytes[..bytes.len() - 1] {
+        return kernel.count(bytes);
+    }
+    counts.iter_mut().for_each(|count| *count *= SPARSENESS as u32);
+    counts
 }
 
 /// Counts for a stretch that was counted sparsely, in which no byte that occurs is missing.

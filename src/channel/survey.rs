@@ -108,8 +108,7 @@ impl Surveyor {
             }
             _ => (0.0, 0.0),
         };
-        let classes =
-            (gain > crate::tune("CG", 0.5) * share).then(|| self.clusterer.cluster(kernel, span, effort.table_charge));
+        let classes = (gain > 0.5 * share).then(|| self.clusterer.cluster(kernel, span, effort.table_charge));
         // Cutting seldom wins back a large gain, and the levels that count sparsely do not wait to see.
         let is_sure =
             |classes: &Classes| effort.counts_sparsely && classes.bits < (1.0 - SURE_GAIN - share) * classes.plain_bits;

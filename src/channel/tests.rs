@@ -164,3 +164,23 @@ fn a_class_or_a_reuse_without_a_table_is_a_fault() {
         Err(Fault::Corrupt("a block reuses a table, and there is none"))
     );
 }
+
+#[test]
+fn a_sparse_count_misses_no_byte_and_costs_little() {
+    let mut random = Random::new(21);
+    let sparse = Effort { counts_sparsely: true, ..PLAIN };
+    // Bytes that occur once, a run with one odd byte, and columns whose period is that of the sample's stride.
+    let mut singles = random.text(300_000);
+    (128..=255).for_each(|byte| singles[random.below(300_000)] = byte);
+    let runs = (1..6).map(|at| [vec![0; 200_000 + at], vec![1], vec![0; 100_000]].concat());
+    let columns = (0..300_000).map(|at| (at % 5 * 8 + random.below(8)) as u8).collect();
+    for bytes in runs.chain([singles, columns]) {
+        let exact = size(&bytes, None, Spread::Tuned);
+        let all = Kernel::available().into_iter();
+        let all: Vec<_> =
+            all.map(|kernel| encode(&mut Encoder::new(kernel, None, Spread::Tuned), &bytes, sparse)).collect();
+        assert!(all.iter().all(|coded| *coded == all[0]));
+        assert!(all[0].len() < exact + exact / 200 + 60, "{} against {exact}", all[0].len());
+        assert!(decode(&all[0], bytes.len()) == Ok(bytes));
+    }
+}

@@ -74,7 +74,6 @@ impl Kernel {
         assert!(streams.tokens.len() == streams.match_lens.len() && streams.literals.len() >= SLACK);
         let mut cursor = Cursor { streams, bit_pos: 0, latest: FIRST_OFFSETS, written: 0 };
         let (): () = vectorised!(self, copy_avx2::copy(&mut cursor, out));
-        let mut cursor = cursor;
         while !cursor.streams.tokens.is_empty() {
             cursor.copy_one(out)?;
         }

@@ -3,7 +3,7 @@
 use super::levels::Level;
 use super::planes::detect::{self, Reading};
 use super::planes::{Records, Transform};
-use super::sample::{PERIOD, Sample};
+use super::sample::{FEW_LETTERS, PERIOD, Sample};
 use super::{cut, lz};
 use crate::kernel::Kernel;
 use crate::settings::{Model, Settings};
@@ -12,6 +12,10 @@ use crate::settings::{Model, Settings};
 const RECORDS_SPAN: usize = 1 << 20;
 /// A frame shorter than this has too small a sample, and takes too little time, for a guess to be worth its risk.
 const SHORT: usize = 1 << 16;
+/// Text with more bits a byte than this is likely to be noise in disguise, such as Base64.
+const ENCODED_TEXT: f32 = 5.8;
+/// The share of a stretch that matches must save or cover to count as found.
+const LEAST_MATCHED: f32 = 0.005;
 
 /// A stretch of a piece that is to be one frame.
 #[derive(Clone, Copy, Debug)]
@@ -40,6 +44,11 @@ impl Part {
         Self { len, plain_rate: 0.0, context_rate: 0.0, planes: None, tries_lz: false }
     }
 
+    /// Whether it tries LZ, and has no records that clearly beat contexts.
+    fn is_for_lz(&self) -> bool {
+        self.tries_lz && self.planes.is_none_or(|planes| planes.rate >= 0.9 * self.context_rate)
+    }
+
     /// Whether the planes are sure enough to win that the frame need not be coded without them too.
     pub(super) fn is_planes_only(&self, level: &Level) -> bool {
         let margin = if level.trusts_samples { 1.0 } else { level.doubt };
@@ -57,33 +66,39 @@ pub(super) struct Chooser<'a> {
 impl Chooser<'_> {
     pub fn plan(&mut self, piece: &[u8]) -> Vec<Part> {
         match (self.settings.model, self.settings.level) {
-            (Some(Model::Plain | Model::Context), _) | (None, 1) => return vec![Part::unexamined(piece.len())],
-            (Some(Model::Lz), _) => {
-                return vec![Part {
-                    plain_rate: self.sample(piece).plain_rate(),
-                    tries_lz: true,
-                    ..Part::unexamined(piece.len())
-                }];
-            }
-            (Some(Model::Planes), _) => {
-                let sample = self.sample(piece);
-                let fallback =
-                    || Reading::new(&sample, Records { transform: Transform::Delta(1), ..Records::bytes(2) });
-                let reading = detect::best(&sample, f32::MAX).unwrap_or_else(fallback);
-                return vec![Part { planes: Some(self.planes(&sample, &reading)), ..Part::unexamined(piece.len()) }];
-            }
-            (None, _) => {}
+            (Some(model), _) => vec![self.forced(model, piece)],
+            (None, 1) => vec![Part::unexamined(piece.len())],
+            (None, _) => self.parts(piece),
         }
+    }
+
+    /// The part that tries only `model`.
+    fn forced(&self, model: Model, piece: &[u8]) -> Part {
+        let part = Part::unexamined(piece.len());
+        match model {
+            Model::Plain | Model::Context => part,
+            Model::Lz => Part { plain_rate: self.sample(piece).plain_rate(), tries_lz: true, ..part },
+            Model::Planes => {
+                let sample = self.sample(piece);
+                let fallback = Records { transform: Transform::Delta(1), ..Records::bytes(2) };
+                let reading = detect::best(&sample, f32::MAX).unwrap_or_else(|| Reading::new(&sample, fallback));
+                Part { planes: Some(self.planes(&sample, &reading)), ..part }
+            }
+        }
+    }
+
+    fn parts(&mut self, piece: &[u8]) -> Vec<Part> {
         let mut parts: Vec<Part> = Vec::new();
         for stretch in cut::stretches(self.kernel, piece) {
-            let part = self.examine(&piece[stretch.clone()]);
+            let bytes = &piece[stretch];
+            let part = self.examine(bytes);
             match parts.last_mut() {
                 // Matches reach further in one frame, and its channels are cut into blocks anyway.
-                Some(last) if last.tries_lz && part.tries_lz && !last.may_be_planes() && !part.may_be_planes() => {
+                Some(last) if last.is_for_lz() && part.is_for_lz() => {
                     last.len += part.len;
                     (last.context_rate, last.planes) = (last.context_rate.min(part.context_rate), None);
                 }
-                _ if part.planes.is_some() && !part.tries_lz => self.follow_records(&piece[stretch], part, &mut parts),
+                _ if part.planes.is_some() && !part.tries_lz => self.follow_records(bytes, part, &mut parts),
                 _ => parts.push(part),
             }
         }
@@ -107,21 +122,22 @@ impl Chooser<'_> {
         let planes = reading
             .map(|reading| self.planes(&sample, &reading))
             .filter(|planes| planes.rate < context_rate * self.level.doubt);
-        let mut part = Part { len: bytes.len(), plain_rate, context_rate, planes, tries_lz: self.settings.level >= 3 };
+        let rival = planes.map_or(context_rate, |planes| planes.rate.min(context_rate));
         // Ordinary text always gains from matches, and more than a few windows would show.
-        if part.tries_lz && bytes.len() >= SHORT && !(sample.is_text() && plain_rate > 2.4 && plain_rate < 5.8) {
-            let rival = planes.map_or(context_rate, |planes| planes.rate.min(context_rate));
-            let nearby = self.lz.nearby_rate(self.kernel, bytes, plain_rate);
-            let finds_matches = nearby < 0.995 * plain_rate;
-            part.tries_lz = finds_matches && nearby < rival * self.level.doubt || {
-                let distant = self.lz.distant_share(bytes);
-                distant > 0.005 && nearby * (1.0 - distant) < rival
-            };
-            if crate::tune("DBG", 0.0) > 0.0 {
-                eprintln!("{part:?} nearby {nearby} distant {}", self.lz.distant_share(bytes));
-            }
+        let is_ordinary_text = sample.is_text() && (FEW_LETTERS..ENCODED_TEXT).contains(&plain_rate);
+        let tries_lz = self.settings.level >= 3
+            && (bytes.len() < SHORT || is_ordinary_text || self.matches_may_win(bytes, plain_rate, rival));
+        Part { len: bytes.len(), plain_rate, context_rate, planes, tries_lz }
+    }
+
+    /// Whether a quick look finds enough matches, near or far, to take on a `rival` of that many bits a byte.
+    fn matches_may_win(&mut self, bytes: &[u8], plain_rate: f32, rival: f32) -> bool {
+        let nearby = self.lz.nearby_rate(self.kernel, bytes, plain_rate);
+        if nearby < (1.0 - LEAST_MATCHED) * plain_rate && nearby < rival * self.level.doubt {
+            return true;
         }
-        part
+        let distant = self.lz.distant_share(bytes);
+        distant > LEAST_MATCHED && nearby * (1.0 - distant) < rival
     }
 
     /// Appends `whole`, which is of `bytes`, as one part for each way of reading records that its spans need.
@@ -145,11 +161,5 @@ impl Chooser<'_> {
                 }
             }
         }
-    }
-}
-
-impl Part {
-    fn may_be_planes(&self) -> bool {
-        self.planes.is_some_and(|planes| planes.rate < 0.9 * self.context_rate)
     }
 }

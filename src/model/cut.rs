@@ -3,7 +3,7 @@
 //! Each cell's sample is priced as each kind, and the cheapest sequence of kinds wins, with a charge for each change.
 
 use super::planes::detect::{self, WIDTHS};
-use super::sample::{PERIOD, Sample};
+use super::sample::{FEW_LETTERS, PERIOD, Sample};
 use crate::kernel::Kernel;
 use std::ops::Range;
 
@@ -19,7 +19,7 @@ fn prices(sample: &Sample) -> [f32; KINDS] {
     let plain = sample.plain_rate();
     let mut prices = [plain + 0.5; KINDS];
     if sample.is_text() {
-        (prices[0], prices[1]) = if plain < 2.4 { (plain + 0.4, plain) } else { (plain - 1.5, plain) };
+        (prices[0], prices[1]) = if plain < FEW_LETTERS { (plain + 0.4, plain) } else { (plain - 1.5, plain) };
     } else {
         // General data is likely to gain something from matches or contexts.
         prices[0] = 0.96 * plain;

@@ -2,7 +2,6 @@
 
 use super::lz::{Parse, lazy, optimal};
 use crate::channel::{Contexts, Effort};
-use crate::tune;
 
 pub struct Level {
     /// The length of the pieces in which the encoder takes its input, unless the user sets one.
@@ -35,18 +34,13 @@ impl Level {
             8 => (16, optimal(24, 128, 1), 512, 20.0, 0.003),
             _ => (32, optimal(96, 256, 2), 256, 8.0, 0.002),
         };
-        let (granule, charge) = (tune("G", granule as f32) as usize, tune("C", charge));
-        let bytes = Effort {
-            granule,
-            table_charge: 8.0 * charge,
-            contexts: Contexts::IfSaving(tune("S", saving)),
-            counts_sparsely: level <= 3 && tune("SP", 1.0) > 0.0,
-        };
+        let contexts = Contexts::IfSaving(saving);
+        let bytes = Effort { granule, table_charge: 8.0 * charge, contexts, counts_sparsely: level <= 3 };
         // A symbol of an LZ channel stands for several bytes, so statistics change within fewer of them.
         let lz = Effort {
             granule: (granule / 2).max(256),
-            table_charge: 8.0 * tune("LC", (charge / 2.0).max(10.0)),
-            contexts: Contexts::IfSaving(tune("LS", 3.0 * saving)),
+            table_charge: 8.0 * f32::max(charge / 2.0, 10.0),
+            contexts: Contexts::IfSaving(3.0 * saving),
             counts_sparsely: false,
         };
         let doubt = if level < 7 { 1.1 } else { 1.3 };

@@ -170,3 +170,6 @@ pub fn describe(model: Model, payload: &[u8], len: usize) -> Result<Description,
     }
     Ok(Description { detail, tables })
 }
+
+#[cfg(test)]
+mod tests;

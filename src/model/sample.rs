@@ -7,6 +7,8 @@ use crate::kernel::bytes::Counts;
 
 /// Runs start and end at multiples of this, which every record width that is looked for divides.
 pub const PERIOD: usize = 24;
+/// Text with fewer bits a byte than this has very few letters, like a genome, and matches in it are mostly chance.
+pub const FEW_LETTERS: f32 = 2.4;
 
 pub struct Sample {
     pub kernel: Kernel,

@@ -38,9 +38,7 @@ pub struct Encoder {
 impl Encoder {
     /// `rate` is about the bits that a literal takes.
     fn parse(&mut self, kernel: Kernel, bytes: &[u8], parse: Parse, rate: f32) -> Streams<'_> {
-        // A match must stand for more bits than its offset takes, and offsets grow with the frame.
-        let min_len = ((bytes.len().max(1).ilog2().min(20) + 3) as f32 / rate.max(1.0)).clamp(4.0, 8.0).round() as u32;
-        let min_len = crate::tune("ML", min_len as f32) as u32;
+        let min_len = min_len(bytes.len(), rate);
         self.sequences.start(bytes.len());
         match parse {
             Parse::Fast => fast::parse(kernel, bytes, min_len, &mut self.table, &mut self.sequences),
@@ -65,6 +63,15 @@ impl Encoder {
         channels.out.extend_from_slice(streams.long_lens);
         channels.out.extend_from_slice(streams.extra_bits);
     }
+}
+
+/// The length, from 4 to 8, of the strings that the greedy parsers hash in a frame of `len` bytes.
+///
+/// A match must stand for more bits than its offset takes, and offsets grow with the frame.
+fn min_len(len: usize, rate: f32) -> u32 {
+    let offset_bits = (len.max(1).ilog2().min(20) + 3) as f32;
+    let least = 4 + u32::from(len >= 32 << 10) + u32::from(len >= 96 << 10);
+    ((offset_bits / rate.max(1.0)).round() as u32).clamp(least, 8)
 }
 
 /// A payload, taken apart.

@@ -88,11 +88,11 @@ pub fn by_width(sample: &Sample) -> [[Reading; 2]; WIDTHS.len()] {
 pub fn best(sample: &Sample, rate_to_beat: f32) -> Option<Reading> {
     let score = |[plain, delta]: &[Reading; 2]| plain.rate().min(delta.rate());
     let wider = |best, next| if score(&next) < score(&best) * (1.0 - WIDTH_MARGIN) { next } else { best };
-    let [plain, delta] = by_width(sample).into_iter().reduce(wider).filter(|best| score(best) < rate_to_beat)?;
+    let readings = by_width(sample);
+    let [plain, delta] = readings.into_iter().reduce(wider).filter(|best| score(best) < rate_to_beat)?;
     let width = plain.records.width;
 
-    let bytes = Reading::new(sample, if delta.rate() < plain.rate() { delta.records } else { plain.records });
-    let mut best = bytes;
+    let mut best = Reading::new(sample, if delta.rate() < plain.rate() { delta.records } else { plain.records });
     for word in (2..=width).filter(|word| width % word == 0 && *word != 6) {
         let variation = |byte: usize| {
             (byte..width).step_by(word).map(|plane| delta.planes[plane].min(plain.planes[plane])).sum::<f32>()
@@ -109,10 +109,14 @@ pub fn best(sample: &Sample, rate_to_beat: f32) -> Option<Reading> {
             }
         }
     }
-    // The borrows within a wide word can pass for the likeness between colours, which bytes take better.
-    let (best, is_bytes) = (refined(sample, best), best.records == bytes.records);
-    let rival = (!is_bytes && matches!(width, 3 | 4)).then(|| refined(sample, bytes));
-    rival.filter(|rival| rival.rate() < best.rate()).or(Some(best))
+    let best = refined(sample, best);
+    // Pixels whose colours move together can pass for single bytes, or for one wide word.
+    let pixel_width = if width == 4 { 4 } else { 3 };
+    let may_be_pixels =
+        width != 2 && width <= 4 && best.records.across == 0 && matches!(best.records.transform, Transform::Delta(_));
+    let pixels =
+        readings.into_iter().map(|[_, delta]| delta).find(|delta| may_be_pixels && delta.records.width == pixel_width);
+    pixels.map(|pixels| refined(sample, pixels)).filter(|pixels| pixels.rate() < best.rate()).or(Some(best))
 }
 
 /// Tries differences of higher orders, and between the words of a record.
