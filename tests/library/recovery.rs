@@ -42,6 +42,11 @@ fn assert_each_stretch_loses_only_its_frames(content: &[u8], frame_size: usize, 
         }
         let mut damaged = archive.clone();
         damaged[at..at + width].iter_mut().for_each(|byte| *byte = !*byte);
+        // A script has a few bits to spare, and a change to those is no damage.
+        if anscomp::decompress(&damaged).is_ok() {
+            assert_eq!(recover(&damaged), (content.to_vec(), Vec::new()), "{at}");
+            continue;
+        }
         let lost = touched.first().zip(touched.last()).map(|(first, last)| first.1.start..last.1.end);
         assert_loses(&damaged, content, lost, at);
     }
