@@ -1,5 +1,6 @@
 //! Runs every method that a request asks for.
 
+use super::codec::Codec;
 use super::coders::{Coder, huffman::Huffman, rans::Rans, tans::Tans, uabs::Uabs};
 use super::distribution::{Distribution, divergence, entropy, loss};
 use super::prefix::huffman_lengths;
@@ -80,6 +81,12 @@ pub fn analyze(
     if request.headers {
         report.headers = headers::compare(distribution, request.states, request.length, request.pvq_bits);
     }
+    if request.codec && !p.is_empty() {
+        match Codec::new(distribution, request.length) {
+            Ok(codec) => report.codec = Some(codec),
+            Err(reason) => report.notes.push(format!("anscomp's own codec is left out: {reason}.")),
+        }
+    }
     if let Some(data) = data.filter(|_| request.coders) {
         add_coders(&mut report, distribution, data, &table, request)?;
     }
@@ -147,15 +154,8 @@ fn add_key(report: &mut Report, name: &'static str, found: Found, table: Option<
         (1.0 + ((nth * run) as f64 + size / 2.0) / states, run_of.iter().sum::<f64>().max(0.0) * states / size)
     };
     report.state_curves.push((name, evaluation.state_probabilities.chunks(run).enumerate().map(point).collect()));
-    let redundancy = evaluation.redundancy + extra;
-    let cost = KeyCost {
-        bits_per_symbol: report.entropy + redundancy,
-        redundancy,
-        loss: loss(redundancy, report.entropy),
-        uncertainty: evaluation.uncertainty,
-        trace: trace.into_iter().map(|(tried, redundancy)| (tried, redundancy + extra)).collect(),
-        key,
-    };
+    let mut cost = KeyCost::new(key, report.entropy, evaluation.redundancy + extra, evaluation.uncertainty);
+    cost.trace = trace.into_iter().map(|(tried, redundancy)| (tried, redundancy + extra)).collect();
     report.spreads.push((name, cost));
 }
 

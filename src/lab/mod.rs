@@ -2,13 +2,14 @@
 //!
 //! A [`Distribution`] is quantized into slots (`quantize`), which a `spread` lays out as a key. A key defines an
 //! `automaton`, whose exact cost `evaluate` finds and `search` lowers. `headers` prices the ways to write the
-//! distribution down, and `coders` code real data. `analysis` runs them all for a [`Request`] and fills a [`Report`],
-//! which `table` and `plot` show.
+//! distribution down, and `coders` code real data. `codec` asks anscomp's own code what it would do. `analysis` runs
+//! them all for a [`Request`] and fills a [`Report`], which `table` and `plot` show.
 //!
 //! L is the number of states, Blanes's m. States run from L to 2L - 1, and a key lists their symbols in that order.
 
 mod analysis;
 mod automaton;
+mod codec;
 mod coders;
 mod distribution;
 mod error;

@@ -1,5 +1,7 @@
 //! A report as an SVG picture of three charts.
 
+use std::collections::HashSet;
+
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
@@ -18,6 +20,8 @@ const GRID: RGBColor = RGBColor(228, 228, 228);
 const LEAST_LOSS: f64 = 1e-12;
 /// A longer name keeps only its end.
 const NAME_CHARS: usize = 60;
+/// Of the headers of one family that fall in a square this many pixels wide, one gets a dot.
+const DOT_SPACING: i32 = 8;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
@@ -53,7 +57,8 @@ fn nothing(area: &Area) -> Drawn {
 fn decades(losses: impl Iterator<Item = f64>) -> (f64, f64) {
     let (least, most) = losses.fold((f64::MAX, LEAST_LOSS), |(least, most), loss| (least.min(loss), most.max(loss)));
     let lowest = (least.max(LEAST_LOSS).log10() - 0.1).floor();
-    (10f64.powf(lowest), 10f64.powf((most.log10() + 0.05).ceil()))
+    // An axis that starts exactly at a power of ten can lose that label to rounding.
+    (0.999 * 10f64.powf(lowest), 10f64.powf((most.log10() + 0.05).ceil()))
 }
 
 /// The headers of `family` that no other beats in both bits and loss, by rising bits.
@@ -73,9 +78,11 @@ fn headers(area: &Area, report: &Report) -> Drawn {
         return nothing(area);
     };
     // Headers far longer than the winner would squeeze the part that matters.
-    let right = (2.0 * winner.bits as f64).max(7.0 * report.symbols.len() as f64);
+    let own = report.codec.iter().flat_map(|codec| &codec.headers).find(|header| header.chosen);
+    let longest = winner.bits.max(own.map_or(0, |own| own.bits));
+    let right = (2.0 * longest as f64).max(7.0 * report.symbols.len() as f64);
     let shown = || report.headers.iter().filter(|header| header.bits as f64 <= right);
-    let (low, high) = decades(shown().map(|header| header.loss));
+    let (low, high) = decades(shown().map(|header| header.loss).chain(own.map(|own| own.loss)));
     let mut chart = ChartBuilder::on(area)
         .margin(10)
         .x_label_area_size(45)
@@ -92,8 +99,13 @@ fn headers(area: &Area, report: &Report) -> Drawn {
         .y_label_formatter(&|loss| format!("{loss:.0e}"))
         .draw()?;
     for (family, colour) in ["pvq", "buckets", "tree"].into_iter().zip(COLOURS) {
-        let members = shown().filter(|header| header.method.starts_with(family));
-        chart.draw_series(members.map(|header| Circle::new(point(header), 2, colour.mix(0.45).filled())))?;
+        let mut dots: Vec<_> = shown().filter(|header| header.method.starts_with(family)).map(point).collect();
+        let mut squares = HashSet::new();
+        dots.retain(|dot| {
+            let (x, y) = chart.backend_coord(dot);
+            squares.insert((x / DOT_SPACING, y / DOT_SPACING))
+        });
+        chart.draw_series(dots.into_iter().map(|dot| Circle::new(dot, 2, colour.mix(0.45).filled())))?;
         let line = frontier(&report.headers, family).into_iter().filter(|point| point.0 <= right);
         let key = move |(x, y)| PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(2));
         chart.draw_series(LineSeries::new(line, colour.stroke_width(2)))?.label(family).legend(key);
@@ -102,6 +114,12 @@ fn headers(area: &Area, report: &Report) -> Drawn {
         .draw_series([Circle::new(point(winner), 7, BLACK.stroke_width(2))])?
         .label(format!("best for {} symbols: {}", report.length, winner.name))
         .legend(|(x, y)| Circle::new((x + 10, y), 6, BLACK.stroke_width(2)));
+    if let Some(own) = own {
+        chart
+            .draw_series([Cross::new((own.bits as f64, own.loss.max(LEAST_LOSS)), 5, BLACK.stroke_width(2))])?
+            .label(format!("anscomp's {}, with the loss of its automaton", own.name))
+            .legend(|(x, y)| Cross::new((x + 10, y), 5, BLACK.stroke_width(2)));
+    }
     let mut legend = chart.configure_series_labels();
     legend.position(SeriesLabelPosition::LowerLeft).label_font((FONT, 15)).background_style(WHITE.mix(0.8)).draw()
 }
@@ -146,12 +164,13 @@ fn states(area: &Area, report: &Report) -> Drawn {
     let telling = |name: &str| report.state_curves.len() <= 3 || [best, "given", "fast", "range-up"].contains(&name);
     let mut curves: Vec<_> = report.state_curves.iter().filter(|(name, _)| telling(name)).collect();
     curves.sort_by_key(|(name, _)| *name == best);
+    // The top quarter is left to the legend.
     let highest = curves.iter().flat_map(|(_, points)| points).map(|point| point.1).fold(1.5, f64::max);
     let mut chart = ChartBuilder::on(area)
         .margin(10)
         .x_label_area_size(45)
         .y_label_area_size(60)
-        .build_cartesian_2d(1.0..2.0, 0.0..highest * 1.1)?;
+        .build_cartesian_2d(1.0..2.0, 0.0..highest / 0.75)?;
     chart
         .configure_mesh()
         .max_light_lines(0)

@@ -2,6 +2,8 @@
 
 use serde::{Serialize, Serializer};
 
+use super::codec::Codec;
+use super::distribution::loss;
 use super::headers::Priced;
 
 /// Everything about one distribution. Losses are ΔH/H.
@@ -26,6 +28,9 @@ pub struct Report {
     #[serde(serialize_with = "as_map")]
     pub spreads: Vec<(&'static str, KeyCost)>,
     pub headers: Vec<Priced>,
+    /// What anscomp itself does, where it would build a table.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub codec: Option<Codec>,
     /// The file's length times its entropy, where it was coded.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub entropy_bytes: Option<f64>,
@@ -65,6 +70,14 @@ pub struct KeyCost {
     pub key: Vec<u32>,
 }
 
+impl KeyCost {
+    /// The cost of a key that spends `redundancy` bits a symbol above `entropy`.
+    pub fn new(key: Vec<u32>, entropy: f64, redundancy: f64, uncertainty: Option<f64>) -> Self {
+        let (bits_per_symbol, loss) = (entropy + redundancy, loss(redundancy, entropy));
+        Self { bits_per_symbol, redundancy, loss, uncertainty, trace: Vec::new(), key }
+    }
+}
+
 impl Report {
     /// The first of the spreads with the least redundancy.
     pub fn best_spread(&self) -> Option<&(&'static str, KeyCost)> {
@@ -72,6 +85,7 @@ impl Report {
     }
 }
 
-fn as_map<S: Serializer>(pairs: &[(&'static str, impl Serialize)], serializer: S) -> Result<S::Ok, S::Error> {
+/// Writes named values as a JSON object, in their order.
+pub fn as_map<S: Serializer>(pairs: &[(&'static str, impl Serialize)], serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_map(pairs.iter().map(|(name, value)| (name, value)))
 }

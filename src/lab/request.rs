@@ -24,6 +24,8 @@ pub struct Request {
     pub headers: bool,
     /// The one budget for PVQ, in place of the usual range.
     pub pvq_bits: Option<u64>,
+    /// Whether to show what anscomp itself does.
+    pub codec: bool,
     /// Whether to code the data, where there is any.
     pub coders: bool,
 }
@@ -41,6 +43,7 @@ impl Default for Request {
             seed: 0,
             headers: true,
             pvq_bits: None,
+            codec: true,
             coders: true,
         }
     }

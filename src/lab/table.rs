@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
+use super::codec::{Codec, CodecHeader};
 use super::headers::{Priced, best_of_each_method};
-use super::report::Report;
+use super::report::{KeyCost, Report};
 
 /// Slots and keys are shown up to this many entries.
 const SHOWN: usize = 32;
@@ -17,6 +18,9 @@ pub fn write_table(out: &mut dyn Write, name: &str, report: &Report, all_headers
         spreads(out, report)?;
         let shown = if all_headers { report.headers.iter().collect() } else { best_of_each_method(&report.headers) };
         headers(out, &format!("Header for {} symbols", report.length), &shown)?;
+    }
+    if let Some(own) = &report.codec {
+        codec(out, own)?;
     }
     coders(out, report)?;
     if !report.notes.is_empty() {
@@ -94,10 +98,14 @@ fn spreads(out: &mut dyn Write, report: &Report) -> io::Result<()> {
             remarks.push(format!("{:.2}% less than baseline", 100.0 * (1.0 - cost.redundancy / start)));
         }
         remarks.extend((Some(*name) == best && report.spreads.len() > 1).then(|| WINNER.into()));
-        let bits = format!("{}{:.6}", if cost.uncertainty.is_some() { "~" } else { "" }, cost.bits_per_symbol);
-        rows.push([name.to_string(), bits, figure(cost.redundancy), figure(cost.loss), remarks.join("  ")]);
+        rows.push(key_row(name, cost, remarks.join("  ")));
     }
     columns(out, ["Spread", "Bits a symbol", "ΔH", "Loss ΔH/H", if show_keys { "Key" } else { "" }], rows)
+}
+
+fn key_row(name: &str, cost: &KeyCost, remark: String) -> [String; 5] {
+    let bits = format!("{}{:.6}", if cost.uncertainty.is_some() { "~" } else { "" }, cost.bits_per_symbol);
+    [name.into(), bits, figure(cost.redundancy), figure(cost.loss), remark]
 }
 
 fn headers(out: &mut dyn Write, title: &str, headers: &[&Priced]) -> io::Result<()> {
@@ -106,6 +114,19 @@ fn headers(out: &mut dyn Write, title: &str, headers: &[&Priced]) -> io::Result<
         [header.name.clone(), header.bits.to_string(), figure(header.loss), length, mark.into()]
     };
     columns(out, [title, "Bits", "Loss ΔH/H", "Bits + N·ΔH", ""], headers.iter().map(row).collect())
+}
+
+fn codec(out: &mut dyn Write, codec: &Codec) -> io::Result<()> {
+    let row = |header: &CodecHeader| {
+        let [length, estimate] = [header.description_length, header.estimate].map(|bits| format!("{bits:.1}"));
+        let mark = if header.chosen { "<- chosen" } else { "" };
+        [header.name.into(), header.bits.to_string(), figure(header.loss), length, estimate, mark.into()]
+    };
+    let title = format!("anscomp's header for {} symbols", codec.length);
+    let titles = [&title, "Bits", "Loss ΔH/H", "Bits + N·ΔH", "Its estimate", ""];
+    columns(out, titles, codec.headers.iter().map(row).collect())?;
+    let rows = codec.spreads.iter().map(|(name, cost)| key_row(name, cost, String::new())).collect();
+    columns(out, ["anscomp's spread", "Bits a symbol", "ΔH", "Loss ΔH/H", ""], rows)
 }
 
 fn coders(out: &mut dyn Write, report: &Report) -> io::Result<()> {

@@ -1,5 +1,6 @@
 //! The real binary, in scratch folders.
 
+mod analyze;
 mod changing_input;
 mod commands;
 mod damage;

@@ -82,3 +82,13 @@ fn a_pipe_gets_a_spinner_and_an_error_still_shows_after_it() {
     assert_eq!(child.wait_with_output().unwrap().status.code(), Some(1));
     assert!(read_until(&mut screen, "truncated").ends_with("anscomp: standard input: "));
 }
+
+#[test]
+fn a_climb_gets_a_bar() {
+    let (dir, (mut screen, device)) = (Scratch::with(&[]), terminal());
+    let mut command = dir.command("analyze --probs 1,2,3 --optimize 1000000000");
+    let mut child = command.env("TERM", "xterm").stderr(device).spawn().unwrap();
+    let shown = read_until(&mut screen, " left");
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert!(shown.contains("climbing [") && shown.contains("/1000000000 swaps"), "{shown}");
+}

@@ -118,6 +118,7 @@ impl Analyze {
             seed: self.seed,
             headers: wants(Part::Headers),
             pvq_bits: self.pvq_bits,
+            codec: wants(Part::Codec),
             coders: wants(Part::Coders),
         })
     }

@@ -117,7 +117,8 @@ fn predicts_really_coded_sizes() {
 fn takes_an_alphabet_of_tens_of_thousands() {
     let zipf: Vec<f64> = (1..=30_000).map(|rank| 1.0 / f64::from(rank)).collect();
     let spreads = vec![Spread::Precise, Spread::TunedSorted];
-    let report = report(&zipf, Request { states: 300_001, spreads, headers: false, ..Request::default() });
+    let report =
+        report(&zipf, Request { states: 300_001, spreads, headers: false, codec: false, ..Request::default() });
     let [precise, tuned] = [0, 1].map(|nth| report.spreads[nth].1.loss);
     assert!(0.0 < tuned && tuned < precise && precise < 2.0 * report.quantization_loss && report.notes.is_empty());
 }

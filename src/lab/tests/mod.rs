@@ -1,5 +1,6 @@
 //! The lab against published values, a dense solver, and really coded data.
 
+mod codec;
 mod coders;
 mod evaluate;
 mod headers;

@@ -16,6 +16,8 @@ fn reads_weights_as_people_write_them() {
         "4%,16 %,16%,0.64",
         "4e-2,1.6E-1,+.16,64e-2",
         "04,16,16,64",
+        "```csv\n4,16,16,64\n```",
+        "1.125;4.5;4.5;18",
         "[4, 16, 16, 64]",
         "\"4\",\"16\",\"16\",\"64\"",
         "\u{FEFF}weights\n4\n16\n16\n64",
@@ -46,12 +48,14 @@ fn reads_every_unicode_form_and_a_title_in_a_code_page() {
 
 #[test]
 fn names_the_cause_of_a_refusal() {
-    let cases: [(Cause, &[&str]); 9] = [
+    let cases: [(Cause, &[&str]); 11] = [
         (
             Cause::AmbiguousComma,
             &["0,5 0,5", "0,5;0,5", "0,5\n1", "0,5, 0,5", "1,000", "0,04,0,96", "1.234,5\n2", "1,234.5 2", "4,5%,9,5%"],
         ),
         (Cause::AmbiguousSpace, &["1 234\n16", "1 234;2 000", "1\u{202F}234,5"]),
+        (Cause::AmbiguousPoint, &["4;1.064", "a;b\n1.234.567;16"]),
+        (Cause::NotANumber, &["weight\nn/a\n16", "NULL\n4"]),
         (Cause::Negative, &["4,-16", "\u{2212}4 1", "1/-2", "-1e-999"]),
         (Cause::NotFinite, &["nan\n1", "inf,1", "1e999", "1/0", "0/0", "1e300/1e-300"]),
         (Cause::TooSmall, &["1e-999,1"]),

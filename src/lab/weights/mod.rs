@@ -12,6 +12,8 @@ use number::{is_digits, is_grouped, is_one_with_comma};
 pub const MAX_WEIGHTS_BYTES: usize = 64 << 20;
 /// An error quotes at most this many characters.
 const QUOTED: usize = 32;
+/// What tables write for a missing value. Taking one for a title would drop a symbol in silence.
+const MISSING: [&str; 4] = ["n/a", "na", "none", "null"];
 
 /// A parsed list.
 #[derive(Debug, PartialEq)]
@@ -53,6 +55,8 @@ pub enum Cause {
     AmbiguousComma,
     #[error("is ambiguous: the space may be a thousands separator; write 1000, or separate the weights in one way")]
     AmbiguousSpace,
+    #[error("is ambiguous: the point may be a thousands separator; write 1234, or 1.2340 for a fraction")]
+    AmbiguousPoint,
     #[error("has an empty field; write 0 for a symbol that never occurs")]
     EmptyField,
     #[error("is ambiguous beside percentages; give every weight a % sign, or none")]
@@ -76,7 +80,7 @@ impl Line {
             !(word == "N/A" || word.ends_with(['!', '?']) && !word.contains(char::is_lowercase))
         });
         let raw = &raw[..comment.unwrap_or(raw.len())];
-        let blank = |c: char| c.is_whitespace() || matches!(c, '"' | '[' | ']' | '{' | '}' | '\u{200B}');
+        let blank = |c: char| c.is_whitespace() || matches!(c, '"' | '`' | '[' | ']' | '{' | '}' | '\u{200B}');
         let mut text = String::with_capacity(raw.len());
         for word in raw.split(blank).filter(|word| !word.is_empty()) {
             if !text.is_empty() && !text.ends_with('/') && !word.starts_with(['/', '%']) {
@@ -107,7 +111,9 @@ impl Line {
         let is_number = |token: &str| number::parse(token) != Err(Cause::NotANumber);
         let is_word = |token: &str| {
             let lettered = token.contains(|c: char| c.is_alphabetic() || c == char::REPLACEMENT_CHARACTER);
-            lettered && !is_number(token) && !token.starts_with(|c: char| c.is_ascii_digit() || "#+-.".contains(c))
+            let like_value = token.starts_with(|c: char| c.is_ascii_digit() || "#+-.".contains(c))
+                || MISSING.iter().any(|word| token.eq_ignore_ascii_case(word));
+            lettered && !is_number(token) && !like_value
         };
         let count = |test: &dyn Fn(&str) -> bool| self.tokens().filter(|token| test(token)).count();
         let (words, numbers) = (count(&is_word), count(&is_number));
@@ -148,16 +154,19 @@ pub fn parse_weights(bytes: &[u8]) -> Result<Weights, WeightsError> {
         let word = |line: &Line| line.tokens().find_map(|token| Some(line.error(token, number::parse(token).err()?)));
         return Err(title.as_ref().and_then(word).unwrap_or(WeightsError::Empty));
     }
-    let checks = [ambiguous_comma, ambiguous_space, empty_field, two_columns];
+    let checks = [ambiguous_comma, ambiguous_space, ambiguous_point, empty_field, two_columns];
     match checks.iter().find_map(|check| check(&lines)) {
         Some(error) => Err(error),
         None => Ok(Weights { values: values(&lines)?, title_lines }),
     }
 }
 
+fn tokens(lines: &[Line]) -> impl Iterator<Item = (&Line, &str)> {
+    lines.iter().flat_map(|line| line.tokens().map(move |token| (line, token)))
+}
+
 fn values(lines: &[Line]) -> Result<Vec<f64>, WeightsError> {
-    let tokens = || lines.iter().flat_map(|line| line.tokens().map(move |token| (line, token)));
-    let percentages = tokens().any(|(_, token)| token.ends_with('%'));
+    let percentages = tokens(lines).any(|(_, token)| token.ends_with('%'));
     let value = |(line, token): (&Line, &str)| match number::parse(token) {
         Ok((value, true)) => Ok(value),
         Ok((value, false)) if !percentages => Ok(value),
@@ -165,7 +174,7 @@ fn values(lines: &[Line]) -> Result<Vec<f64>, WeightsError> {
         Ok(_) => Err(line.error(token, Cause::MixedPercentages)),
         Err(cause) => Err(line.error(token, cause)),
     };
-    tokens().map(value).collect()
+    tokens(lines).map(value).collect()
 }
 
 /// A comma may be inside a number when something else separates the weights and every comma could be, or when what
@@ -194,6 +203,15 @@ fn ambiguous_space(lines: &[Line]) -> Option<WeightsError> {
     let hinted = lone || field.contains(" 0") || field.find(' ') != Some(3);
     let all_could_be = fields().nth(1).is_some() && spaced.all(|(_, field)| is_grouped(field, ' '));
     (hinted && all_could_be).then(|| line.error(field, Cause::AmbiguousSpace))
+}
+
+/// Spreadsheets that separate with semicolons group thousands with points. So a point may be no decimal one when it
+/// stands among whole numbers in such a list, and every point could be a separator.
+fn ambiguous_point(lines: &[Line]) -> Option<WeightsError> {
+    let (line, token) = tokens(lines).find(|(_, token)| token.contains('.'))?;
+    let hinted = line.text.contains(';') && tokens(lines).any(|(_, token)| is_digits(token));
+    let all_could_be = tokens(lines).all(|(_, token)| is_digits(token) || is_grouped(token, '.'));
+    (hinted && all_could_be).then(|| line.error(token, Cause::AmbiguousPoint))
 }
 
 fn empty_field(lines: &[Line]) -> Option<WeightsError> {
