@@ -173,6 +173,8 @@ fn bad_weights_are_refused_with_their_cause() {
     for (weights, cause) in [
         ("0,25;0,75", "decimal comma"),
         ("1,000", "thousands separator"),
+        ("1.250;16", "thousands separator"),
+        ("weight\nn/a\n16", "not a number"),
         ("-1,2", "negative"),
         ("1,nan", "not finite"),
         ("1,inf", "not finite"),

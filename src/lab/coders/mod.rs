@@ -31,8 +31,15 @@ pub trait Coder {
     }
 }
 
-/// The 16-bit words of `coded`, the last first, unless a byte is left over.
-fn words_from_end(coded: &[u8]) -> Option<impl Iterator<Item = u64>> {
-    let (words, odd) = coded.as_chunks();
-    odd.is_empty().then(|| words.iter().rev().map(|&word| u64::from(u16::from_le_bytes(word))))
+/// Ends a stream of 16-bit words with the 48 bits of the final `state`.
+fn close(mut coded: Vec<u8>, state: u64) -> Vec<u8> {
+    coded.extend(&state.to_le_bytes()[..6]);
+    coded
+}
+
+/// The state that [`close`] wrote, and the words before it, the last first.
+fn open(coded: &[u8]) -> Option<(u64, impl Iterator<Item = u64>)> {
+    let (words, []) = coded.as_chunks() else { return None };
+    let mut words = words.iter().rev().map(|&word| u64::from(u16::from_le_bytes(word)));
+    Some((words.next()? << 32 | words.next()? << 16 | words.next()?, words))
 }

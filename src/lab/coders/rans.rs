@@ -2,7 +2,7 @@
 
 use std::iter::repeat_n;
 
-use super::Coder;
+use super::{Coder, close, open};
 use crate::lab::quantize::precise;
 
 /// Probabilities are fractions of 2^16.
@@ -43,13 +43,11 @@ impl Coder for Rans {
             }
             x = ((x / size) << PRECISION) + x % size + start;
         }
-        coded.extend(&x.to_le_bytes()[..6]);
-        coded
+        close(coded, x)
     }
 
     fn decode(&self, coded: &[u8], count: usize) -> Option<Vec<u8>> {
-        let mut words = super::words_from_end(coded)?;
-        let mut x = words.next()? << 32 | words.next()? << 16 | words.next()?;
+        let (mut x, mut words) = open(coded)?;
         let mut symbols = Vec::with_capacity(count);
         for _ in 0..count {
             let point = x % (1 << PRECISION);

@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::Coder;
+use super::{Coder, close, open};
 
 /// The stream's probabilities are fractions of this.
 const ONE: u64 = 1 << 16;
@@ -68,13 +68,11 @@ impl Coder for Uabs {
                 x = push(x, bit, ones, ONE);
             }
         }
-        coded.extend(&x.to_le_bytes()[..6]);
-        coded
+        close(coded, x)
     }
 
     fn decode(&self, coded: &[u8], count: usize) -> Option<Vec<u8>> {
-        let mut words = super::words_from_end(coded)?;
-        let mut x = words.next()? << 32 | words.next()? << 16 | words.next()?;
+        let (mut x, mut words) = open(coded)?;
         let mut symbols = Vec::with_capacity(count);
         for _ in 0..count {
             let mut node = 1;
