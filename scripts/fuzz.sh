@@ -27,8 +27,8 @@ for target in "${targets[@]}"; do
     log=logs/$target.log
     verdict=passed
     cpu=$({ time "$binaries/$target" "corpus/$target" -max_total_time="$seconds" -max_len=8192 -timeout=60 \
-        -malloc_limit_mb=256 -artifact_prefix="artifacts/$target-" -print_final_stats=1 >"$log" 2>&1; } 2>&1) ||
-        verdict="FAILED: see tests/fuzz/$log" status=1
+        -malloc_limit_mb=256 -artifact_prefix="artifacts/$target-" -print_funcs=0 -print_final_stats=1 \
+        >"$log" 2>&1; } 2>&1) || verdict="FAILED: see tests/fuzz/$log" status=1
     runs=$(sed -n 's/^stat::number_of_executed_units: *//p' "$log")
     printf '%-16s %10s runs %5s CPU seconds  %s\n' "$target" "$runs" $((cpu)) "$verdict"
 done
