@@ -5,7 +5,8 @@ use anscomp::{Header, Model, Options, Spread};
 
 use crate::on_every_kernel;
 
-const MAX_CONTENT: usize = 1 << 17;
+/// Past the 256 KiB from which the encoder counts only a sample of a channel.
+const MAX_CONTENT: usize = 300 << 10;
 
 fn parse(input: &[u8]) -> Option<(Options, Box<[u8]>)> {
     let (&[level, forced, frames, growth], bytes) = input.split_first_chunk()?;

@@ -30,10 +30,13 @@ fn main() {
 }
 
 fn inputs(rng: &mut Rng, seed: u64) -> Vec<(&'static str, Vec<u8>)> {
-    let len = 1 + any_size(rng, 6000);
+    let len = if seed.is_multiple_of(5) { 5000 } else { 1 + any_size(rng, 6000) };
     let content = if rng.bool() { samples::mixed(len, seed) } else { any_bytes(rng, len) };
     let options = Options::new().level(rng.u8(1..=9)).frame_size(1000);
-    let to_encode = [samples::noise(4, seed), content.clone()].concat();
+    // One seed in ten asks for the longest content, at a fast level.
+    let settings =
+        if seed.is_multiple_of(10) { vec![rng.u8(..3), rng.u8(..), 0, 255] } else { samples::noise(4, seed) };
+    let to_encode = [settings, content.clone()].concat();
     let mut inputs = vec![
         ("archive", archive::any(rng).file),
         ("archive", anscomp::compress_with(&content, &options).unwrap()),
