@@ -260,9 +260,23 @@ pub fn parse() -> Result<Option<Cli>> {
                 tuning::kernel()?.name()
             ))?;
         }
-        _ => bail!("{} (see --help)", one_line(error)),
+        _ => match command_meant(&error) {
+            Some(name) => bail!("-{name} is a command here, as in `anscomp {name} FILE`"),
+            None => bail!("{} (see --help)", one_line(error)),
+        },
     }
     Ok(None)
+}
+
+/// The command that an unknown option stands for in gzip, xz and zstd.
+fn command_meant(error: &clap::Error) -> Option<char> {
+    match error.get(ContextKind::InvalidArg)?.to_string().as_str() {
+        _ if error.kind() != ErrorKind::UnknownArgument => None,
+        "-d" | "--decompress" => Some('d'),
+        "-t" | "--test" => Some('t'),
+        "-l" | "--list" => Some('l'),
+        _ => None,
+    }
 }
 
 /// A usage error's cause and tips, without the usage that clap sets after them.

@@ -119,9 +119,10 @@ fn open_stdout(input: &Input) -> Result<File> {
 }
 
 fn open_path(path: &Path, follow: bool, input: &Input, force: bool) -> Result<(File, Option<Staged>)> {
+    let names_folder = path.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/");
+    ensure!(!names_folder, "is a folder; use --output-dir to write into it");
     if let Ok(existing) = fs::metadata(path) {
         refuse_input(&existing, input)?;
-        ensure!(!existing.is_dir(), "is a folder; use --output-dir to write into it");
         ensure!(force || !existing.file_type().is_block_device(), "is a block device; use -f to overwrite it");
         if !existing.is_file() {
             let file = OpenOptions::new().write(true).open(path).context("cannot open")?;

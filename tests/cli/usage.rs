@@ -8,6 +8,9 @@ fn a_usage_error_is_one_line_and_status_1() {
     for (args, words) in [
         ("a", &["anscomp c a", "anscomp d a"][..]),
         ("-d a.ans", &["anscomp d a.ans"]),
+        ("-t a", &["anscomp t FILE"]),
+        ("c -d a", &["anscomp d FILE"]),
+        ("c a -o new/", &["new/", "--output-dir"]),
         ("help", &["anscomp --help"]),
         ("-9 c a", &["after the command"]),
         ("c --modle lz a", &["--modle", "--model"]),
