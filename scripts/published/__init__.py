@@ -1,0 +1,1 @@
+"""The sections of docs/papers.md, one module for each author, and what they share."""
