@@ -113,12 +113,3 @@ pub fn take_length(bytes: &mut &[u8]) -> Result<usize, Fault> {
 pub fn take<'a>(bytes: &mut &'a [u8], len: usize) -> Result<&'a [u8], Fault> {
     bytes.split_off(..len).ok_or(Fault::Corrupt("a section runs past the end of its frame or channel"))
 }
-
-/// The first `len` bytes of a scratch buffer, with whatever they last held. New memory stays untouched until used.
-pub fn scratch<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) -> &mut [T] {
-    if buffer.len() < len {
-        *buffer = Vec::new();
-        *buffer = vec![T::default(); len];
-    }
-    &mut buffer[..len]
-}

@@ -17,10 +17,12 @@
 //! makes them panic. Set `default-features = false` to leave out the command and its dependencies.
 //!
 //! Inside, each layer uses only those after it: `archive` (frames, threads, ranges, recovery), `model` (bytes to
-//! channels), `channel` (blocks), `header` (their probabilities), `tans` (tables) and `kernel` (inner loops).
+//! channels), `channel` (blocks), `header` (their probabilities), `tans` (tables) and `kernel` (inner loops). The small
+//! modules `bits`, `buffers`, `cost`, `fault` and `settings` serve them all.
 
 mod archive;
 mod bits;
+mod buffers;
 mod channel;
 mod cost;
 mod fault;

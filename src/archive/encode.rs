@@ -2,6 +2,7 @@
 
 use super::frame::{ARCHIVE_HEADER, FrameHeader, Kind};
 use super::{Options, Tally, mask};
+use crate::kernel::bytes::is_run;
 use crate::model::{self, Part};
 
 /// A piece of the input, and its place there.
@@ -107,8 +108,4 @@ impl PieceEncoder {
         header.write(&mut self.header);
         out.splice(room, self.header.iter().copied());
     }
-}
-
-fn is_run(bytes: &[u8]) -> bool {
-    bytes[1..] == bytes[..bytes.len() - 1]
 }

@@ -64,8 +64,12 @@ pub enum Error {
         len: u64,
     },
     /// An option has a value outside its bounds.
-    #[error("{0}")]
-    InvalidOption(&'static str),
+    #[error("{rule}")]
+    #[non_exhaustive]
+    InvalidOption {
+        /// The rule that the value breaks, in words.
+        rule: &'static str,
+    },
     /// Reading the input failed.
     #[error("cannot read")]
     Read(#[source] io::Error),
@@ -91,7 +95,7 @@ impl From<Error> for io::Error {
             Error::Read(cause) | Error::Write(cause) => cause,
             Error::Truncated { .. } => Self::new(io::ErrorKind::UnexpectedEof, error),
             Error::Unsupported { .. } => Self::new(io::ErrorKind::Unsupported, error),
-            Error::InvalidOption(_) | Error::RangePastEnd { .. } => Self::new(io::ErrorKind::InvalidInput, error),
+            Error::InvalidOption { .. } | Error::RangePastEnd { .. } => Self::new(io::ErrorKind::InvalidInput, error),
             _ => Self::new(io::ErrorKind::InvalidData, error),
         }
     }

@@ -79,7 +79,7 @@ impl Options {
         self
     }
 
-    /// Puts at most this many bytes in a frame, from 1 to 32 MiB. The default grows with the level.
+    /// Puts at most this many bytes in a frame, from 1 byte to 32 MiB. The default grows with the level.
     pub fn frame_size(mut self, bytes: usize) -> Self {
         self.frame_size = Some(bytes);
         self
@@ -108,12 +108,12 @@ impl Options {
     /// The length of the pieces in which the encoder takes its input, once the encoder's options have been checked.
     pub(crate) fn checked_piece_len(&self) -> Result<usize, Error> {
         if !(1..=9).contains(&self.settings.level) {
-            return Err(Error::InvalidOption("the level must be from 1 to 9"));
+            return Err(Error::InvalidOption { rule: "the level must be from 1 to 9" });
         }
         match self.frame_size {
             None => Ok(model::default_piece_len(&self.settings)),
             Some(len @ 1..=MAX_FRAME_LEN) => Ok(len),
-            Some(_) => Err(Error::InvalidOption("the frame size must be from 1 byte to 32 MiB")),
+            Some(_) => Err(Error::InvalidOption { rule: "the frame size must be from 1 byte to 32 MiB" }),
         }
     }
 

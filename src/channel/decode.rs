@@ -2,7 +2,8 @@
 
 use super::script::{Coding, Outline, Reader};
 use super::{Check, SCRIPTED, SINGLE_BYTE, STORED, wide};
-use crate::bits::{scratch, take, take_length};
+use crate::bits::{take, take_length};
+use crate::buffers::scratch;
 use crate::fault::{Fault, ensure};
 use crate::kernel::Kernel;
 use crate::kernel::bytes::ByteSet;
@@ -40,7 +41,7 @@ pub fn stored(coded: &[u8], len: usize) -> Option<&[u8]> {
 pub fn tables(coded: &[u8], len: usize) -> Result<Vec<(Header, usize)>, Fault> {
     let (mut found, mut next) = (Vec::new(), Some((coded, len, true)));
     while let Some((coded, len, may_escape)) = next.take() {
-        if let Form::Scripted { outline, mut blocks, escapes, .. } = open(Kernel::best(), coded, len, may_escape)? {
+        if let Form::Scripted { outline, mut blocks, escapes, .. } = open(Kernel::PORTABLE, coded, len, may_escape)? {
             while let Some((_, coding)) = blocks.next_block()? {
                 found.extend(coding.tables().iter().map(|table| (table.header, table.header_bytes)));
             }

@@ -5,10 +5,11 @@ use super::script::{self, Coding, Earlier, Outline};
 use super::split::{Kind, Stretch};
 use super::survey::{Block, Contexts, Effort, Survey, Surveyor};
 use super::{Check, SCRIPTED, SINGLE_BYTE, STORED, wide};
-use crate::bits::{put_length, scratch};
+use crate::bits::put_length;
+use crate::buffers::scratch;
 use crate::header::{self, Choice};
 use crate::kernel::Kernel;
-use crate::kernel::bytes::{ByteSet, Counts};
+use crate::kernel::bytes::{ByteSet, Counts, is_run};
 use crate::settings::{Header, Spread};
 use crate::tans::{EncodeTable, narrow};
 
@@ -67,7 +68,7 @@ impl Encoder {
         if all_are(Kind::Raw) {
             return Self::store(bytes, out);
         }
-        if all_are(Kind::Run) && bytes[1..] == bytes[..bytes.len() - 1] {
+        if all_are(Kind::Run) && is_run(bytes) {
             return out.extend([SINGLE_BYTE as u8, bytes[0]]);
         }
         let ((lanes, rows), table_charge) = (choose_lanes(&survey), survey.table_charge);
@@ -139,11 +140,15 @@ impl Encoder {
         if coded.is_empty() {
             return;
         }
+        // For each block, the one that brought its tables.
+        let mut owners: Vec<_> = (0..coded.len()).collect();
+        (1..coded.len())
+            .filter(|&at| matches!(coded[at].coding, Coding::Reuse))
+            .for_each(|at| owners[at] = owners[at - 1]);
         let mut built = usize::MAX;
         let mut build = |table: &mut EncodeTable, at: usize| {
-            let owner = coded[..=at].iter().rposition(|block| !matches!(block.coding, Coding::Reuse)).unwrap_or(0);
-            if std::mem::replace(&mut built, owner) != owner {
-                build_tables(coded[owner], outline.spread, table);
+            if std::mem::replace(&mut built, owners[at]) != owners[at] {
+                build_tables(coded[owners[at]], outline.spread, table);
             }
         };
         let narrow_len = coded.iter().map(|block| block.bytes.len() - block.wide_len).sum();

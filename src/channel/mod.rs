@@ -7,14 +7,16 @@ mod classes;
 mod decode;
 mod encode;
 mod escape;
+mod sampling;
 mod script;
+mod sparse;
 mod split;
 mod survey;
 mod wide;
 
-pub use classes::{context_gain, sampled_entropy};
 pub use decode::{Decoder, stored, tables};
 pub use encode::Encoder;
+pub use sampling::{context_gain, sampled_entropy};
 pub use survey::{Contexts, Effort};
 
 /// Every block but a channel's last is a multiple of this long, and so is whole rows of any number of lanes.

@@ -2,22 +2,15 @@
 //!
 //! The bytes are counted in granules, and then the two neighbours that gain most by sharing a table are joined, again
 //! and again while any do. A table is charged for its header, and for the time that it takes to build.
-//!
-//! The fast levels count only some of a long channel's bytes, and then search it for the values that those lack.
 
-use super::Effort;
+use super::{Effort, sparse};
 use crate::cost::{entropy, float, joined, present};
 use crate::kernel::Kernel;
-use crate::kernel::bytes::{ByteSet, Counts, SPARSENESS};
+use crate::kernel::bytes::Counts;
 use std::collections::BinaryHeap;
-use std::f32::consts::LOG2_E;
 
 /// What it takes to name a block's type and length, in bits.
 const BLOCK_BITS: f32 = 24.0;
-/// Fewer bytes than this are always counted in full.
-const LEAST_SPARSE_LEN: usize = 1 << 18;
-/// A stretch is counted again, in full, if its sparse count would add more than this share to its size.
-const MOST_SPARSE_LOSS: f32 = 0.003;
 
 /// The part of the whole `table_charge` that a table takes. Much of its time goes on each symbol that it has.
 #[inline(always)]
@@ -63,7 +56,7 @@ impl Pricing {
         // A table of 2048 states falls short of the entropy by about this much a symbol.
         let shortfall = 0.003 * len as f32;
         // Estimates fit themselves too well, and the real bytes too badly, by the same amount.
-        let error = if self.is_sparse { 2.0 * sparse_loss(&counts) } else { 0.0 };
+        let error = if self.is_sparse { 2.0 * sparse::loss(&counts) } else { 0.0 };
         let coded = entropy(&counts) + table_bits(&counts) + charge(&counts, self.table_charge) + shortfall + error;
         let (kind, bits) = match present(&counts) {
             1 => (Kind::Run, 8.0),
@@ -72,12 +65,6 @@ impl Pricing {
         };
         Stretch { len, counts, kind, bits: bits + BLOCK_BITS }
     }
-}
-
-/// The bits that a table loses by being made from a sparse count.
-#[inline(always)]
-fn sparse_loss(counts: &Counts) -> f32 {
-    0.5 * LOG2_E * (SPARSENESS - 1) as f32 * float(present(counts))
 }
 
 /// Two neighbours that gain by sharing a table. The greatest gain is the greatest value.
@@ -100,9 +87,9 @@ pub struct Splitter {
 }
 
 impl Splitter {
-    /// Cuts `bytes` at multiples of the effort's granule.
+    /// Cuts `bytes` at multiples of the effort's granule, or of twice that under a sparse count, which is noisier.
     pub fn split(&mut self, kernel: Kernel, mut bytes: &[u8], effort: Effort) -> Vec<Stretch> {
-        let is_sparse = effort.counts_sparsely && bytes.len() >= LEAST_SPARSE_LEN;
+        let is_sparse = effort.counts_sparsely && bytes.len() >= sparse::LEAST_LEN;
         let pricing = Pricing { table_charge: effort.table_charge, is_sparse };
         let granule = if is_sparse { 2 * effort.granule } else { effort.granule };
         self.stretches.clear();
@@ -110,7 +97,7 @@ impl Splitter {
             #[inline(always)]
             || {
                 for bytes in bytes.chunks(granule) {
-                    let counts = if is_sparse { estimated(kernel, bytes) } else { kernel.count(bytes) };
+                    let counts = if is_sparse { sparse::estimated(kernel, bytes) } else { kernel.count(bytes) };
                     self.stretches.push(pricing.stretch(bytes.len(), counts));
                 }
                 self.join_all(granule, pricing);
@@ -118,7 +105,7 @@ impl Splitter {
                 for stretch in stretches.iter_mut().filter(|_| is_sparse) {
                     let bytes = bytes.split_off(..stretch.len).expect("the stretches are of these bytes");
                     if stretch.kind == Kind::Table {
-                        let counts = completed(kernel, stretch, bytes);
+                        let counts = sparse::completed(kernel, stretch.counts, stretch.bits, bytes);
                         *stretch = Pricing { is_sparse: false, ..pricing }.stretch(stretch.len, counts);
                     }
                 }
@@ -160,28 +147,4 @@ impl Splitter {
             }
         }
     }
-}
-
-/// A granule's counts, from a sparse count. What looks like a run is counted in full unless it is one.
-#[inline(always)]
-fn estimated(kernel: Kernel, bytes: &[u8]) -> Counts {
-    let mut counts = kernel.count_sparsely(bytes);
-    if present(&counts) == 1 && bytes[1..] != bytes[..bytes.len() - 1] {
-        return kernel.count(bytes);
-    }
-    counts.iter_mut().for_each(|count| *count *= SPARSENESS as u32);
-    counts
-}
-
-/// Counts for a stretch that was counted sparsely, in which no byte that occurs is missing.
-fn completed(kernel: Kernel, stretch: &Stretch, bytes: &[u8]) -> Counts {
-    if sparse_loss(&stretch.counts) > MOST_SPARSE_LOSS * stretch.bits {
-        return kernel.count(bytes);
-    }
-    let mut counts = stretch.counts;
-    let unseen: ByteSet = (0..=255).filter(|&byte| counts[usize::from(byte)] == 0).collect();
-    if unseen != ByteSet::default() {
-        kernel.find(&unseen, bytes, |at| counts[usize::from(bytes[at])] += 1);
-    }
-    counts
 }

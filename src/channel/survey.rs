@@ -1,12 +1,16 @@
 //! Deciding a channel's blocks, and what it will cost, before any of it is coded.
 
 use super::BLOCK_UNIT;
-use super::classes::{Classes, Clusterer, context_gain};
+use super::classes::{Classes, Clusterer};
+use super::sampling::context_gain;
 use super::split::{Kind, Splitter, Stretch};
 use crate::kernel::Kernel;
 
 /// A channel is surveyed in equal spans of at most this length. Each is one block with contexts, or is split.
 const SPAN: usize = 1 << 20;
+/// Each block holds some KiB of counts and tables until its channel is written, so a channel has about this many at most.
+const MOST_BLOCKS: usize = 1 << 15;
+const BLOCK_MEMORY: usize = 7 << 10;
 /// Contexts are tried on a span if a sample of this many runs of bytes speaks for them.
 const SAMPLE_RUNS: usize = 48;
 const SAMPLE_RUN_LEN: usize = 160;
@@ -33,6 +37,13 @@ pub struct Effort {
     pub contexts: Contexts,
     /// Whether long channels may be counted sparsely.
     pub counts_sparsely: bool,
+}
+
+impl Effort {
+    /// A bound on the memory that the blocks of a channel of `len` bytes take.
+    pub fn memory(&self, len: usize) -> usize {
+        (len / self.granule).min(MOST_BLOCKS) * BLOCK_MEMORY
+    }
 }
 
 /// A block, as far as the survey decides it.
@@ -91,6 +102,7 @@ impl Surveyor {
     pub fn survey(&mut self, kernel: Kernel, bytes: &[u8], mut effort: Effort) -> Survey {
         // A short channel takes little time in any case, so its tables are charged less.
         effort.table_charge = effort.table_charge.min(400.0 + bytes.len() as f32 / 128.0);
+        effort.granule = effort.granule.max((bytes.len() / MOST_BLOCKS).next_multiple_of(BLOCK_UNIT));
         let span_len = bytes.len().div_ceil(bytes.len().div_ceil(SPAN).max(1)).max(1).next_multiple_of(BLOCK_UNIT);
         let mut blocks = Vec::new();
         for span in bytes.chunks(span_len) {

@@ -123,7 +123,8 @@ fn an_escape_keeps_rare_bytes_near_their_entropy() {
 #[test]
 fn blocks_are_cut_where_statistics_change_and_a_table_is_reused_after_noise() {
     let mut random = Random::new(19);
-    let parts = [random.geometric(0.5, 8192), random.bytes(8192), random.geometric(0.5, 2048), random.text(8192)];
+    let first = random.geometric(0.5, 8192);
+    let parts = [first.clone(), random.bytes(8192), first[..2048].to_vec(), random.text(8192)];
     let bytes = parts.concat();
     let coded = encode(&mut Encoder::new(Kernel::best(), None, Spread::Tuned), &bytes, PLAIN);
     assert!(coded.windows(8192).any(|window| window == parts[1]));
@@ -183,4 +184,13 @@ fn a_sparse_count_misses_no_byte_and_costs_little() {
         assert!(all[0].len() < exact + exact / 200 + 60, "{} against {exact}", all[0].len());
         assert!(decode(&all[0], bytes.len()) == Ok(bytes));
     }
+}
+
+#[test]
+fn a_long_chain_of_blocks_reuses_one_table() {
+    let bytes = [vec![0; 256], Random::new(30).geometric(0.4, 256)].concat().repeat(500);
+    let effort = Effort { granule: 256, table_charge: 64.0, ..PLAIN };
+    let coded = encode(&mut Encoder::new(Kernel::best(), None, Spread::Tuned), &bytes, effort);
+    assert_eq!(tables(&coded, bytes.len()).unwrap().len(), 1);
+    assert!(coded.len() < bytes.len() / 8 && decode(&coded, bytes.len()) == Ok(bytes));
 }

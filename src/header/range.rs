@@ -1,4 +1,4 @@
-//! The range coder that a channel's header is written with.
+//! The range coder that a channel's script, and so every header, is written with.
 //!
 //! There is one operation: narrow the range to the share `start..start + size` of `total`. The last share takes what
 //! rounding leaves, so every string of bytes decodes to something, and the decoder cannot fail.

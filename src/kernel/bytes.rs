@@ -32,6 +32,11 @@ impl FromIterator<u8> for ByteSet {
     }
 }
 
+/// Whether `bytes`, which is not empty, is one byte repeated.
+pub fn is_run(bytes: &[u8]) -> bool {
+    bytes[1..] == bytes[..bytes.len() - 1]
+}
+
 impl Kernel {
     /// Counts the byte values.
     pub fn count(self, bytes: &[u8]) -> Counts {
@@ -76,7 +81,7 @@ impl Kernel {
     /// Calls `found` with the position of each of `bytes` that is in the set, in order.
     pub fn find(self, set: &ByteSet, bytes: &[u8], mut found: impl FnMut(usize)) {
         let done: usize = vectorised!(self, bytes_avx2::find(set, bytes, &mut found));
-        (done..bytes.len()).filter(|&at| set.contains(bytes[at])).for_each(found);
+        (done..bytes.len()).filter(|&at| set.contains(bytes[at])).for_each(&mut found);
     }
 
     /// Replaces each byte with the wrapping sum of `before` and the bytes up to it, and gives the last sum.

@@ -69,6 +69,9 @@ impl Kernel {
     /// The values that `ANSCOMP_CPU` takes, slowest first.
     pub const NAMES: [&str; 4] = ["portable", "avx2-nopdep", "avx2", "avx512"];
 
+    /// The kernel that runs everywhere.
+    pub const PORTABLE: Self = Self(Level::Portable);
+
     /// The fastest kernel for this CPU.
     pub fn best() -> Self {
         Self::best_of(&Level::ALL)

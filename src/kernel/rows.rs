@@ -6,9 +6,9 @@
 //!
 //! Tables have an entry for every 16-bit index, so no state, however it came about, can reach outside one.
 
-use super::{Kernel, Level, portable};
+use super::{Kernel, portable};
 #[cfg(target_arch = "x86_64")]
-use super::{avx2, avx512};
+use super::{Level, avx2, avx512};
 
 /// The most lanes that a channel has.
 pub const MAX_LANES: usize = 128;
@@ -25,11 +25,6 @@ pub struct EncodeEntries {
     pub symbols: Box<[u32; 1 << 16]>,
     /// One entry longer than an index can reach, because the vector kernels load 32 bits.
     pub next: Box<[u16; (1 << 16) + 1]>,
-}
-
-/// An array of zeros whose pages cost nothing until they are used.
-pub fn zeroed<T: Clone + Default, const N: usize>() -> Box<[T; N]> {
-    vec![T::default(); N].into_boxed_slice().try_into().unwrap_or_else(|_| unreachable!("the length is N"))
 }
 
 /// The interleaved coders of a channel.
@@ -122,6 +117,7 @@ impl Kernel {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::buffers::zeroed;
     use crate::testing::Random;
 
     /// Arbitrary entries: the kernels must agree even on tables that no spread gives.

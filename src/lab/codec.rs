@@ -77,7 +77,7 @@ impl Codec {
         }
         let block = Block { symbols, entropy: entropy(&p), p, length: length as f64 };
         // Every kernel gives the same result.
-        let fit = |forced| header::choose(Kernel::best(), &counts, None, forced);
+        let fit = |forced| header::choose(Kernel::PORTABLE, &counts, None, forced);
         let chosen = fit(None);
         let slots = Layout::new(&chosen.distribution, Spread::Tuned).slots;
         Ok(Self {

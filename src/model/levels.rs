@@ -21,7 +21,8 @@ impl Level {
     /// `level` is from 1 to 9.
     pub fn new(level: u8) -> Self {
         let lazy = |ways, look_ahead| Parse::Lazy(lazy::Effort { ways, look_ahead });
-        let optimal = |depth, enough, passes| Parse::Optimal(optimal::Effort { depth, enough, passes });
+        let optimal =
+            |hash_len, depth, enough, passes| Parse::Optimal(optimal::Effort { hash_len, depth, enough, passes });
         // Piece in MiB, parser, granule, table charge in bytes, and the least share that contexts must save.
         let (piece_mib, parse, granule, charge, saving) = match level {
             ..=1 => (1, Parse::Fast, 8192, 250.0, 0.015),
@@ -30,9 +31,9 @@ impl Level {
             4 => (4, lazy(4, 1), 4096, 120.0, 0.012),
             5 => (8, lazy(16, 1), 4096, 80.0, 0.01),
             6 => (8, lazy(32, 2), 2048, 60.0, 0.008),
-            7 => (16, optimal(8, 48, 1), 1024, 40.0, 0.005),
-            8 => (16, optimal(24, 128, 1), 512, 20.0, 0.003),
-            _ => (32, optimal(96, 256, 2), 256, 8.0, 0.002),
+            7 => (16, optimal(5, 12, 96, 1), 1024, 40.0, 0.005),
+            8 => (16, optimal(4, 32, 160, 1), 512, 20.0, 0.003),
+            _ => (32, optimal(4, 48, 256, 2), 256, 8.0, 0.002),
         };
         let contexts = Contexts::IfSaving(saving);
         let bytes = Effort { granule, table_charge: 8.0 * charge, contexts, counts_sparsely: level <= 3 };

@@ -29,18 +29,20 @@ pub fn default_piece_len(settings: &Settings) -> usize {
 /// A bound on the scratch memory of an [`Encoder`], in bytes.
 pub fn encoder_memory(settings: &Settings, piece_len: usize) -> usize {
     let uses_lz = settings.model.map_or(settings.level >= 3, |model| model == Model::Lz);
-    let parser = match Level::new(settings.level).parse {
+    let level = Level::new(settings.level);
+    let parser = match level.parse {
         _ if !uses_lz => 0,
         Parse::Fast => piece_len + (1 << 20),
         Parse::Lazy(_) => piece_len + (8 << 20),
         Parse::Optimal(_) => 9 * piece_len + (32 << 20),
     };
-    3 * piece_len + parser + (2 << 20)
+    3 * piece_len + parser + level.lz.memory(piece_len) + (2 << 20)
 }
 
-/// A bound on the scratch memory of a [`Decoder`], in bytes.
+/// A bound on the scratch memory of a [`Decoder`], in bytes: for a frame's channels, their escaped bytes, and
+/// the narrow lanes' stream. An ordinary frame takes less than a third of it.
 pub fn decoder_memory(frame_len: usize) -> usize {
-    2 * frame_len
+    7 * frame_len / 2
 }
 
 /// Codes frames. It keeps scratch memory from one to the next, and nothing that affects their bytes.

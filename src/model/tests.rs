@@ -140,7 +140,8 @@ fn each_kind_of_data_gets_its_model() {
     let (text, noise) = (random.text(200_000), random.bytes(200_000));
     assert_eq!([1, 2, 3].map(|level| chosen(level, &text).0), [Model::Plain, Model::Context, Model::Lz].map(Some));
     assert_eq!(chosen(3, &random.geometric(0.9, 200_000)).0, Some(Model::Plain));
-    assert_eq!(chosen(3, &weights(&mut random, 50_000)).0, Some(Model::Planes));
+    let halves: Vec<_> = weights(&mut random, 100_000).chunks(4).flat_map(|float| [float[2], float[3]]).collect();
+    assert_eq!(chosen(3, &halves), (Some(Model::Planes), "1 x 16-bit le, rotated".to_owned()));
     assert_eq!(chosen(3, &noise).0, None);
     assert_eq!(chosen(3, &noise.repeat(2)).0, Some(Model::Lz));
 }
@@ -154,4 +155,13 @@ fn a_piece_is_cut_where_its_kind_of_data_changes() {
     assert_eq!(models, [Model::Lz, Model::Planes, Model::Planes].map(Some));
     let apart: usize = members.iter().map(|member| size(at_level(3), member)).sum();
     assert!(cut.iter().map(|frame| frame.2.len()).sum::<usize>() < apart + apart / 25);
+}
+
+#[test]
+fn a_plane_gains_from_contexts() {
+    let mut random = Random::new(29);
+    let (text, noise) = (random.text(100_000), random.bytes(100_000));
+    let records: Vec<_> = text.iter().zip(noise).flat_map(|(&letter, noise)| [letter, noise]).collect();
+    assert_eq!(chosen(2, &records).0, Some(Model::Planes));
+    assert!(size(at_level(2), &records) < 100_000 + size(at_level(1), &text) * 9 / 10);
 }

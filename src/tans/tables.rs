@@ -5,8 +5,9 @@
 
 use super::spread::STEP;
 use super::{ClassMap, Distribution, Layout, STATE_BITS, STATES};
+use crate::buffers::zeroed;
 use crate::kernel::Kernel;
-use crate::kernel::rows::{DecodeEntries, EncodeEntries, zeroed};
+use crate::kernel::rows::{DecodeEntries, EncodeEntries};
 use crate::settings::Spread;
 
 /// The tables that a block is decoded with.

@@ -139,6 +139,6 @@ fn metadata_frames_are_skipped() {
 fn options_out_of_bounds_are_errors() {
     let new = Options::new;
     for options in [new().level(0), new().level(10), new().frame_size(0), new().frame_size((32 << 20) + 1)] {
-        assert!(matches!(anscomp::compress_with(b"x", &options), Err(Error::InvalidOption(_))), "{options:?}");
+        assert!(matches!(anscomp::compress_with(b"x", &options), Err(Error::InvalidOption { .. })), "{options:?}");
     }
 }

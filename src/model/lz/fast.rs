@@ -1,7 +1,8 @@
 //! The fast parser: one candidate from a hash of eight bytes, one from a hash of fewer, and the last offset.
 
-use super::matching::{END_MARGIN, TAG_BITS, TAG_MASK, cleared, common_len, common_len_before, hash, word_at};
+use super::matching::{END_MARGIN, TAG_BITS, TAG_MASK, common_len, common_len_before, hash, word_at};
 use super::sequences::{Match, Sequences};
+use crate::buffers::cleared;
 use crate::kernel::Kernel;
 
 const BATCH: usize = 256;

@@ -1,7 +1,8 @@
 //! The lazy parser: the best of several candidates, put off while the next byte has a better one.
 
-use super::matching::{END_MARGIN, TAG_BITS, TAG_MASK, cleared, common_len, common_len_before, hash, word_at};
+use super::matching::{END_MARGIN, TAG_BITS, TAG_MASK, common_len, common_len_before, hash, word_at};
 use super::sequences::{Match, Sequences, classify};
+use crate::buffers::cleared;
 use crate::kernel::Kernel;
 
 /// After each stretch of this many bytes without a match, the parser steps one byte further.
@@ -14,7 +15,7 @@ const EDGE: usize = 48;
 /// How hard the parser looks.
 #[derive(Clone, Copy)]
 pub struct Effort {
-    /// The positions kept for each hash: 4, 8, 16 or 32.
+    /// The positions kept for each hash: 4, 16 or 32.
     pub ways: usize,
     /// How many bytes ahead it looks for a better match.
     pub look_ahead: usize,
@@ -33,7 +34,7 @@ pub fn parse(
         #[inline(always)]
         || match effort.ways {
             4 => Finder::<4>::new(bytes, min_len, table).parse(effort.look_ahead, sequences),
-            8 => Finder::<8>::new(bytes, min_len, table).parse(effort.look_ahead, sequences),
+
             16 => Finder::<16>::new(bytes, min_len, table).parse(effort.look_ahead, sequences),
             _ => Finder::<32>::new(bytes, min_len, table).parse(effort.look_ahead, sequences),
         },

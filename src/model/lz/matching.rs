@@ -25,12 +25,13 @@ pub fn common_len(bytes: &[u8], earlier: usize, at: usize) -> usize {
     let here = &bytes[at..];
     let there = &bytes[earlier..][..here.len()];
     let mut len = 0;
-    for (here, there) in here.as_chunks::<8>().0.iter().zip(there.as_chunks::<8>().0) {
-        let difference = u64::from_le_bytes(*here) ^ u64::from_le_bytes(*there);
+    // Most matches end within the first step, so its branch is seldom mispredicted.
+    for (here, there) in here.as_chunks::<16>().0.iter().zip(there.as_chunks::<16>().0) {
+        let difference = u128::from_le_bytes(*here) ^ u128::from_le_bytes(*there);
         if difference != 0 {
             return len + difference.trailing_zeros() as usize / 8;
         }
-        len += 8;
+        len += 16;
     }
     len + here[len..].iter().zip(&there[len..]).take_while(|(a, b)| a == b).count()
 }
@@ -39,15 +40,14 @@ pub fn common_len(bytes: &[u8], earlier: usize, at: usize) -> usize {
 #[inline(always)]
 pub fn common_len_before(bytes: &[u8], at: usize, offset: usize, floor: usize) -> usize {
     let mut start = at;
+    if let Some(earlier) = at.checked_sub(offset + 8) {
+        let len = ((word_at(bytes, earlier) ^ word_at(bytes, at - 8)).leading_zeros() as usize / 8).min(at - floor);
+        if len < 8 {
+            return len;
+        }
+    }
     while start > floor.max(offset) && bytes[start - 1] == bytes[start - 1 - offset] {
         start -= 1;
     }
     at - start
-}
-
-/// Empties a table of `len` entries.
-pub fn cleared<T: Clone + Default>(table: &mut Vec<T>, len: usize) -> &mut [T] {
-    table.clear();
-    table.resize(len, T::default());
-    table
 }

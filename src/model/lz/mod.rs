@@ -11,8 +11,10 @@ pub mod probe;
 mod sequences;
 mod tree;
 
+use super::sample::FEW_LETTERS;
 use super::sections::{self, Channels};
-use crate::bits::{put_length, scratch, take_length};
+use crate::bits::{put_length, take_length};
+use crate::buffers::scratch;
 use crate::channel::{self, Check, Effort};
 use crate::fault::{Fault, ensure};
 use crate::kernel::Kernel;
@@ -44,7 +46,8 @@ impl Encoder {
             Parse::Fast => fast::parse(kernel, bytes, min_len, &mut self.table, &mut self.sequences),
             Parse::Lazy(effort) => lazy::parse(kernel, bytes, min_len, effort, &mut self.table, &mut self.sequences),
             Parse::Optimal(effort) => {
-                self.optimal.parse(kernel, bytes, if rate < 2.2 { 8 } else { 4 }, effort, &mut self.sequences);
+                let hash_len = if rate < FEW_LETTERS { 8 } else { effort.hash_len };
+                self.optimal.parse(kernel, bytes, optimal::Effort { hash_len, ..effort }, &mut self.sequences);
             }
         }
         self.sequences.finish(bytes)

@@ -26,6 +26,8 @@ const UNREACHED: u64 = u64::MAX >> 1;
 /// How hard the parser looks.
 #[derive(Clone, Copy)]
 pub struct Effort {
+    /// The shortest match that the trees hold, from 4 to 8. Longer makes them smaller, and a shallow search better.
+    pub hash_len: u32,
     /// The most positions that a search visits.
     pub depth: usize,
     /// A match this long is taken at once.
@@ -58,10 +60,10 @@ pub struct Parser {
 }
 
 impl Parser {
-    /// `hash_len` is the shortest match that the trees hold.
-    pub fn parse(&mut self, kernel: Kernel, bytes: &[u8], hash_len: u32, effort: Effort, sequences: &mut Sequences) {
+    /// Parses `bytes` into matches of any length.
+    pub fn parse(&mut self, kernel: Kernel, bytes: &[u8], effort: Effort, sequences: &mut Sequences) {
         let (limit, enough) = (bytes.len().saturating_sub(END_MARGIN), effort.enough.min(MAX_ENOUGH));
-        self.tree.start(bytes.len(), hash_len, effort.depth, enough);
+        self.tree.start(bytes.len(), effort.hash_len, effort.depth, enough);
         let mut past = Statistics::guess(&kernel.count(&bytes[..bytes.len().min(BLOCK)]));
         let (mut start, mut matches) = (1, Vec::new());
         kernel.run(

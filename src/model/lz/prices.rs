@@ -27,7 +27,8 @@ impl Statistics {
         Self {
             literals: bytes.map(|count| (2048 * u64::from(count)).div_ceil(total.into()) as u32),
             tokens: std::array::from_fn(|token| {
-                [40, 12, 8].get(token % 128).map_or(2 * u32::from(token % 128 < 72), |&count| count)
+                let class = token % usize::from(HAS_LITERALS);
+                [40, 12, 8].get(class).map_or(2 * u32::from(class < 72), |&count| count)
             }),
             match_lens: falling(2048),
             literal_lens: falling(2048),

@@ -1,7 +1,8 @@
 //! A cheap guess at what LZ would make of some bytes.
 
-use super::matching::{cleared, common_len, hash, word_at};
+use super::matching::{common_len, hash, word_at};
 use super::{Encoder, Parse};
+use crate::buffers::cleared;
 use crate::kernel::Kernel;
 use crate::model::sample::rate;
 

@@ -3,8 +3,8 @@
 //! The positions with one hash form a binary search tree, ordered by their strings, with the latest at the root. The
 //! search for a new position passes the nearest match of each length, and rebuilds the tree with it as the root.
 
-use super::matching::{cleared, common_len, hash, word_at};
-use crate::bits::scratch;
+use super::matching::{common_len, hash, word_at};
+use crate::buffers::{cleared, scratch};
 use crate::kernel::prefetch;
 
 const NEAR_BITS: u32 = 16;

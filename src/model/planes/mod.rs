@@ -5,7 +5,8 @@ mod records;
 mod transform;
 
 use super::sections::{self, Channels};
-use crate::bits::{scratch, take};
+use crate::bits::take;
+use crate::buffers::scratch;
 use crate::channel::{self, Check, Effort};
 use crate::fault::Fault;
 use crate::kernel::Kernel;
