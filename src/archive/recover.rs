@@ -99,6 +99,7 @@ impl<R: Read, W: Write + Seek> Recovery<'_, R, W> {
     }
 
     fn take_frame(&mut self, header: &FrameHeader) -> Result<(), Error> {
+        self.output.allow_try(header.len)?;
         let (at, is_intact) = (self.window.at, self.decode(header)?);
         let expected = self.open.map_or(0, |open| open.content.len);
         if !is_intact && header.offset != expected {

@@ -27,6 +27,8 @@ pub struct Salvage<'a, W> {
     output: W,
     options: &'a Options,
     len: u64,
+    /// The content of every frame that was tried, whether it was written or not.
+    tried: u64,
     /// The start and end of each stretch of zeros. No two touch.
     lost: BTreeMap<u64, u64>,
     findings: Vec<Damage>,
@@ -35,12 +37,20 @@ pub struct Salvage<'a, W> {
 
 impl<'a, W: Write + Seek> Salvage<'a, W> {
     pub fn new(output: W, options: &'a Options) -> Self {
-        Self { output, options, len: 0, lost: BTreeMap::new(), findings: Vec::new(), overflowed: false }
+        Self { output, options, len: 0, tried: 0, lost: BTreeMap::new(), findings: Vec::new(), overflowed: false }
     }
 
     /// The bytes written so far.
     pub fn len(&self) -> u64 {
         self.len
+    }
+
+    /// Fails if decoding `len` more bytes would make the work more than twice what the output's limit stands for.
+    ///
+    /// A repeated or stray frame writes nothing, so the limit alone would let any number of them be decoded.
+    pub fn allow_try(&mut self, len: usize) -> Result<(), Error> {
+        self.tried = self.tried.saturating_add(len as u64);
+        self.options.check_output(self.tried / 2)
     }
 
     /// Appends intact content.

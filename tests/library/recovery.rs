@@ -174,6 +174,18 @@ fn a_forged_offset_does_not_make_endless_zeros() {
 }
 
 #[test]
+fn max_output_also_bounds_the_work_on_frames_that_write_nothing() {
+    let archive = framed(&noise(2000, 9), 1000);
+    let (first, options) = (frames_of(&archive)[0].0.clone(), Options::new().max_output(2000));
+    let with_repeats = |count: usize| {
+        let file = [&archive[..first.end], &archive[first.clone()].repeat(count), &archive[first.end..]].concat();
+        unstable::recover(&file[..], io::empty(), &options)
+    };
+    assert_eq!(with_repeats(2).unwrap().0, 2000);
+    assert!(matches!(with_repeats(3), Err(Error::OutputLimit { .. })));
+}
+
+#[test]
 fn recovery_fails_on_what_is_no_archive_and_heeds_max_output() {
     let result = unstable::recover(&noise(100_000, 9)[..], io::empty(), &Options::new());
     assert!(matches!(result, Err(Error::NotAnArchive { .. })));
