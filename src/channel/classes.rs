@@ -33,6 +33,8 @@ struct Context {
     /// The bits that its followers would take with a table of their own.
     own_bits: f32,
     class: usize,
+    /// The class whose counts hold its followers. It lags behind `class` until they are moved.
+    counted_in: usize,
 }
 
 /// Finds classes, keeping scratch memory from one call to the next.
@@ -54,21 +56,21 @@ impl Clusterer {
             || {
                 self.count_pairs(bytes);
                 let mut contexts = self.contexts();
-                let mut counts = self.class_counts(&mut contexts);
-                let overall = counts[0];
+                let overall = contexts.iter().fold([0; 256], |all, context| joined(&all, &self.pairs[context.byte]));
+                let mut counts = vec![overall];
                 for round in 0..ROUNDS {
                     let worst = self.assign(&mut contexts, &counts, &overall);
-                    let mut classes = counts.len();
                     for (excess, context) in worst {
                         // A seed's class is likely to gain several times what the seed does.
-                        if round + 1 < ROUNDS && classes < MAX_CLASSES && 4.0 * excess > table_charge + 200.0 {
-                            (contexts[context].class, classes) = (classes, classes + 1);
+                        if round + 1 < ROUNDS && counts.len() < MAX_CLASSES && 4.0 * excess > table_charge + 200.0 {
+                            contexts[context].class = counts.len();
+                            counts.push([0; 256]);
                         }
                     }
-                    let before = std::mem::replace(&mut counts, self.class_counts(&mut contexts));
-                    if before == counts {
+                    if contexts.iter().all(|context| context.class == context.counted_in) {
                         break;
                     }
+                    self.recount(&mut contexts, &mut counts);
                 }
                 let bits = self.join_classes(&mut contexts, &mut counts, table_charge);
                 // A value that never occurs takes the class before it, which is the cheapest to write.
@@ -109,28 +111,36 @@ impl Clusterer {
         let followers = scratch(&mut self.followers, 1 << 16);
         for (byte, counts) in self.pairs.iter().enumerate() {
             if present(counts) > 0 {
-                for (symbol, &count) in counts.iter().enumerate() {
-                    followers[end % (1 << 16)] = (symbol as u8, float(count));
-                    end += usize::from(count > 0);
+                for (eight, counts) in counts.as_chunks::<8>().0.iter().enumerate().filter(|(_, all)| **all != [0; 8]) {
+                    for (at, &count) in counts.iter().enumerate() {
+                        followers[end % (1 << 16)] = ((8 * eight + at) as u8, float(count));
+                        end += usize::from(count > 0);
+                    }
                 }
-                contexts.push(Context { byte, end, own_bits: sampled_entropy(counts), class: 0 });
+                contexts.push(Context { byte, end, own_bits: sampled_entropy(counts), class: 0, counted_in: 0 });
             }
         }
         contexts
     }
 
-    /// Numbers the classes that have members in order of their first, and counts each.
+    /// Moves the counts of the contexts that have changed class. Then numbers the classes that have members, in the
+    /// order of their first.
     #[inline(always)]
-    fn class_counts(&self, contexts: &mut [Context]) -> Vec<Counts> {
-        let (mut counts, mut numbers) = (Vec::with_capacity(MAX_CLASSES), [None; MAX_CLASSES]);
+    fn recount(&self, contexts: &mut [Context], counts: &mut Vec<Counts>) {
+        for context in contexts.iter().filter(|context| context.class != context.counted_in) {
+            let own = &self.pairs[context.byte];
+            counts[context.counted_in].iter_mut().zip(own).for_each(|(count, own)| *count -= own);
+            counts[context.class].iter_mut().zip(own).for_each(|(count, own)| *count += own);
+        }
+        let (unnumbered, mut numbers) =
+            (std::mem::replace(counts, Vec::with_capacity(MAX_CLASSES)), [None; MAX_CLASSES]);
         for context in contexts {
             context.class = *numbers[context.class].get_or_insert_with(|| {
-                counts.push([0; 256]);
+                counts.push(unnumbered[context.class]);
                 counts.len() - 1
             });
-            counts[context.class] = joined(&counts[context.class], &self.pairs[context.byte]);
+            context.counted_in = context.class;
         }
-        counts
     }
 
     /// Moves each context to the class that codes it best. Gives each class's worst fitting member with its excess
@@ -189,11 +199,14 @@ impl Clusterer {
             let gains = pairs.map(|(a, b)| (bits[a][a] + bits[b][b] - bits[a][b], a, b));
             let Some((_, a, b)) = gains.filter(|gain| gain.0 > 0.0).max_by(|x, y| x.0.total_cmp(&y.0)) else { break };
             counts[a] = joined(&counts[a], &counts[b]);
-            contexts.iter_mut().filter(|context| context.class == b).for_each(|context| context.class = a);
+            contexts
+                .iter_mut()
+                .filter(|context| context.class == b)
+                .for_each(|context| (context.class, context.counted_in) = (a, a));
             live.retain(|&class| class != b);
             unpriced.push(a);
         }
-        *counts = self.class_counts(contexts);
+        self.recount(contexts, counts);
         live.iter().map(|&class| bits[class][class]).sum()
     }
 }

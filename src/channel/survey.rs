@@ -14,7 +14,9 @@ const BLOCK_MEMORY: usize = 7 << 10;
 /// Contexts are tried on a span if a sample of this many runs of bytes speaks for them.
 const SAMPLE_RUNS: usize = 48;
 const SAMPLE_RUN_LEN: usize = 160;
-const LEAST_CONTEXT_LEN: usize = 1024;
+const LEAST_CONTEXT_LEN: f32 = 1024.0;
+/// Grouping takes a fixed time, so the more that contexts must save, the longer a span must be: this times that share.
+const CONTEXT_SET_UP: f32 = 400_000.0;
 /// A gain from contexts, as a share of the size with one table, that cutting into blocks is unlikely to match.
 const SURE_GAIN: f32 = 0.12;
 
@@ -114,13 +116,13 @@ impl Surveyor {
     fn survey_span(&mut self, kernel: Kernel, span: &[u8], effort: Effort, blocks: &mut Vec<Block>) {
         let (gain, share) = match effort.contexts {
             Contexts::Always => (1.0, 0.0),
-            Contexts::IfSaving(share) if span.len() >= LEAST_CONTEXT_LEN => {
+            Contexts::IfSaving(share) if span.len() as f32 >= LEAST_CONTEXT_LEN.max(share * CONTEXT_SET_UP) => {
                 let runs = span.chunks(span.len().div_ceil(SAMPLE_RUNS));
                 (context_gain(kernel, runs.map(|run| &run[..run.len().min(SAMPLE_RUN_LEN)])), share)
             }
             _ => (0.0, 0.0),
         };
-        let classes = (gain > 0.5 * share).then(|| self.clusterer.cluster(kernel, span, effort.table_charge));
+        let classes = (gain > 0.6 * share).then(|| self.clusterer.cluster(kernel, span, effort.table_charge));
         // Cutting seldom wins back a large gain, and the levels that count sparsely do not wait to see.
         let is_sure =
             |classes: &Classes| effort.counts_sparsely && classes.bits < (1.0 - SURE_GAIN - share) * classes.plain_bits;

@@ -61,7 +61,7 @@ pub(super) struct Cursor<'a> {
 
 /// Moves the offset of `class` to the front of the latest ones; `new` is it, if it is not a repeat.
 #[inline(always)]
-pub fn promote(latest: [u32; REPEATS], class: usize, new: u32) -> [u32; REPEATS] {
+fn promote(latest: [u32; REPEATS], class: usize, new: u32) -> [u32; REPEATS] {
     let [first, second, third] = latest;
     let (near, far) = (select_unpredictable(class == 0, first, second), select_unpredictable(class == 2, third, new));
     let front = select_unpredictable(class < 2, near, far);

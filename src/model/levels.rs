@@ -26,7 +26,7 @@ impl Level {
         // Piece in MiB, parser, granule, table charge in bytes, and the least share that contexts must save.
         let (piece_mib, parse, granule, charge, saving) = match level {
             ..=1 => (1, Parse::Fast, 8192, 250.0, 0.015),
-            2 => (1, Parse::Fast, 8192, 200.0, 0.015),
+            2 => (1, Parse::Fast, 8192, 120.0, 0.015),
             3 => (4, Parse::Fast, 8192, 200.0, 0.015),
             4 => (4, lazy(4, 1), 4096, 120.0, 0.012),
             5 => (8, lazy(16, 1), 4096, 80.0, 0.01),

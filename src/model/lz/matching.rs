@@ -10,30 +10,36 @@ const _: () = assert!(crate::model::MAX_FRAME_LEN <= 1 << (32 - TAG_BITS));
 
 #[inline(always)]
 pub fn word_at(bytes: &[u8], at: usize) -> u64 {
+    // Positions fit in 32 bits, and saying so saves a check for overflow.
+    let at = at as u32 as usize;
     u64::from_le_bytes(bytes[at..at + 8].try_into().expect("the slice has 8 bytes"))
+}
+
+/// A hash of the first `len` bytes of a word, whose top bits are its best.
+#[inline(always)]
+pub fn mix(word: u64, len: u32) -> u64 {
+    word.wrapping_mul(0x9e37_79b1_85eb_ca87 << (64 - 8 * len))
 }
 
 /// A hash of `bits` bits of the first `len` bytes of a word.
 #[inline(always)]
 pub fn hash(word: u64, len: u32, bits: u32) -> u32 {
-    (word.wrapping_mul(0x9e37_79b1_85eb_ca87 << (64 - 8 * len)) >> (64 - bits)) as u32
+    (mix(word, len) >> (64 - bits)) as u32
 }
 
 /// How many bytes from `at` on equal those from `earlier` on, up to the end of `bytes`.
 #[inline(always)]
 pub fn common_len(bytes: &[u8], earlier: usize, at: usize) -> usize {
-    let here = &bytes[at..];
-    let there = &bytes[earlier..][..here.len()];
+    let sixteen = |at: usize| bytes.get(at as u32 as usize..)?.first_chunk().copied().map(u128::from_le_bytes);
     let mut len = 0;
     // Most matches end within the first step, so its branch is seldom mispredicted.
-    for (here, there) in here.as_chunks::<16>().0.iter().zip(there.as_chunks::<16>().0) {
-        let difference = u128::from_le_bytes(*here) ^ u128::from_le_bytes(*there);
-        if difference != 0 {
-            return len + difference.trailing_zeros() as usize / 8;
+    while let Some((here, there)) = sixteen(at + len).zip(sixteen(earlier + len)) {
+        if here != there {
+            return len + (here ^ there).trailing_zeros() as usize / 8;
         }
         len += 16;
     }
-    len + here[len..].iter().zip(&there[len..]).take_while(|(a, b)| a == b).count()
+    len + bytes[at + len..].iter().zip(&bytes[earlier + len..]).take_while(|(a, b)| a == b).count()
 }
 
 /// How many bytes before `at`, back to `floor`, equal those `offset` earlier.

@@ -4,10 +4,10 @@
 
 use super::matching::{END_MARGIN, common_len, word_at};
 use super::prices::{BIT, MAX_SYMBOL_BITS, Prices, Statistics};
-use super::sequences::{Match, Sequences, classify, classify_after};
+use super::sequences::{Match, Sequences, after_offset, classify};
 use super::tree::{Candidate, Tree};
 use crate::kernel::Kernel;
-use crate::kernel::copy::{MIN_MATCH, REPEATS, promote};
+use crate::kernel::copy::{MIN_MATCH, REPEATS};
 
 const BLOCK: usize = 1 << 16;
 /// The longest match that is weighed against others.
@@ -137,7 +137,7 @@ impl Parser {
             from = to;
             if let Some(Candidate { len: long_len, offset }) = long {
                 matches.push(Match { start: (start + to) as u32, len: long_len, offset });
-                let latest = promote(state.latest, classify_after(state.latest, offset).0, offset);
+                let latest = after_offset(state.latest, offset);
                 (state, from) = (State { price: 0, run: 0, latest }, to + long_len as usize);
             }
         }
@@ -215,7 +215,7 @@ impl Parser {
         let before = self.states[place - len];
         let latest = before[usize::from(before[1].price < before[0].price)].latest;
         let price = (self.arrivals[place] >> PRICE_SHIFT) as u32;
-        Some(State { price, run: 0, latest: promote(latest, classify_after(latest, offset).0, offset) })
+        Some(State { price, run: 0, latest: after_offset(latest, offset) })
     }
 
     /// Appends the matches of the cheapest way from `from` to `to`, and gives the state that it ends in.

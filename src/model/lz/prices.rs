@@ -1,9 +1,9 @@
 //! What literals and matches cost under the tables that the parse so far would get.
 
-use super::sequences::{Match, classify_after};
+use super::sequences::{Match, after_offset, classify_after};
 use crate::cost::{float, log2};
 use crate::kernel::bytes::Counts;
-use crate::kernel::copy::{HAS_LITERALS, LONG, MIN_MATCH, REPEATS, promote};
+use crate::kernel::copy::{HAS_LITERALS, LONG, MIN_MATCH, REPEATS};
 
 /// Prices are in these parts of a bit.
 pub const BIT: u32 = 32;
@@ -52,7 +52,7 @@ impl Statistics {
             self.tokens[class + usize::from(HAS_LITERALS) * usize::from(run > 0)] += 1;
             self.match_lens[(found.len as usize - MIN_MATCH).min(LONG.into())] += 1;
             self.literal_lens[run.saturating_sub(1).min(LONG.into())] += u32::from(run > 0);
-            (latest, end) = (promote(latest, class, found.offset), (found.start + found.len) as usize);
+            (latest, end) = (after_offset(latest, found.offset), (found.start + found.len) as usize);
         }
         count_literals(bytes.get(end.max(start)..).unwrap_or_default());
     }

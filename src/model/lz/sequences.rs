@@ -2,7 +2,8 @@
 
 use crate::bits::put_length;
 use crate::buffers::scratch;
-use crate::kernel::copy::{FIRST_OFFSETS, HAS_LITERALS, LONG, MIN_MATCH, REPEATS, Streams, promote};
+use crate::kernel::copy::{FIRST_OFFSETS, HAS_LITERALS, LONG, MIN_MATCH, REPEATS, Streams};
+use std::hint::select_unpredictable;
 
 /// The class of an offset that is not a repeat, its number of extra bits, and their value.
 #[inline(always)]
@@ -16,10 +17,17 @@ pub fn classify(offset: u32) -> (usize, u32, u32) {
 pub fn classify_after(latest: [u32; REPEATS], offset: u32) -> (usize, u32, u32) {
     let (mut class, bits, extra) = classify(offset);
     for repeat in (0..REPEATS).rev() {
-        class = std::hint::select_unpredictable(offset == latest[repeat], repeat, class);
+        class = select_unpredictable(offset == latest[repeat], repeat, class);
     }
     let keep = u32::from(class >= REPEATS).wrapping_neg();
     (class, bits & keep, extra & keep)
+}
+
+/// The latest offsets after a match at `offset`.
+#[inline(always)]
+pub fn after_offset([first, second, third]: [u32; REPEATS], offset: u32) -> [u32; REPEATS] {
+    let (is_first, is_second) = (offset == first, offset == second);
+    [offset, select_unpredictable(is_first, second, first), select_unpredictable(is_first | is_second, third, second)]
 }
 
 /// A match, and where it starts.
@@ -84,36 +92,56 @@ impl Sequences {
     /// Adds matches, in order. The bytes between them are literals.
     #[inline(always)]
     pub fn extend(&mut self, bytes: &[u8], matches: &[Match]) {
+        // Two loops, because the state of one does not fit in registers.
+        self.add_lengths(bytes, matches);
+        self.add_offsets(matches);
+        self.match_lens.1 += matches.len();
+    }
+
+    /// Adds the literals and the lengths, and starts each token.
+    #[inline(always)]
+    fn add_lengths(&mut self, bytes: &[u8], matches: &[Match]) {
         let tokens = &mut self.tokens[self.match_lens.1..][..matches.len()];
         let match_lens = &mut self.match_lens.0[self.match_lens.1..][..matches.len()];
-        let (literals, literal_lens, extra_bits) =
-            (&mut self.literals.0[..], &mut self.literal_lens.0[..], &mut self.extra_bits.0[..]);
-        let (mut literals_len, mut lens_len, mut extra_len) = (self.literals.1, self.literal_lens.1, self.extra_bits.1);
-        let ((mut pending, mut pending_bits), mut latest, mut end) = (self.pending, self.latest, self.end);
+        let literal_lens = &mut self.literal_lens.0[self.literal_lens.1..];
+        let (mut literals, mut lens_len, mut end) = (&mut self.literals.0[self.literals.1..], 0, self.end as u32);
+        let room = literals.len();
         for ((found, token), match_len) in matches.iter().zip(tokens).zip(match_lens) {
-            let run = found.start as usize - end;
-            match bytes.get(end..end + 32) {
-                Some(wide) if run <= 32 => literals[literals_len..literals_len + 32].copy_from_slice(wide),
-                _ => literals[literals_len..][..run].copy_from_slice(&bytes[end..][..run]),
+            let (from, run, len) = (end as usize, (found.start - end) as usize, found.len as usize - MIN_MATCH);
+            match (bytes.get(from..from + 32), literals.get_mut(..32)) {
+                (Some(wide), Some(to)) if run <= 32 && len < usize::from(LONG) => {
+                    to.copy_from_slice(wide);
+                    (literal_lens[lens_len], *match_len) = ((run as u8).wrapping_sub(1), len as u8);
+                }
+                _ => {
+                    literals[..run].copy_from_slice(&bytes[from..][..run]);
+                    literal_lens[lens_len] = length_byte(run.saturating_sub(1), &mut self.long_lens);
+                    *match_len = length_byte(len, &mut self.long_lens);
+                }
             }
-            literal_lens[lens_len] =
-                if run > usize::from(LONG) { long(run - 1, &mut self.long_lens) } else { (run as u8).wrapping_sub(1) };
-            let len = found.len as usize - MIN_MATCH;
-            *match_len = if len >= usize::from(LONG) { long(len, &mut self.long_lens) } else { len as u8 };
-
-            let (class, bits, extra) = classify_after(latest, found.offset);
-            *token = class as u8 + HAS_LITERALS * u8::from(run > 0);
-            latest = promote(latest, class, found.offset);
-            (pending, pending_bits) = (pending | u64::from(extra) << pending_bits, pending_bits + bits);
-            extra_bits[extra_len..extra_len + 8].copy_from_slice(&pending.to_le_bytes());
-            extra_len += pending_bits as usize / 8;
-            (pending, pending_bits) = (pending >> (pending_bits & 56), pending_bits % 8);
-            (literals_len, lens_len, end) =
-                (literals_len + run, lens_len + usize::from(run > 0), (found.start + found.len) as usize);
+            *token = HAS_LITERALS * u8::from(run > 0);
+            (literals, lens_len, end) =
+                (&mut literals[run..], lens_len + usize::from(run > 0), found.start + found.len);
         }
-        (self.literals.1, self.literal_lens.1, self.extra_bits.1) = (literals_len, lens_len, extra_len);
-        (self.pending, self.latest, self.end) = ((pending, pending_bits), latest, end);
-        self.match_lens.1 += matches.len();
+        self.literals.1 += room - literals.len();
+        (self.literal_lens.1, self.end) = (self.literal_lens.1 + lens_len, end as usize);
+    }
+
+    /// Adds each token's class and extra bits.
+    #[inline(always)]
+    fn add_offsets(&mut self, matches: &[Match]) {
+        let (extra_bits, mut extra_len) = (&mut self.extra_bits.0[..], self.extra_bits.1 as u32);
+        let ((mut pending, mut pending_bits), mut latest) = (self.pending, self.latest);
+        for (found, token) in matches.iter().zip(&mut self.tokens[self.match_lens.1..]) {
+            let (class, bits, extra) = classify_after(latest, found.offset);
+            *token |= class as u8;
+            latest = after_offset(latest, found.offset);
+            (pending, pending_bits) = (pending | u64::from(extra) << pending_bits, pending_bits + bits);
+            extra_bits[extra_len as usize..extra_len as usize + 8].copy_from_slice(&pending.to_le_bytes());
+            extra_len += pending_bits / 8;
+            (pending, pending_bits) = (pending >> (pending_bits & 56), pending_bits % 8);
+        }
+        (self.extra_bits.1, self.pending, self.latest) = (extra_len as usize, (pending, pending_bits), latest);
     }
 
     /// Takes the rest of the frame as literals, and gives the streams. Their literals have no slack.
@@ -131,8 +159,11 @@ impl Sequences {
     }
 }
 
-#[cold]
-fn long(value: usize, long_lens: &mut Vec<u8>) -> u8 {
-    put_length(value - usize::from(LONG), long_lens);
-    LONG
+/// The byte for a length, which leaves the rest of a long one in `long_lens`.
+#[inline(never)]
+fn length_byte(value: usize, long_lens: &mut Vec<u8>) -> u8 {
+    if let Some(rest) = value.checked_sub(LONG.into()) {
+        put_length(rest, long_lens);
+    }
+    value.min(LONG.into()) as u8
 }
