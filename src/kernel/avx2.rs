@@ -36,12 +36,12 @@ const fn shuffles(expand: bool) -> [[u16; 8]; 256] {
     table
 }
 
-/// The shuffles for the two halves of a vector, and how many lanes of each are chosen, as bytes of words.
+/// The compressing shuffles for the two halves of a vector, and how many lanes of each are chosen, as bytes of words.
 #[inline]
 #[target_feature(enable = "avx2,popcnt")]
-fn shuffle_for(table: &[[u16; 8]; 256], chosen: __m256i) -> (__m256i, usize, usize) {
+fn compression(chosen: __m256i) -> (__m256i, usize, usize) {
     let set = _mm256_movemask_epi8(_mm256_packs_epi16(chosen, chosen)) as u32;
-    let (low, high) = (&table[set as usize & 255], &table[set as usize >> 24]);
+    let (low, high) = (&COMPRESS[set as usize & 255], &COMPRESS[set as usize >> 24]);
     // SAFETY: each row of the table has 16 bytes.
     let shuffle = unsafe { _mm256_loadu2_m128i(high.as_ptr().cast(), low.as_ptr().cast()) };
     // Packing the vector with itself has doubled every lane's bit.
@@ -121,12 +121,18 @@ fn doubled(counts: __m256i) -> __m256i {
     _mm256_shuffle_epi8(counts, _mm256_broadcastsi128_si256(low))
 }
 
+/// For each count, the low byte of `1 << count`. Its high byte is at `count ^ 8`.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn powers() -> __m256i {
+    _mm256_broadcastsi128_si256(_mm_set_epi64x(0, 0x8040_2010_0804_0201_u64 as i64))
+}
+
 /// `1 << count`, for doubled counts; or `1 << (15 - count)` if `DOWN`.
 #[inline]
 #[target_feature(enable = "avx2")]
 fn power<const DOWN: bool>(counts: __m256i) -> __m256i {
-    let bytes = _mm256_broadcastsi128_si256(_mm_set_epi64x(0, 0x8040_2010_0804_0201_u64 as i64));
-    _mm256_shuffle_epi8(bytes, _mm256_xor_si256(counts, _mm256_set1_epi16(if DOWN { 0x070f } else { 0x0800 })))
+    _mm256_shuffle_epi8(powers(), _mm256_xor_si256(counts, _mm256_set1_epi16(if DOWN { 0x070f } else { 0x0800 })))
 }
 
 /// The 16 bits that are `power` times further down the 32 of `high` and `low`.
@@ -143,33 +149,48 @@ pub fn decode<const LANES: usize>(
     words: &[u8],
     out: &mut [u8],
 ) -> (usize, usize) {
-    lanes.used.iter_mut().for_each(|used| *used = (*used & 15) * 0x0101);
-    let states = black_box(lanes.state.as_mut_ptr().cast::<__m256i>());
-    let (word, used) = (lanes.word.as_mut_ptr().cast::<__m256i>(), lanes.used.as_mut_ptr().cast::<__m256i>());
-    let (mut read, mut written) = (0, 0);
+    // A count of used bits is kept as the index that `power` would look up, and with `FULL` added to its low byte.
+    // That byte's sign then says that the word is used up.
+    const FULL: u16 = 128 - 16;
+    lanes.used.iter_mut().for_each(|used| *used = ((*used & 15) * 0x0101) ^ 0x0800 | FULL);
+    let base = black_box(std::ptr::from_mut(lanes));
+    // SAFETY: `base` points to the lanes. One opaque base for all three arrays also leaves more registers free.
+    let [states, word, used] = unsafe { [&raw mut (*base).state, &raw mut (*base).word, &raw mut (*base).used] }
+        .map(|all| all.cast::<__m256i>());
+    let low_bytes = black_box(_mm256_broadcastsi128_si256(_mm_set_epi64x(-1, 0x0e0c_0a08_0604_0200)));
+    let (table, stream, mut taken, mut written) = (table.as_ptr().cast(), words.as_ptr().cast::<u16>(), 0, 0);
     for row in out.as_chunks_mut::<LANES>().0 {
-        if words.len() - read < ROW_REACH {
+        if words.len() - 2 * taken < ROW_REACH {
             break;
         }
+        // Entries are looked up a group ahead, so that their latency passes under other work: 7% faster on Zen 3.
+        // SAFETY: the first group lies inside the aligned states, and the table has every index.
+        let mut entries = unsafe { look_up::<4, u16>(table, states.cast()) };
         for (pair, symbols) in row.as_chunks_mut::<32>().0.iter_mut().enumerate() {
             let mut halves = [_mm256_setzero_si256(); 2];
             for (group, half) in (2 * pair..).zip(&mut halves) {
-                // SAFETY: the group lies inside the aligned arrays of `lanes`, and the table has every index. Each half
-                // of a group loads 16 bytes of `words` and takes no more, so a row stays inside `ROW_REACH`.
+                // SAFETY: the groups lie inside the aligned arrays of `lanes`, and the table has every index. Each half
+                // of a group loads 16 bytes of `words` and takes no more, so a row stays inside `ROW_REACH`. The other
+                // bytes under `low_bytes` are zeros, so `refills` has bits 0 to 7 and 16 to 23, which index `EXPAND`.
                 unsafe {
-                    let (next, high) = look_up::<4, u16>(table.as_ptr().cast(), states.add(group).cast());
+                    let (next, high) = entries;
+                    if group + 1 < LANES / 16 {
+                        entries = look_up::<4, u16>(table, states.add(group + 1).cast());
+                    }
                     let (bits, before, current) = (doubled(high), used.add(group).read(), word.add(group).read());
                     let sum = _mm256_add_epi8(before, bits);
-                    let refill = _mm256_cmpgt_epi8(sum, _mm256_set1_epi8(15));
-                    let (shuffle, low_len, len) = shuffle_for(&EXPAND, refill);
-                    let stream = words.as_ptr().add(read);
-                    let incoming =
-                        _mm256_shuffle_epi8(_mm256_loadu2_m128i(stream.add(low_len).cast(), stream.cast()), shuffle);
-                    let ahead = shift_in(current, incoming, power::<false>(before));
+                    let refills = _mm256_movemask_epi8(_mm256_shuffle_epi8(sum, low_bytes)) as u32 as usize;
+                    let (shuffles, low, words) =
+                        (EXPAND.as_ptr().cast::<u8>(), (refills & 255) << 4, stream.add(taken));
+                    let shuffle = _mm256_loadu2_m128i(shuffles.add(refills >> 12).cast(), shuffles.add(low).cast());
+                    let words = _mm256_loadu2_m128i(words.add(low.count_ones() as usize).cast(), words.cast());
+                    let incoming = _mm256_shuffle_epi8(words, shuffle);
+                    let ahead = shift_in(current, incoming, _mm256_shuffle_epi8(powers(), before));
                     states.add(group).write(shift_in(next, ahead, power::<false>(bits)));
-                    word.add(group).write(_mm256_blendv_epi8(current, incoming, refill));
-                    used.add(group).write(_mm256_and_si256(sum, _mm256_set1_epi8(15)));
-                    (read, *half) = (read + len, _mm256_srli_epi16::<8>(high));
+                    word.add(group).write(_mm256_blendv_epi8(incoming, current, shuffle));
+                    let count = _mm256_and_si256(sum, _mm256_set1_epi8(15));
+                    used.add(group).write(_mm256_or_si256(count, _mm256_set1_epi16(FULL as i16)));
+                    (taken, *half) = (taken + refills.count_ones() as usize, _mm256_srli_epi16::<8>(high));
                 }
             }
             let packed = _mm256_permute4x64_epi64::<0xd8>(_mm256_packus_epi16(halves[0], halves[1]));
@@ -179,7 +200,7 @@ pub fn decode<const LANES: usize>(
         written += LANES;
     }
     lanes.used.iter_mut().for_each(|used| *used &= 15);
-    (read, written)
+    (2 * taken, written)
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
@@ -230,7 +251,7 @@ pub fn encode<const LANES: usize, const PAIRS: bool>(
                 let high = _mm256_or_si256(_mm256_add_epi16(state, state), _mm256_srli_epi16::<15>(shed));
                 let (low, down) = (_mm256_add_epi16(shed, shed), power::<true>(bits));
                 indices.add(group).write(_mm256_add_epi16(offset, _mm256_mulhi_epu16(high, down)));
-                let (shuffle, low_len, len) = shuffle_for(&COMPRESS, _mm256_cmpgt_epi8(bits, before));
+                let (shuffle, low_len, len) = compression(_mm256_cmpgt_epi8(bits, before));
                 let full = _mm256_shuffle_epi8(shift_in(high, low, power::<true>(before)), shuffle);
                 let end = words.as_mut_ptr().add(start);
                 _mm_storeu_si128(end.sub(16).cast(), _mm256_extracti128_si256::<1>(full));
