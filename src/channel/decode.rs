@@ -122,7 +122,7 @@ impl Decoder {
 
     /// Replaces each `escape` in the block with the next escaped byte.
     fn patch(&self, escape: u8, escaped: &mut &[u8], block: &mut [u8]) -> Result<(), Fault> {
-        const CHUNK: usize = 4096;
+        const CHUNK: usize = 1 << 14;
         let (set, mut places) = (ByteSet::from_iter([escape]), [0; CHUNK]);
         for chunk in block.chunks_mut(CHUNK) {
             let mut found = 0;

@@ -81,7 +81,22 @@ impl Kernel {
     /// Calls `found` with the position of each of `bytes` that is in the set, in order.
     pub fn find(self, set: &ByteSet, bytes: &[u8], mut found: impl FnMut(usize)) {
         let done: usize = vectorised!(self, bytes_avx2::find(set, bytes, &mut found));
-        (done..bytes.len()).filter(|&at| set.contains(bytes[at])).for_each(&mut found);
+        let rest = &bytes[done..];
+        if rest.len() < 256 {
+            return (done..bytes.len()).filter(|&at| set.contains(bytes[at])).for_each(&mut found);
+        }
+        let members: [bool; 256] = std::array::from_fn(|byte| set.contains(byte as u8));
+        let is_member = |byte: &u8| members[usize::from(*byte)];
+        if let [only] = (0..=255).filter(is_member).collect::<Vec<_>>()[..] {
+            return memchr::memchr_iter(only, rest).for_each(|at| found(done + at));
+        }
+        // Members are rare, so one branch serves sixteen bytes.
+        let (blocks, tail) = rest.as_chunks::<16>();
+        let hits =
+            blocks.iter().enumerate().filter(|(_, block)| block.iter().fold(false, |any, byte| any | is_member(byte)));
+        let places =
+            hits.flat_map(|(block, _)| 16 * block..16 * (block + 1)).chain(rest.len() - tail.len()..rest.len());
+        places.filter(|&at| is_member(&rest[at])).for_each(|at| found(done + at));
     }
 
     /// Replaces each byte with the wrapping sum of `before` and the bytes up to it, and gives the last sum.
@@ -122,8 +137,8 @@ mod tests {
     #[test]
     fn finds_exactly_the_members_of_a_set() {
         let mut random = Random::new(3);
-        for (kernel, len) in Kernel::available().into_iter().flat_map(|kernel| (0..300).map(move |len| (kernel, len))) {
-            let (members, bytes, mut found) = (random.bytes(len / 3), random.bytes(len), Vec::new());
+        for (kernel, len) in Kernel::available().into_iter().flat_map(|kernel| (0..400).map(move |len| (kernel, len))) {
+            let (members, bytes, mut found) = (random.bytes([1, 2, len / 3][len % 3]), random.bytes(len), Vec::new());
             kernel.find(&members.iter().copied().collect(), &bytes, |at| found.push(at));
             assert_eq!(found, (0..len).filter(|&at| members.contains(&bytes[at])).collect::<Vec<_>>());
         }
