@@ -37,12 +37,16 @@ class Figure:
         return f"| {self.what} | {self.value:.3g} | {target} | {'met' if self.is_met() else 'missed'} |"
 
 
-def write_repeated(folder: Path, size: int, path: Path) -> None:
+def files_of(folder: Path) -> list[Path]:
     files = sorted(file for file in folder.rglob("*") if file.is_file() and file.stat().st_size)
     if not files:
         sys.exit(f"{folder} has no data")
+    return files
+
+
+def write_repeated(folder: Path, size: int, path: Path) -> None:
     with path.open("wb") as out:
-        for file in itertools.cycle(files):
+        for file in itertools.cycle(files_of(folder)):
             size -= out.write(file.read_bytes()[:size])
             if not size:
                 return
@@ -72,7 +76,16 @@ def peak_mib(name: str) -> float:
     return int(Path(f"{name}.peak").read_text()) / 1024
 
 
-def speeds(size: int, rounds: int) -> Iterator[Figure]:
+def bench_speeds(folder: Path) -> tuple[float, float]:
+    """Level 1's MB/s in memory, each way. The repeated file would not do: `bench` would time its own page faults."""
+    output = subprocess.check_output(["./anscomp", "bench", "-1", "--json", *files_of(folder)], text=True)
+    rows = [json.loads(line) for line in output.splitlines()]
+    total = sum(row["input_bytes"] for row in rows)
+    encode, decode = (sum(row["input_bytes"] / row[key] for row in rows) for key in ("encode_mb_s", "decode_mb_s"))
+    return total / encode, total / decode
+
+
+def speeds(folder: Path, size: int, rounds: int) -> Iterator[Figure]:
     def compress(threads: int) -> str:
         return f"./anscomp c -qc -1 -T{threads} data"
 
@@ -88,8 +101,7 @@ def speeds(size: int, rounds: int) -> Iterator[Figure]:
     best = {command: min(times) for command, times in timings([*commands, extract(1), extract(3)], rounds).items()}
     for command, elapsed in best.items():
         print(f"{command:48}{1e3 * elapsed:9.1f} ms" + f"{size / 1e6 / elapsed:8.0f} MB/s" * (command in commands))
-    rows = [json.loads(shell("./anscomp bench -1 --json data")) for _ in range(min(rounds, 3))]
-    encode, decode = (size / 1e6 / max(row[key] for row in rows) for key in ("encode_mb_s", "decode_mb_s"))
+    encode, decode = (size / 1e6 / speed for speed in bench_speeds(folder))
 
     yield Figure("`c -1`: speed of `-T2` over `-T1`", best[compress(1)] / best[compress(2)], least=1.6)
     yield Figure("`c -1 -T1`: speed over `bench`", encode / best[compress(1)], least=0.75)
@@ -158,7 +170,7 @@ def main() -> None:
         os.chdir(scratch)
         Path("anscomp").symlink_to(anscomp)
         write_repeated(folder, size, Path("data"))
-        figures = [*speeds(size, args.rounds), *start_up(), *growth(size), *memory(), *tar_size(folder)]
+        figures = [*speeds(folder, size, args.rounds), *start_up(), *growth(size), *memory(), *tar_size(folder)]
     print("\n| Measure | Result | Target | |\n|---|--:|---|---|", *(figure.row() for figure in figures), sep="\n")
     sys.exit(0 if all(figure.is_met() for figure in figures) else 1)
 
