@@ -20,6 +20,8 @@ use sections::Channels;
 
 /// The most bytes that a frame holds.
 pub const MAX_FRAME_LEN: usize = 32 << 20;
+/// Even the quick levels can afford to code a frame of this length once more.
+const SOON_CODED: usize = 256 << 10;
 
 /// The length of the pieces in which the encoder takes its input, unless the user sets one.
 pub fn default_piece_len(settings: &Settings) -> usize {
@@ -43,6 +45,18 @@ pub fn encoder_memory(settings: &Settings, piece_len: usize) -> usize {
 /// the narrow lanes' stream. An ordinary frame takes less than a third of it.
 pub fn decoder_memory(frame_len: usize) -> usize {
     7 * frame_len / 2
+}
+
+/// A way to code a frame. Of those that are tried, the shortest is kept.
+#[derive(Clone, Copy)]
+enum Attempt {
+    Lz,
+    Planes,
+    /// The bytes as one channel, with contexts where they pay.
+    Bytes,
+    /// The bytes as level 1 codes them. Blocks are cut greedily, so on data with little structure a finer search can
+    /// end a little worse.
+    FirstLevel,
 }
 
 /// Codes frames. It keeps scratch memory from one to the next, and nothing that affects their bytes.
@@ -78,19 +92,23 @@ impl Encoder {
     pub fn encode(&mut self, part: &Part, bytes: &[u8], crc: u32, out: &mut Vec<u8>) -> Option<Model> {
         let (start, is_forced) = (out.len(), self.settings.model.is_some());
         let (mut best, mut best_len) = (None, bytes.len());
-        for model in [Model::Lz, Model::Planes, Model::Plain] {
+        for attempt in [Attempt::Lz, Attempt::Planes, Attempt::Bytes, Attempt::FirstLevel] {
             // A model is worth trying while its sample is close to the best that has really been coded.
             let may_win =
                 |rate: f32| best.is_none() || rate * (bytes.len() as f32) < 8.0 * self.level.doubt * best_len as f32;
-            let is_tried = match model {
-                Model::Lz => part.tries_lz,
-                Model::Planes => part.planes.is_some_and(|planes| may_win(planes.rate)),
-                _ if is_forced => !part.tries_lz && part.planes.is_none(),
-                _ => may_win(part.context_rate) && (best.is_none() || !part.is_planes_only(&self.level)),
+            let is_tried = match attempt {
+                Attempt::Lz => part.tries_lz,
+                Attempt::Planes => part.planes.is_some_and(|planes| may_win(planes.rate)),
+                Attempt::Bytes if is_forced => !part.tries_lz && part.planes.is_none(),
+                Attempt::Bytes => may_win(part.context_rate) && (best.is_none() || !part.is_planes_only(&self.level)),
+                Attempt::FirstLevel => {
+                    let has_time = bytes.len() <= SOON_CODED || !self.level.trusts_samples;
+                    !is_forced && self.settings.level > 1 && matches!(best, None | Some(Model::Plain)) && has_time
+                }
             };
             if is_tried {
                 let end = out.len();
-                let model = self.encode_as(model, part, bytes, crc, out);
+                let model = self.attempt(attempt, part, bytes, crc, out);
                 if out.len() - end < best_len {
                     (best, best_len) = (Some(model), out.len() - end);
                     out.drain(start..end);
@@ -102,26 +120,27 @@ impl Encoder {
         best
     }
 
-    /// Appends one model's payload. The plain model becomes the context model if it uses contexts.
-    fn encode_as(&mut self, model: Model, part: &Part, bytes: &[u8], crc: u32, out: &mut Vec<u8>) -> Model {
+    /// Appends one attempt's payload, and names its model.
+    fn attempt(&mut self, attempt: Attempt, part: &Part, bytes: &[u8], crc: u32, out: &mut Vec<u8>) -> Model {
         let mut channels =
             Channels { kernel: self.kernel, encoder: &mut self.channels, check: Check { crc, index: 0 }, out };
-        match (model, part.planes) {
-            (Model::Lz, _) => self.lz.encode(&mut channels, self.level.parse, self.level.lz, bytes, part.plain_rate),
-            (Model::Planes, Some(planes)) => {
+        let effort = match (attempt, part.planes) {
+            (Attempt::Lz, _) => {
+                self.lz.encode(&mut channels, self.level.parse, self.level.lz, bytes, part.plain_rate);
+                return Model::Lz;
+            }
+            (Attempt::Planes, Some(planes)) => {
                 planes::encode(&mut channels, &planes.records, planes.noise, self.level.bytes, bytes, &mut self.planes);
+                return Model::Planes;
             }
-            _ => {
-                let contexts = match (self.settings.model, self.settings.level) {
-                    (Some(Model::Context), _) => Contexts::Always,
-                    (Some(_), _) | (None, 1) => Contexts::Never,
-                    (None, _) => self.level.bytes.contexts,
-                };
-                let has_contexts = channels.put(bytes, Some(Effort { contexts, ..self.level.bytes }), true);
-                return if has_contexts { Model::Context } else { Model::Plain };
-            }
-        }
-        model
+            (Attempt::FirstLevel, _) => Effort { contexts: Contexts::Never, ..Level::new(1).bytes },
+            _ => match (self.settings.model, self.settings.level) {
+                (Some(Model::Context), _) => Effort { contexts: Contexts::Always, ..self.level.bytes },
+                (Some(_), _) | (None, 1) => Effort { contexts: Contexts::Never, ..self.level.bytes },
+                (None, _) => self.level.bytes,
+            },
+        };
+        if channels.put(bytes, Some(effort), true) { Model::Context } else { Model::Plain }
     }
 }
 

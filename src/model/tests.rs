@@ -165,3 +165,20 @@ fn a_plane_gains_from_contexts() {
     assert_eq!(chosen(2, &records).0, Some(Model::Planes));
     assert!(size(at_level(2), &records) < 100_000 + size(at_level(1), &text) * 9 / 10);
 }
+
+#[test]
+fn where_no_model_helps_no_level_is_larger_than_the_first() {
+    let mut random = Random::new(30);
+    for _ in 0..6 {
+        // Nearly noise, with statistics that drift, as in a JPEG file.
+        let mut stretch = |_| {
+            let (ratio, len) = (0.999 - random.below(8) as f64 / 1000.0, 3000 + random.below(20_000));
+            random.geometric(ratio, len)
+        };
+        let bytes: Vec<u8> = (0..8).flat_map(&mut stretch).collect();
+        let first = size(at_level(1), &bytes);
+        for level in 2..=9 {
+            assert!(size(at_level(level), &bytes) <= first, "level {level}");
+        }
+    }
+}
