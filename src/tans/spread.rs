@@ -49,23 +49,18 @@ fn tuned(distribution: &Distribution, slots: &[u32; 256]) -> [u16; STATES] {
         }
         first += count as usize;
     }
-    let (mut sizes, mut states) = ([0u16; STATES], [0; STATES]);
-    for (rank, &bucket) in states.iter_mut().zip(&buckets) {
-        let size = &mut sizes[usize::from(bucket) % STATES];
-        *rank = *size;
-        *size += 1;
+    // First each bucket's size, and then its next free state.
+    let (mut next, mut before, mut states) = ([0u32; STATES], 0, [0; STATES]);
+    for &bucket in &buckets[..STATES] {
+        next[usize::from(bucket) % STATES] += 1;
     }
-    // One multiplication gives the running sums of four sizes.
-    let mut before = 0u64;
-    for four in sizes[..BUCKETS].as_chunks_mut::<4>().0 {
-        let packed = four.iter().rev().fold(0, |packed, &size| packed << 16 | u64::from(size));
-        let sums = packed.wrapping_mul(0x0001_0001_0001_0001);
-        let starts = (sums << 16) + before * 0x0001_0001_0001_0001;
-        *four = std::array::from_fn(|at| (starts >> (16 * at)) as u16);
-        before += sums >> 48;
+    for size in &mut next[..BUCKETS] {
+        (*size, before) = (before, before + *size);
     }
     for (state, &bucket) in states.iter_mut().zip(&buckets) {
-        *state += sizes[usize::from(bucket) % STATES];
+        let next = &mut next[usize::from(bucket) % STATES];
+        *state = *next as u16;
+        *next += 1;
     }
     states
 }
