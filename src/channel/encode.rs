@@ -17,6 +17,8 @@ use crate::tans::{EncodeTable, narrow};
 const MAX_TAIL: usize = 4096;
 /// The share of a channel's size that its lanes may leave unfilled.
 const MOST_WASTE: f32 = 0.03;
+/// Both sides search a block for its escapes. Searching this many bytes takes about as long as a table does.
+const SEARCH_PER_TABLE: f32 = 131_072.0;
 
 /// A block with its tables chosen.
 struct Planned<'a> {
@@ -108,7 +110,6 @@ impl Encoder {
         may_escape: bool,
     ) -> Vec<Planned<'a>> {
         let mut tables = Tables { encoder: self, earlier: Earlier::default(), escape: None, can_reuse: false };
-        let escape_charge = if may_escape { 64.0 + 0.25 * survey.table_charge } else { f32::MAX };
         let mut planned = Vec::with_capacity(survey.blocks.len());
         for block in survey.blocks {
             let bytes = bytes.split_off(..block.len()).expect("the survey is of these bytes");
@@ -118,7 +119,7 @@ impl Encoder {
                 Block::Plain(stretch) => match stretch.kind {
                     Kind::Raw => (Coding::Raw, ByteSet::default()),
                     Kind::Run => (Coding::Run(bytes[0]), ByteSet::default()),
-                    Kind::Table => tables.plain(*stretch, survey.table_charge, escape_charge),
+                    Kind::Table => tables.plain(*stretch, survey.table_charge, may_escape),
                 },
                 Block::Context(_, mut classes) => {
                     // The byte before each stripe counts as 0.
@@ -199,8 +200,10 @@ impl Tables<'_> {
     }
 
     /// The coding of a block without contexts, and the bytes that it escapes.
-    fn plain(&mut self, stretch: Stretch, table_charge: f32, escape_charge: f32) -> (Coding<Choice>, ByteSet) {
+    fn plain(&mut self, stretch: Stretch, table_charge: f32, may_escape: bool) -> (Coding<Choice>, ByteSet) {
         let (kernel, mut counts) = (self.encoder.kernel, stretch.counts);
+        let escape_time = 0.25 + stretch.len as f32 / SEARCH_PER_TABLE;
+        let escape_charge = if may_escape { 64.0 + escape_time * table_charge } else { f32::MAX };
         let escape = kernel.run(
             #[inline(always)]
             || Escape::apply(&mut counts, self.escape, escape_charge),

@@ -25,7 +25,7 @@ impl Level {
             |hash_len, depth, enough, passes| Parse::Optimal(optimal::Effort { hash_len, depth, enough, passes });
         // Piece in MiB, parser, granule, table charge in bytes, and the least share that contexts must save.
         let (piece_mib, parse, granule, charge, saving) = match level {
-            ..=1 => (1, Parse::Fast, 8192, 250.0, 0.015),
+            ..=1 => (1, Parse::Fast, 8192, 300.0, 0.015),
             2 => (1, Parse::Fast, 8192, 120.0, 0.015),
             3 => (4, Parse::Fast, 8192, 200.0, 0.015),
             4 => (4, lazy(4, 1), 4096, 120.0, 0.012),
