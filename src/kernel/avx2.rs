@@ -37,14 +37,14 @@ const fn shuffles(expand: bool) -> [[u16; 8]; 256] {
 }
 
 /// The compressing shuffles for the two halves of a vector, and how many lanes of each are chosen, as bytes of words.
+/// Each half has a byte for each of its lanes, twice over, whose sign chooses it.
 #[inline]
 #[target_feature(enable = "avx2,popcnt")]
 fn compression(chosen: __m256i) -> (__m256i, usize, usize) {
-    let set = _mm256_movemask_epi8(_mm256_packs_epi16(chosen, chosen)) as u32;
+    let set = _mm256_movemask_epi8(chosen) as u32;
     let (low, high) = (&COMPRESS[set as usize & 255], &COMPRESS[set as usize >> 24]);
     // SAFETY: each row of the table has 16 bytes.
     let shuffle = unsafe { _mm256_loadu2_m128i(high.as_ptr().cast(), low.as_ptr().cast()) };
-    // Packing the vector with itself has doubled every lane's bit.
     (shuffle, (set as u16).count_ones() as usize, set.count_ones() as usize)
 }
 
@@ -65,32 +65,32 @@ unsafe fn four<T>(indices: *const T) -> [usize; 4] {
     }
 }
 
-/// The 32 bits at `table + SCALE * index`, for eight indices: those of the even ones, and those of the odd ones.
+/// The entries of `table` at eight indices: those of the even ones, and those of the odd ones.
 ///
 /// # Safety
 /// As for [`look_up`], with eight indices.
 #[inline(always)]
-unsafe fn eight<const SCALE: usize, T>(table: *const u8, indices: *const T) -> (__m128i, __m128i) {
+unsafe fn eight<T>(table: *const u32, indices: *const T) -> (__m128i, __m128i) {
     let (mut even, mut odd);
     // SAFETY: the caller vouches for the CPU, for the indices, and for the table at each of them.
     unsafe {
         let [a, b, c, d] = four(indices);
         asm!(
-            "vmovd {even}, [{table} + {scale} * {a}]",
-            "vmovd {odd}, [{table} + {scale} * {b}]",
-            "vpinsrd {even}, {even}, [{table} + {scale} * {c}], 1",
-            "vpinsrd {odd}, {odd}, [{table} + {scale} * {d}], 1",
-            even = out(xmm_reg) even, odd = out(xmm_reg) odd, table = in(reg) table, scale = const SCALE,
+            "vmovd {even}, [{table} + 4 * {a}]",
+            "vmovd {odd}, [{table} + 4 * {b}]",
+            "vpinsrd {even}, {even}, [{table} + 4 * {c}], 1",
+            "vpinsrd {odd}, {odd}, [{table} + 4 * {d}], 1",
+            even = out(xmm_reg) even, odd = out(xmm_reg) odd, table = in(reg) table,
             a = in(reg) a, b = in(reg) b, c = in(reg) c, d = in(reg) d,
             options(pure, readonly, nostack, preserves_flags),
         );
         let [a, b, c, d] = four(indices.add(4));
         asm!(
-            "vpinsrd {even}, {even}, [{table} + {scale} * {a}], 2",
-            "vpinsrd {odd}, {odd}, [{table} + {scale} * {b}], 2",
-            "vpinsrd {even}, {even}, [{table} + {scale} * {c}], 3",
-            "vpinsrd {odd}, {odd}, [{table} + {scale} * {d}], 3",
-            even = inout(xmm_reg) even, odd = inout(xmm_reg) odd, table = in(reg) table, scale = const SCALE,
+            "vpinsrd {even}, {even}, [{table} + 4 * {a}], 2",
+            "vpinsrd {odd}, {odd}, [{table} + 4 * {b}], 2",
+            "vpinsrd {even}, {even}, [{table} + 4 * {c}], 3",
+            "vpinsrd {odd}, {odd}, [{table} + 4 * {d}], 3",
+            even = inout(xmm_reg) even, odd = inout(xmm_reg) odd, table = in(reg) table,
             a = in(reg) a, b = in(reg) b, c = in(reg) c, d = in(reg) d,
             options(pure, readonly, nostack, preserves_flags),
         );
@@ -98,22 +98,55 @@ unsafe fn eight<const SCALE: usize, T>(table: *const u8, indices: *const T) -> (
     (even, odd)
 }
 
-/// The 32 bits at `table + SCALE * index`, for 16 indices: their low halves, and their high halves.
+/// The entries of `table` at 16 indices: their low halves, and their high halves.
 ///
 /// # Safety
-/// The CPU has AVX2, `indices` points to 16 values as [`four`] needs them, and the table has four bytes at each.
+/// The CPU has AVX2, `indices` points to 16 values as [`four`] needs them, and the table has an entry at each.
 #[inline(always)]
-unsafe fn look_up<const SCALE: usize, T>(table: *const u8, indices: *const T) -> (__m256i, __m256i) {
+unsafe fn look_up<T>(table: *const u32, indices: *const T) -> (__m256i, __m256i) {
     // SAFETY: the caller vouches for all of it.
     unsafe {
-        let (low, high) = (eight::<SCALE, T>(table, indices), eight::<SCALE, T>(table, indices.add(8)));
+        let (low, high) = (eight(table, indices), eight(table, indices.add(8)));
         let (even, odd) = (_mm256_setr_m128i(low.0, high.0), _mm256_setr_m128i(low.1, high.1));
         let low_halves = _mm256_blend_epi16::<0xaa>(even, _mm256_slli_epi32::<16>(odd));
         (low_halves, _mm256_blend_epi16::<0xaa>(_mm256_srli_epi32::<16>(even), odd))
     }
 }
 
-/// Copies the low byte of each lane to its high byte. Counts are kept in this form, ready for [`power`].
+/// The entries of `table` at eight indices.
+///
+/// # Safety
+/// The CPU has AVX2, `indices` points to eight values as [`four`] needs them, and the table has four bytes at each.
+#[inline(always)]
+unsafe fn eight_words(table: *const u16, indices: *const u16) -> __m128i {
+    let mut words;
+    // SAFETY: the caller vouches for the CPU, for the indices, and for the table at each of them.
+    unsafe {
+        let [a, b, c, d] = four(indices);
+        asm!(
+            "vmovd {words}, [{table} + 2 * {a}]",
+            "vpinsrw {words}, {words}, [{table} + 2 * {b}], 1",
+            "vpinsrw {words}, {words}, [{table} + 2 * {c}], 2",
+            "vpinsrw {words}, {words}, [{table} + 2 * {d}], 3",
+            words = out(xmm_reg) words, table = in(reg) table,
+            a = in(reg) a, b = in(reg) b, c = in(reg) c, d = in(reg) d,
+            options(pure, readonly, nostack, preserves_flags),
+        );
+        let [a, b, c, d] = four(indices.add(4));
+        asm!(
+            "vpinsrw {words}, {words}, [{table} + 2 * {a}], 4",
+            "vpinsrw {words}, {words}, [{table} + 2 * {b}], 5",
+            "vpinsrw {words}, {words}, [{table} + 2 * {c}], 6",
+            "vpinsrw {words}, {words}, [{table} + 2 * {d}], 7",
+            words = inout(xmm_reg) words, table = in(reg) table,
+            a = in(reg) a, b = in(reg) b, c = in(reg) c, d = in(reg) d,
+            options(pure, readonly, nostack, preserves_flags),
+        );
+    }
+    words
+}
+
+/// Copies the low byte of each lane to its high byte.
 #[inline]
 #[target_feature(enable = "avx2")]
 fn doubled(counts: __m256i) -> __m256i {
@@ -121,18 +154,19 @@ fn doubled(counts: __m256i) -> __m256i {
     _mm256_shuffle_epi8(counts, _mm256_broadcastsi128_si256(low))
 }
 
-/// For each count, the low byte of `1 << count`. Its high byte is at `count ^ 8`.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn powers() -> __m256i {
-    _mm256_broadcastsi128_si256(_mm_set_epi64x(0, 0x8040_2010_0804_0201_u64 as i64))
-}
+/// Flips a doubled count into its key: the count in the low byte, and `count ^ 8` in the high one. Subtracting a
+/// doubled count from a key, byte by byte and modulo 16, gives the key of the difference.
+const KEY: u16 = 0x0800;
+/// Flips a doubled count into the key of `15 - count`.
+const OPPOSITE_KEY: u16 = KEY ^ 0x0f0f;
+/// Picks the low bytes of eight lanes.
+const LOW_BYTES: i64 = 0x0e0c_0a08_0604_0200;
 
-/// `1 << count`, for doubled counts; or `1 << (15 - count)` if `DOWN`.
+/// `1 << (15 - count)`, from the count's key.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn power<const DOWN: bool>(counts: __m256i) -> __m256i {
-    _mm256_shuffle_epi8(powers(), _mm256_xor_si256(counts, _mm256_set1_epi16(if DOWN { 0x070f } else { 0x0800 })))
+fn power(keys: __m256i) -> __m256i {
+    _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(_mm_set_epi64x(0x0102_0408_1020_4080, 0)), keys)
 }
 
 /// The 16 bits that are `power` times further down the 32 of `high` and `low`.
@@ -149,23 +183,21 @@ pub fn decode<const LANES: usize>(
     words: &[u8],
     out: &mut [u8],
 ) -> (usize, usize) {
-    // A count of used bits is kept as the index that `power` would look up, and with `FULL` added to its low byte.
-    // That byte's sign then says that the word is used up.
-    const FULL: u16 = 128 - 16;
-    lanes.used.iter_mut().for_each(|used| *used = ((*used & 15) * 0x0101) ^ 0x0800 | FULL);
+    // Each lane keeps the key of `15 - used`, which turns negative when its word is used up.
+    lanes.used.iter_mut().for_each(|used| *used = ((*used & 15) * 0x0101) ^ OPPOSITE_KEY);
     let base = black_box(std::ptr::from_mut(lanes));
     // SAFETY: `base` points to the lanes. One opaque base for all three arrays also leaves more registers free.
     let [states, word, used] = unsafe { [&raw mut (*base).state, &raw mut (*base).word, &raw mut (*base).used] }
         .map(|all| all.cast::<__m256i>());
-    let low_bytes = black_box(_mm256_broadcastsi128_si256(_mm_set_epi64x(-1, 0x0e0c_0a08_0604_0200)));
-    let (table, stream, mut taken, mut written) = (table.as_ptr().cast(), words.as_ptr().cast::<u16>(), 0, 0);
+    let low_bytes = black_box(_mm256_broadcastsi128_si256(_mm_set_epi64x(-1, LOW_BYTES)));
+    let (table, stream, mut taken, mut written) = (table.as_ptr(), words.as_ptr().cast::<u16>(), 0, 0);
     for row in out.as_chunks_mut::<LANES>().0 {
         if words.len() - 2 * taken < ROW_REACH {
             break;
         }
         // Entries are looked up a group ahead, so that their latency passes under other work: 7% faster on Zen 3.
         // SAFETY: the first group lies inside the aligned states, and the table has every index.
-        let mut entries = unsafe { look_up::<4, u16>(table, states.cast()) };
+        let mut entries = unsafe { look_up::<u16>(table, states.cast()) };
         for (pair, symbols) in row.as_chunks_mut::<32>().0.iter_mut().enumerate() {
             let mut halves = [_mm256_setzero_si256(); 2];
             for (group, half) in (2 * pair..).zip(&mut halves) {
@@ -175,21 +207,21 @@ pub fn decode<const LANES: usize>(
                 unsafe {
                     let (next, high) = entries;
                     if group + 1 < LANES / 16 {
-                        entries = look_up::<4, u16>(table, states.add(group + 1).cast());
+                        entries = look_up::<u16>(table, states.add(group + 1).cast());
                     }
                     let (bits, before, current) = (doubled(high), used.add(group).read(), word.add(group).read());
-                    let sum = _mm256_add_epi8(before, bits);
-                    let refills = _mm256_movemask_epi8(_mm256_shuffle_epi8(sum, low_bytes)) as u32 as usize;
+                    let after = _mm256_sub_epi8(before, bits);
+                    let refills = _mm256_movemask_epi8(_mm256_shuffle_epi8(after, low_bytes)) as u32 as usize;
                     let (shuffles, low, words) =
                         (EXPAND.as_ptr().cast::<u8>(), (refills & 255) << 4, stream.add(taken));
                     let shuffle = _mm256_loadu2_m128i(shuffles.add(refills >> 12).cast(), shuffles.add(low).cast());
                     let words = _mm256_loadu2_m128i(words.add(low.count_ones() as usize).cast(), words.cast());
                     let incoming = _mm256_shuffle_epi8(words, shuffle);
-                    let ahead = shift_in(current, incoming, _mm256_shuffle_epi8(powers(), before));
-                    states.add(group).write(shift_in(next, ahead, power::<false>(bits)));
+                    let ahead = shift_in(current, incoming, power(before));
+                    let step = power(_mm256_xor_si256(bits, _mm256_set1_epi16(OPPOSITE_KEY as i16)));
+                    states.add(group).write(shift_in(next, ahead, step));
                     word.add(group).write(_mm256_blendv_epi8(incoming, current, shuffle));
-                    let count = _mm256_and_si256(sum, _mm256_set1_epi8(15));
-                    used.add(group).write(_mm256_or_si256(count, _mm256_set1_epi16(FULL as i16)));
+                    used.add(group).write(_mm256_and_si256(after, _mm256_set1_epi8(15)));
                     (taken, *half) = (taken + refills.count_ones() as usize, _mm256_srli_epi16::<8>(high));
                 }
             }
@@ -199,7 +231,7 @@ pub fn decode<const LANES: usize>(
         }
         written += LANES;
     }
-    lanes.used.iter_mut().for_each(|used| *used &= 15);
+    lanes.used.iter_mut().for_each(|used| *used = !*used & 15);
     (2 * taken, written)
 }
 
@@ -211,7 +243,8 @@ pub fn encode<const LANES: usize, const PAIRS: bool>(
     words: &mut [u8],
 ) -> usize {
     assert!(words.len() >= Kernel::encode_room(rows.len()));
-    lanes.used.iter_mut().for_each(|used| *used = (*used & 15) * 0x0101);
+    lanes.used.iter_mut().for_each(|used| *used = ((*used & 15) * 0x0101) ^ KEY);
+    let low_bytes = black_box(_mm256_set1_epi64x(LOW_BYTES));
     let [states, word, used] =
         [&mut lanes.state, &mut lanes.word, &mut lanes.used].map(|all| all.as_mut_ptr().cast::<__m256i>());
     let mut scratch = [[_mm256_setzero_si256(); MAX_LANES / 16]; 3];
@@ -232,9 +265,9 @@ pub fn encode<const LANES: usize, const PAIRS: bool>(
             // SAFETY: the group lies inside the row and the aligned arrays, and the table has every index.
             unsafe {
                 let (bias, offset) = if PAIRS {
-                    look_up::<4, u16>(table.symbols.as_ptr().cast(), indices.add(group).cast())
+                    look_up::<u16>(table.symbols.as_ptr(), indices.add(group).cast())
                 } else {
-                    look_up::<4, u8>(table.symbols.as_ptr().cast(), rows[at].as_ptr().add(16 * group))
+                    look_up::<u8>(table.symbols.as_ptr(), rows[at].as_ptr().add(16 * group))
                 };
                 biases.add(group).write(bias);
                 offsets.add(group).write(offset);
@@ -249,23 +282,26 @@ pub fn encode<const LANES: usize, const PAIRS: bool>(
                 let bits = doubled(_mm256_srli_epi16::<12>(_mm256_add_epi16(state, bias)));
                 // A right shift by n is a left shift by 15 - n of the value moved up by one, which needs no power 2^16.
                 let high = _mm256_or_si256(_mm256_add_epi16(state, state), _mm256_srli_epi16::<15>(shed));
-                let (low, down) = (_mm256_add_epi16(shed, shed), power::<true>(bits));
+                let (low, after) = (_mm256_add_epi16(shed, shed), _mm256_sub_epi8(before, bits));
+                let down = power(_mm256_xor_si256(bits, _mm256_set1_epi16(KEY as i16)));
                 indices.add(group).write(_mm256_add_epi16(offset, _mm256_mulhi_epu16(high, down)));
-                let (shuffle, low_len, len) = compression(_mm256_cmpgt_epi8(bits, before));
-                let full = _mm256_shuffle_epi8(shift_in(high, low, power::<true>(before)), shuffle);
+                let (shuffle, low_len, len) = compression(_mm256_shuffle_epi8(after, low_bytes));
+                let full = _mm256_shuffle_epi8(shift_in(high, low, power(before)), shuffle);
                 let end = words.as_mut_ptr().add(start);
                 _mm_storeu_si128(end.sub(16).cast(), _mm256_extracti128_si256::<1>(full));
                 _mm_storeu_si128(end.sub(16 + len - low_len).cast(), _mm256_castsi256_si128(full));
                 start -= len;
                 word.add(group).write(shift_in(high, low, down));
-                used.add(group).write(_mm256_and_si256(_mm256_sub_epi8(before, bits), _mm256_set1_epi8(15)));
+                used.add(group).write(_mm256_and_si256(after, _mm256_set1_epi8(15)));
             }
         }
         for group in (0..LANES / 16).rev() {
             // SAFETY: the group lies inside the aligned arrays, and `next` has four bytes at every index.
             unsafe {
-                let next = look_up::<2, u16>(table.next.as_ptr().cast(), indices.add(group).cast()).0;
-                states.add(group).write(next);
+                let (next, indices) = (table.next.as_ptr(), indices.add(group).cast::<u16>());
+                states
+                    .add(group)
+                    .write(_mm256_setr_m128i(eight_words(next, indices), eight_words(next, indices.add(8))));
             }
         }
     }
