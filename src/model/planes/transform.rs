@@ -11,9 +11,11 @@ const TILE: usize = 1024;
 type Row = [u8; TILE];
 
 /// A run of records, one row for each plane. Past the last record, rows hold rubbish that affects nothing.
-#[repr(align(64))]
+#[repr(C, align(64))]
 struct Tile {
     rows: [Row; MAX_WIDTH],
+    /// Working rows. As local variables they would not be aligned.
+    spare: [Row; 2],
     /// For each order of difference and each plane, the byte of the record before the tile.
     last: [[u8; MAX_WIDTH]; MAX_ORDER],
 }
@@ -73,8 +75,8 @@ pub fn join(kernel: Kernel, records: &Records, planes: &[&[u8]], out: &mut [u8])
 
 /// `row -= other + borrow`, which leaves the borrow for the next plane.
 #[inline(always)]
-fn subtract(row: &mut Row, other: &[u8], borrow: &mut Row) {
-    for ((byte, &other), borrow) in row.iter_mut().zip(&other[..TILE]).zip(borrow) {
+fn subtract(row: &mut Row, other: &Row, borrow: &mut Row) {
+    for ((byte, &other), borrow) in row.iter_mut().zip(other).zip(borrow) {
         let (difference, under) = (byte.wrapping_sub(other), *byte < other);
         (*byte, *borrow) = (difference.wrapping_sub(*borrow), u8::from(under | (difference < *borrow)));
     }
@@ -90,9 +92,35 @@ fn add(row: &mut Row, other: &Row, carry: &mut Row) {
     }
 }
 
+/// Replaces one plane of differences with their running sums from `before`, and gives the last. `carries` says whether
+/// the plane takes a `carry` from the one below, and whether it leaves one for the one above.
+#[inline(always)]
+fn sum_up(kernel: Kernel, before: u8, row: &mut Row, [carry, added]: [&mut Row; 2], carries: (bool, bool)) -> u8 {
+    match carries {
+        (false, false) => {}
+        (true, false) => row.iter_mut().zip(&*carry).for_each(|(byte, &carry)| *byte = byte.wrapping_add(carry)),
+        (false, true) => {
+            added.copy_from_slice(row);
+            carry.fill(0);
+        }
+        (true, true) => {
+            for ((byte, added), carry) in row.iter_mut().zip(&mut *added).zip(&mut *carry) {
+                *added = byte.wrapping_add(*carry);
+                (*carry, *byte) = (u8::from(*added < *byte), *added);
+            }
+        }
+    }
+    let last = kernel.running_sum(before, row);
+    if carries.1 {
+        // A running sum has wrapped wherever it is less than what was just added.
+        carry.iter_mut().zip(&*row).zip(&*added).for_each(|((carry, sum), added)| *carry |= u8::from(sum < added));
+    }
+    last
+}
+
 impl Tile {
     fn new() -> Self {
-        Self { rows: [[0; TILE]; MAX_WIDTH], last: Default::default() }
+        Self { rows: [[0; TILE]; MAX_WIDTH], spare: [[0; TILE]; 2], last: Default::default() }
     }
 
     #[inline(always)]
@@ -111,32 +139,35 @@ impl Tile {
 
     #[inline(always)]
     fn forward(&mut self, records: &Records) {
+        let (rows, [passed, kept]) = (&mut self.rows, &mut self.spare);
         for word in (0..records.words()).rev() {
             if records.across >> word & 1 == 1 {
-                let mut borrow = [0; TILE];
+                passed.fill(0);
                 for byte in 0..records.word {
-                    let (before, rest) = self.rows.split_at_mut(records.plane(word, byte));
-                    subtract(&mut rest[0], &before[records.plane(word - 1, byte)], &mut borrow);
+                    let (before, rest) = rows.split_at_mut(records.plane(word, byte));
+                    subtract(&mut rest[0], &before[records.plane(word - 1, byte)], passed);
                 }
             }
             if let Transform::Delta(orders) = records.transform {
                 for last in &mut self.last[..orders] {
-                    let (mut borrow, mut earlier) = ([0; TILE], [0; TILE + 1]);
+                    passed.fill(0);
                     for plane in (0..records.word).map(|byte| records.plane(word, byte)) {
-                        earlier[1..].copy_from_slice(&self.rows[plane]);
-                        earlier[0] = std::mem::replace(&mut last[plane], self.rows[plane][TILE - 1]);
-                        subtract(&mut self.rows[plane], &earlier, &mut borrow);
+                        kept[1..].copy_from_slice(&rows[plane][..TILE - 1]);
+                        kept[0] = std::mem::replace(&mut last[plane], rows[plane][TILE - 1]);
+                        subtract(&mut rows[plane], kept, passed);
                     }
                 }
             }
             if records.transform != Transform::None {
                 // A zigzag is the rotation, with every bit but the sign then flipped where the sign is set.
-                let top = self.rows[records.plane(word, records.word - 1)];
-                let (mut below, is_delta) = (top, records.transform != Transform::Rotate);
+                let (top, is_delta) =
+                    (&rows[records.plane(word, records.word - 1)], records.transform != Transform::Rotate);
+                kept.copy_from_slice(top);
+                passed.copy_from_slice(top);
                 for byte in 0..records.word {
                     let flips = if is_delta { 0xfe | u8::from(byte > 0) } else { 0 };
                     for ((byte, below), &top) in
-                        self.rows[records.plane(word, byte)].iter_mut().zip(&mut below).zip(&top)
+                        rows[records.plane(word, byte)].iter_mut().zip(&mut *passed).zip(&*kept)
                     {
                         (*byte, *below) = ((*byte << 1 | *below >> 7) ^ (top as i8 >> 7) as u8 & flips, *byte);
                     }
@@ -147,14 +178,16 @@ impl Tile {
 
     #[inline(always)]
     fn backward(&mut self, kernel: Kernel, records: &Records) {
+        let (rows, [passed, kept]) = (&mut self.rows, &mut self.spare);
         for word in 0..records.words() {
             if records.transform != Transform::None {
-                let bottom = self.rows[records.plane(word, 0)];
-                let (mut above, is_delta) = (bottom, records.transform != Transform::Rotate);
+                let (bottom, is_delta) = (&rows[records.plane(word, 0)], records.transform != Transform::Rotate);
+                kept.copy_from_slice(bottom);
+                passed.copy_from_slice(bottom);
                 for byte in (0..records.word).rev() {
                     let flips = if is_delta { 0x7f | u8::from(byte + 1 < records.word) << 7 } else { 0 };
                     for ((byte, above), &bottom) in
-                        self.rows[records.plane(word, byte)].iter_mut().zip(&mut above).zip(&bottom)
+                        rows[records.plane(word, byte)].iter_mut().zip(&mut *passed).zip(&*kept)
                     {
                         (*byte, *above) = ((*byte >> 1 | *above << 7) ^ (bottom & 1).wrapping_neg() & flips, *byte);
                     }
@@ -162,28 +195,19 @@ impl Tile {
             }
             if let Transform::Delta(orders) = records.transform {
                 for last in self.last[..orders].iter_mut().rev() {
-                    let mut carry = [0; TILE];
-                    for plane in (0..records.word).map(|byte| records.plane(word, byte)) {
-                        // A running sum has wrapped wherever it is less than what was just added.
-                        let (row, mut added) = (&mut self.rows[plane], [0; TILE]);
-                        for ((byte, added), carry) in row.iter_mut().zip(&mut added).zip(&mut carry) {
-                            *added = byte.wrapping_add(*carry);
-                            (*carry, *byte) = (u8::from(*added < *byte), *added);
-                        }
-                        last[plane] = kernel.running_sum(last[plane], row);
-                        carry
-                            .iter_mut()
-                            .zip(&*row)
-                            .zip(&added)
-                            .for_each(|((carry, sum), added)| *carry |= u8::from(sum < added));
+                    for byte in 0..records.word {
+                        let plane = records.plane(word, byte);
+                        let carries = (byte > 0, byte + 1 < records.word);
+                        last[plane] =
+                            sum_up(kernel, last[plane], &mut rows[plane], [&mut *passed, &mut *kept], carries);
                     }
                 }
             }
             if records.across >> word & 1 == 1 {
-                let mut carry = [0; TILE];
+                passed.fill(0);
                 for byte in 0..records.word {
-                    let (before, rest) = self.rows.split_at_mut(records.plane(word, byte));
-                    add(&mut rest[0], &before[records.plane(word - 1, byte)], &mut carry);
+                    let (before, rest) = rows.split_at_mut(records.plane(word, byte));
+                    add(&mut rest[0], &before[records.plane(word - 1, byte)], passed);
                 }
             }
         }
