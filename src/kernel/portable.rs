@@ -11,14 +11,14 @@ pub fn run<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
 
-/// Sixteen bits for each lane, which can also be reached two lanes at a time. Table entries and floats have 32 bits,
-/// and joining those of two neighbours takes far fewer vector instructions than narrowing them one by one.
+/// Sixteen bits for each lane and one spare, which can also be reached two lanes at a time. Table entries and floats
+/// have 32 bits, and joining those of two neighbours takes far fewer vector instructions than narrowing each.
 #[derive(Clone, Copy)]
 #[repr(align(16))]
-struct Row([[u8; 2]; MAX_LANES]);
+struct Row([[u8; 2]; MAX_LANES + 1]);
 
 impl Row {
-    const ZERO: Self = Self([[0; 2]; MAX_LANES]);
+    const ZERO: Self = Self([[0; 2]; _]);
 
     #[inline(always)]
     fn get(&self, lane: usize) -> u16 {
@@ -91,12 +91,18 @@ pub fn decode<const LANES: usize>(
             refills[lane] = u8::from(used_powers.get(lane).wrapping_mul(steps.get(lane)) == 0);
         }
         let (window, mut taken) = (window.as_chunks::<2>().0, 0);
-        for (incoming, refills) in incoming.0.chunks_mut(64).zip(refills.chunks(64)) {
-            let mut refills = packed(refills);
-            while refills != 0 {
-                incoming[refills.trailing_zeros() as usize] = window[taken % MAX_LANES];
-                (refills, taken) = (refills & (refills - 1), taken + 1);
+        for (half, refills) in refills.chunks(64).enumerate() {
+            // Dealing words in eights makes the loop's length easier to predict. The excess goes to the lane after
+            // these 64, which heeds its incoming word only when it is dealt one of its own.
+            let (incoming, mut refills) = (&mut incoming.0[64 * half..][..65], packed(refills));
+            let count = refills.count_ones() as usize;
+            for eight in window[taken..][..count.next_multiple_of(8)].as_chunks::<8>().0 {
+                for &word in eight {
+                    incoming[refills.trailing_zeros() as usize] = word;
+                    refills &= refills.wrapping_sub(1);
+                }
             }
+            taken += count;
         }
         for lane in 0..LANES {
             let (word, used, step) = (lanes.word[lane], used_powers.get(lane), steps.get(lane));
