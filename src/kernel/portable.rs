@@ -84,11 +84,11 @@ pub fn decode<const LANES: usize>(
             highs.set_pair(pair, even >> 16, odd >> 16);
             steps.set_pair(pair, power(even >> 16), power(odd >> 16));
         }
-        for lane in 0..LANES {
-            row[lane] = (highs.get(lane) >> 8) as u8;
+        for (lane, symbol) in row.iter_mut().enumerate() {
+            *symbol = (highs.get(lane) >> 8) as u8;
         }
-        for lane in 0..LANES {
-            refills[lane] = u8::from(used_powers.get(lane).wrapping_mul(steps.get(lane)) == 0);
+        for (lane, refill) in refills.iter_mut().enumerate() {
+            *refill = u8::from(used_powers.get(lane).wrapping_mul(steps.get(lane)) == 0);
         }
         let (window, mut taken) = (window.as_chunks::<2>().0, 0);
         for (half, refills) in refills.chunks(64).enumerate() {
@@ -146,8 +146,8 @@ pub fn encode<const LANES: usize, const PAIRS: bool>(
             downs.set_pair(pair, power(!bits.pair(pair)), power(!bits.pair(pair) >> 16));
             used_downs.set_pair(pair, power(!used.pair(pair)), power(!used.pair(pair) >> 16));
         }
-        for lane in 0..LANES {
-            complete[lane] = u8::from(used.get(lane) < bits.get(lane));
+        for (lane, complete) in complete.iter_mut().enumerate() {
+            *complete = u8::from(used.get(lane) < bits.get(lane));
         }
         for lane in 0..LANES {
             let (shed, down) = (lanes.word[lane], downs.get(lane));
