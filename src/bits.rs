@@ -27,7 +27,9 @@ impl BitWriter {
 
     /// Pads the last byte with zeros.
     pub fn finish(self, out: &mut Vec<u8>) {
-        out.extend_from_slice(&self.pending.to_le_bytes()[..self.pending_bits.div_ceil(8) as usize]);
+        out.extend_from_slice(
+            &self.pending.to_le_bytes()[..self.pending_bits.div_ceil(8) as usize],
+        );
     }
 }
 
@@ -72,8 +74,13 @@ impl<'a> BitReader<'a> {
 
     /// Checks that the last byte's padding is zero, and gives the bytes after it.
     pub fn finish(mut self) -> Result<&'a [u8], Fault> {
-        ensure(self.take(self.bit_pos.wrapping_neg() as u32 % 8) == 0, "padding bits are not zero")?;
-        self.bytes.get(self.bit_pos / 8..).ok_or(Fault::Corrupt("a stream of bits ends early"))
+        ensure(
+            self.take(self.bit_pos.wrapping_neg() as u32 % 8) == 0,
+            "padding bits are not zero",
+        )?;
+        self.bytes
+            .get(self.bit_pos / 8..)
+            .ok_or(Fault::Corrupt("a stream of bits ends early"))
     }
 }
 
@@ -84,7 +91,10 @@ pub fn padded<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
     fn near_end<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
         std::array::from_fn(|byte| bytes.get(at + byte).copied().unwrap_or(0))
     }
-    bytes.get(at..at + N).and_then(|all| all.try_into().ok()).unwrap_or_else(|| near_end(bytes, at))
+    bytes
+        .get(at..at + N)
+        .and_then(|all| all.try_into().ok())
+        .unwrap_or_else(|| near_end(bytes, at))
 }
 
 /// Appends a length, seven bits to a byte, lowest first; the top bit says that more follow.
@@ -111,5 +121,7 @@ pub fn take_length(bytes: &mut &[u8]) -> Result<usize, Fault> {
 
 /// Takes `len` bytes from the front of `bytes`.
 pub fn take<'a>(bytes: &mut &'a [u8], len: usize) -> Result<&'a [u8], Fault> {
-    bytes.split_off(..len).ok_or(Fault::Corrupt("a section runs past the end of its frame or channel"))
+    bytes.split_off(..len).ok_or(Fault::Corrupt(
+        "a section runs past the end of its frame or channel",
+    ))
 }

@@ -18,5 +18,8 @@ pub fn cleared<T: Clone + Default>(table: &mut Vec<T>, len: usize) -> &mut [T] {
 
 /// An array of zeros whose pages cost nothing until they are used.
 pub fn zeroed<T: Clone + Default, const N: usize>() -> Box<[T; N]> {
-    vec![T::default(); N].into_boxed_slice().try_into().unwrap_or_else(|_| unreachable!("the length is N"))
+    vec![T::default(); N]
+        .into_boxed_slice()
+        .try_into()
+        .unwrap_or_else(|_| unreachable!("the length is N"))
 }

@@ -67,7 +67,9 @@ pub fn present(counts: &Counts) -> u32 {
 #[inline(always)]
 pub fn joined(first: &Counts, second: &Counts) -> Counts {
     let mut both = *first;
-    both.iter_mut().zip(second).for_each(|(both, second)| *both += second);
+    both.iter_mut()
+        .zip(second)
+        .for_each(|(both, second)| *both += second);
     both
 }
 
@@ -77,7 +79,8 @@ pub fn log2_binomial(a: u32, b: u32) -> f32 {
     if a.min(b) == 0.0 {
         return 0.0;
     }
-    a * log2((a + b) / a) + b * log2((a + b) / b) - 0.5 * log2(std::f32::consts::TAU * a * b / (a + b))
+    a * log2((a + b) / a) + b * log2((a + b) / b)
+        - 0.5 * log2(std::f32::consts::TAU * a * b / (a + b))
 }
 
 #[cfg(test)]
@@ -87,8 +90,14 @@ mod tests {
     #[test]
     fn logarithms_and_powers_are_as_close_as_stated() {
         for x in (1..20_000).map(|step| step as f32 / 997.0) {
-            assert!((f64::from(log2(x)) - f64::from(x).log2()).abs() < 3e-6, "log2({x})");
-            assert!((f64::from(exp2(x - 9.0)) / f64::from(x - 9.0).exp2() - 1.0).abs() < 1e-4, "exp2({x} - 9)");
+            assert!(
+                (f64::from(log2(x)) - f64::from(x).log2()).abs() < 3e-6,
+                "log2({x})"
+            );
+            assert!(
+                (f64::from(exp2(x - 9.0)) / f64::from(x - 9.0).exp2() - 1.0).abs() < 1e-4,
+                "exp2({x} - 9)"
+            );
         }
         assert!((log2_binomial(5, 47) - 2_598_960f32.log2()).abs() < 0.05);
     }

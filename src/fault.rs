@@ -12,5 +12,9 @@ pub enum Fault {
 /// Fails with [`Fault::Corrupt`] unless `holds`.
 #[inline]
 pub fn ensure(holds: bool, otherwise: &'static str) -> Result<(), Fault> {
-    if holds { Ok(()) } else { Err(Fault::Corrupt(otherwise)) }
+    if holds {
+        Ok(())
+    } else {
+        Err(Fault::Corrupt(otherwise))
+    }
 }

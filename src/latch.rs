@@ -12,7 +12,9 @@ impl Latch {
     /// Begins a step, unless an earlier one failed.
     pub fn enter(&mut self) -> io::Result<()> {
         if std::mem::replace(&mut self.shut, true) {
-            return Err(io::Error::other("the stream is unusable after an earlier error"));
+            return Err(io::Error::other(
+                "the stream is unusable after an earlier error",
+            ));
         }
         Ok(())
     }

@@ -69,10 +69,15 @@ impl<R: Read> Decoder<R> {
     /// Decodes frames until one has content or the input ends.
     fn refill(&mut self) -> Result<(), Error> {
         while self.taken == self.content.len() {
-            let Some(frame) = self.reader.next_frame()? else { break };
+            let Some(frame) = self.reader.next_frame()? else {
+                break;
+            };
             self.options.check_output(self.reader.content_len())?;
-            self.reader.read_payload(&frame, &mut self.decoder.payload)?;
-            self.decoder.decode_buffered(&frame.header, &mut self.content).map_err(|fault| frame.blame(fault))?;
+            self.reader
+                .read_payload(&frame, &mut self.decoder.payload)?;
+            self.decoder
+                .decode_buffered(&frame.header, &mut self.content)
+                .map_err(|fault| frame.blame(fault))?;
             self.taken = 0;
         }
         Ok(())
@@ -102,7 +107,10 @@ impl<R: Read> Read for Decoder<R> {
 
 impl<R> fmt::Debug for Decoder<R> {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.debug_struct("Decoder").field("options", &self.options).finish_non_exhaustive()
+        formatter
+            .debug_struct("Decoder")
+            .field("options", &self.options)
+            .finish_non_exhaustive()
     }
 }
 
@@ -165,7 +173,11 @@ impl<R: Read> Encoder<R> {
 
     fn refill(&mut self, mut written: Written) -> io::Result<()> {
         self.piece.fill(&mut self.inner, self.piece_len)?;
-        let piece = Piece { bytes: &self.piece, offset: written.content.len, last: self.piece.len() < self.piece_len };
+        let piece = Piece {
+            bytes: &self.piece,
+            offset: written.content.len,
+            last: self.piece.len() < self.piece_len,
+        };
         self.coded.clear();
         self.taken = 0;
         written.append(self.encoder.encode(piece, &mut self.coded));

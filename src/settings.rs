@@ -78,6 +78,11 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { level: 3, model: None, header: None, spread: Spread::Tuned }
+        Self {
+            level: 3,
+            model: None,
+            header: None,
+            spread: Spread::Tuned,
+        }
     }
 }

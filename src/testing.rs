@@ -43,14 +43,18 @@ impl Random {
 
     /// Bytes whose frequencies fall off by `ratio` from each value to the next.
     pub fn geometric(&mut self, ratio: f64, len: usize) -> Vec<u8> {
-        self.draw(&std::array::from_fn(|symbol| (1e6 * ratio.powi(symbol as i32)) as u32), len)
+        self.draw(
+            &std::array::from_fn(|symbol| (1e6 * ratio.powi(symbol as i32)) as u32),
+            len,
+        )
     }
 
     /// Words from a made-up vocabulary: matches for LZ, and pairs of letters for contexts.
     pub fn text(&mut self, len: usize) -> Vec<u8> {
         let mut word = || {
             let letters = 2 + self.below(8);
-            let mut letter = |at: usize| [&b"aeiou"[..], b"bcdfghlmnprstv"][at % 2][self.below([5, 14][at % 2])];
+            let mut letter =
+                |at: usize| [&b"aeiou"[..], b"bcdfghlmnprstv"][at % 2][self.below([5, 14][at % 2])];
             (0..letters).map(&mut letter).chain([b' ']).collect()
         };
         let words: Vec<Vec<u8>> = (0..500).map(|_| word()).collect();
@@ -58,6 +62,9 @@ impl Random {
             let limit = 1 + self.below(words.len());
             words[self.below(limit)].iter().copied()
         };
-        std::iter::repeat_with(&mut pick).flatten().take(len).collect()
+        std::iter::repeat_with(&mut pick)
+            .flatten()
+            .take(len)
+            .collect()
     }
 }

@@ -86,9 +86,14 @@ impl<W: Write> Encoder<W> {
 
     /// Codes and writes a piece: `bytes`, or else the buffered one.
     fn emit(&mut self, bytes: Option<&[u8]>, last: bool) -> io::Result<()> {
-        let piece = Piece { bytes: bytes.unwrap_or(&self.piece), offset: self.written.content.len, last };
+        let piece = Piece {
+            bytes: bytes.unwrap_or(&self.piece),
+            offset: self.written.content.len,
+            last,
+        };
         self.coded.clear();
-        self.written.append(self.encoder.encode(piece, &mut self.coded));
+        self.written
+            .append(self.encoder.encode(piece, &mut self.coded));
         if last {
             self.written.finish(&mut self.coded);
         }
@@ -242,8 +247,13 @@ impl<W: Write> Decoder<W> {
             match reader.step()? {
                 Step::Frame(frame) => {
                     self.options.check_output(reader.content_len())?;
-                    let (payload, content) = (reader.borrow_payload(&frame)?, self.content.reset(frame.header.len));
-                    self.decoder.decode(&frame.header, payload, content).map_err(|fault| frame.blame(fault))?;
+                    let (payload, content) = (
+                        reader.borrow_payload(&frame)?,
+                        self.content.reset(frame.header.len),
+                    );
+                    self.decoder
+                        .decode(&frame.header, payload, content)
+                        .map_err(|fault| frame.blame(fault))?;
                     self.inner.write_all(content).map_err(Error::Write)?;
                 }
                 Step::Marker => {}
@@ -280,6 +290,9 @@ impl<W: Write> Write for Decoder<W> {
 
 impl<W> fmt::Debug for Decoder<W> {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.debug_struct("Decoder").field("options", &self.options).finish_non_exhaustive()
+        formatter
+            .debug_struct("Decoder")
+            .field("options", &self.options)
+            .finish_non_exhaustive()
     }
 }

@@ -28,15 +28,22 @@ pub struct Compressor {
 impl Compressor {
     /// Fails if an option is out of bounds.
     pub fn new(options: &Options) -> Result<Self, Error> {
-        let coder = Encoding { piece_len: options.checked_piece_len()?, options: options.clone() };
-        Ok(Self { coder, pool: Pool::default() })
+        let coder = Encoding {
+            piece_len: options.checked_piece_len()?,
+            options: options.clone(),
+        };
+        Ok(Self {
+            coder,
+            pool: Pool::default(),
+        })
     }
 
     /// Appends the archive of `input` to `output`.
     pub fn compress(&mut self, input: &[u8], output: &mut Vec<u8>) {
         let piece_len = self.coder.piece_len;
         if !self.coder.options.is_single_threaded() && input.len() > piece_len {
-            self.compress_stream(input, output).expect("memory can always be read and written");
+            self.compress_stream(input, output)
+                .expect("memory can always be read and written");
             return;
         }
         let (encoder, _) = self.pool.first(&self.coder);
@@ -44,7 +51,14 @@ impl Compressor {
         while let Some(bytes) = rest {
             rest = bytes.get(piece_len..);
             let bytes = bytes.get(..piece_len).unwrap_or(bytes);
-            written.append(encoder.encode(Piece { bytes, offset: written.content.len, last: rest.is_none() }, output));
+            written.append(encoder.encode(
+                Piece {
+                    bytes,
+                    offset: written.content.len,
+                    last: rest.is_none(),
+                },
+                output,
+            ));
         }
         written.finish(output);
     }
@@ -52,8 +66,18 @@ impl Compressor {
     /// Writes the archive of all that `input` holds to `output`, flushes that, and gives the archive's length.
     ///
     /// Neither stream needs a buffer. Memory does not grow with the input.
-    pub fn compress_stream(&mut self, input: impl Read + Send, mut output: impl Write + Send) -> Result<u64, Error> {
-        let mut feed = Pieces { input, coder: &self.coder, offset: 0, ended: false, workers: None };
+    pub fn compress_stream(
+        &mut self,
+        input: impl Read + Send,
+        mut output: impl Write + Send,
+    ) -> Result<u64, Error> {
+        let mut feed = Pieces {
+            input,
+            coder: &self.coder,
+            offset: 0,
+            ended: false,
+            workers: None,
+        };
         let (mut written, mut archive_len) = (Written::default(), 0);
         self.pool.run(&self.coder, &mut feed, |(piece, bytes)| {
             written.append(*piece);
@@ -62,14 +86,20 @@ impl Compressor {
         })?;
         let mut end = Vec::new();
         written.finish(&mut end);
-        output.write_all(&end).and_then(|()| output.flush()).map_err(Error::Write)?;
+        output
+            .write_all(&end)
+            .and_then(|()| output.flush())
+            .map_err(Error::Write)?;
         Ok(archive_len + end.len() as u64)
     }
 }
 
 impl std::fmt::Debug for Compressor {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter.debug_tuple("Compressor").field(&self.coder.options).finish()
+        formatter
+            .debug_tuple("Compressor")
+            .field(&self.coder.options)
+            .finish()
     }
 }
 
@@ -93,10 +123,22 @@ impl Coder for Encoding {
         (PieceEncoder::new(&self.options), Buffer::default())
     }
 
-    fn code(&self, place: Place, scratch: &mut Self::Scratch, output: &mut Self::Output) -> Result<(), Error> {
+    fn code(
+        &self,
+        place: Place,
+        scratch: &mut Self::Scratch,
+        output: &mut Self::Output,
+    ) -> Result<(), Error> {
         let ((encoder, bytes), (written, out)) = (scratch, output);
         out.clear();
-        *written = encoder.encode(Piece { bytes, offset: place.offset, last: place.last }, out);
+        *written = encoder.encode(
+            Piece {
+                bytes,
+                offset: place.offset,
+                last: place.last,
+            },
+            out,
+        );
         Ok(())
     }
 
@@ -120,13 +162,24 @@ struct Pieces<'a, R> {
 }
 
 impl<R: Read + Send> Feed<Encoding> for Pieces<'_, R> {
-    fn next_job(&mut self, (_, bytes): &mut (PieceEncoder, Buffer)) -> Result<Option<Place>, Error> {
+    fn next_job(
+        &mut self,
+        (_, bytes): &mut (PieceEncoder, Buffer),
+    ) -> Result<Option<Place>, Error> {
         if self.ended {
             return Ok(None);
         }
-        let Encoding { ref options, piece_len } = *self.coder;
-        bytes.fill(&mut self.input, piece_len).map_err(Error::Read)?;
-        let place = Place { offset: self.offset, last: bytes.len() < piece_len };
+        let Encoding {
+            ref options,
+            piece_len,
+        } = *self.coder;
+        bytes
+            .fill(&mut self.input, piece_len)
+            .map_err(Error::Read)?;
+        let place = Place {
+            offset: self.offset,
+            last: bytes.len() < piece_len,
+        };
         self.offset += bytes.len() as u64;
         self.ended = place.last;
         if self.workers.is_none() && !self.ended && self.offset >= WORTH_A_THREAD {

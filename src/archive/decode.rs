@@ -15,16 +15,28 @@ pub struct FrameDecoder {
 impl FrameDecoder {
     /// A decoder that has not yet taken any memory for frames.
     pub fn new(options: &Options) -> Self {
-        Self { codec: model::Decoder::new(options.kernel), payload: Buffer::default() }
+        Self {
+            codec: model::Decoder::new(options.kernel),
+            payload: Buffer::default(),
+        }
     }
 
     /// Fills `out`, which has the frame's length, from a payload as the archive holds it.
-    pub fn decode(&mut self, header: &FrameHeader, payload: &[u8], out: &mut [u8]) -> Result<(), Fault> {
+    pub fn decode(
+        &mut self,
+        header: &FrameHeader,
+        payload: &[u8],
+        out: &mut [u8],
+    ) -> Result<(), Fault> {
         if header.masked {
             self.payload.reset(payload.len()).copy_from_slice(payload);
             mask::toggle(&mut self.payload, header.crc);
         }
-        let payload = if header.masked { &self.payload } else { payload };
+        let payload = if header.masked {
+            &self.payload
+        } else {
+            payload
+        };
         decode_unmasked(&mut self.codec, header, payload, out)
     }
 
@@ -37,7 +49,12 @@ impl FrameDecoder {
             std::mem::swap(&mut self.payload, out);
             return verify(header, out);
         }
-        decode_unmasked(&mut self.codec, header, &self.payload, out.reset(header.len))
+        decode_unmasked(
+            &mut self.codec,
+            header,
+            &self.payload,
+            out.reset(header.len),
+        )
     }
 }
 
@@ -60,5 +77,8 @@ fn decode_unmasked(
 
 fn verify(header: &FrameHeader, bytes: &[u8]) -> Result<(), Fault> {
     // A fuzzer cannot forge checksums, and would never get past them.
-    ensure(cfg!(fuzzing) || crc32fast::hash(bytes) == header.crc, "the frame's checksum does not match")
+    ensure(
+        cfg!(fuzzing) || crc32fast::hash(bytes) == header.crc,
+        "the frame's checksum does not match",
+    )
 }

@@ -32,7 +32,10 @@ pub struct Decompressor {
 impl Decompressor {
     /// Takes no memory for frames until it meets them.
     pub fn new(options: &Options) -> Self {
-        Self { coder: Decoding(options.clone()), pool: Pool::default() }
+        Self {
+            coder: Decoding(options.clone()),
+            pool: Pool::default(),
+        }
     }
 
     /// Replaces the content of `output` with that of `archive`, or with nothing after an error.
@@ -43,24 +46,30 @@ impl Decompressor {
             self.decode_in_place(archive, output)
         } else {
             output.clear();
-            self.decompress_stream(archive, Growing(output)).map(|len| len as usize)
+            self.decompress_stream(archive, Growing(output))
+                .map(|len| len as usize)
         };
         output.truncate(*result.as_ref().unwrap_or(&0));
         result.map(drop)
     }
 
     fn decode_in_place(&mut self, archive: &[u8], output: &mut Vec<u8>) -> Result<usize, Error> {
-        let (mut reader, decoder, mut len) = (Reader::new(archive), self.pool.first(&self.coder), 0);
+        let (mut reader, decoder, mut len) =
+            (Reader::new(archive), self.pool.first(&self.coder), 0);
         while let Some(frame) = reader.next_frame()? {
             self.coder.0.check_output(reader.content_len())?;
             let payload = reader.borrow_payload(&frame)?;
             let span = len..len + frame.header.len;
             len = span.end;
             if len > output.len() {
-                output.try_reserve(len - output.len()).map_err(|error| Error::Write(error.into()))?;
+                output
+                    .try_reserve(len - output.len())
+                    .map_err(|error| Error::Write(error.into()))?;
                 output.resize(len, 0);
             }
-            decoder.decode(&frame.header, payload, &mut output[span]).map_err(|fault| frame.blame(fault))?;
+            decoder
+                .decode(&frame.header, payload, &mut output[span])
+                .map_err(|fault| frame.blame(fault))?;
         }
         Ok(len)
     }
@@ -68,7 +77,11 @@ impl Decompressor {
     /// Writes the content of `input` to `output`, flushes that, and gives the content's length.
     ///
     /// Neither stream needs a buffer. Memory does not grow with the input or the output.
-    pub fn decompress_stream(&mut self, input: impl Read + Send, output: impl Write + Send) -> Result<u64, Error> {
+    pub fn decompress_stream(
+        &mut self,
+        input: impl Read + Send,
+        output: impl Write + Send,
+    ) -> Result<u64, Error> {
         self.run(Stream(input), EVERYTHING, output)
     }
 
@@ -93,9 +106,18 @@ impl Decompressor {
         mut output: impl Write + Send,
     ) -> Result<u64, Error> {
         let reader = Reader::buffered(input);
-        let mut feed = Frames { reader, options: &self.coder.0, range, output_len: 0, longest: 0, workers: 1 };
+        let mut feed = Frames {
+            reader,
+            options: &self.coder.0,
+            range,
+            output_len: 0,
+            longest: 0,
+            workers: 1,
+        };
         self.pool.run(&self.coder, &mut feed, |(bytes, wanted)| {
-            output.write_all(&bytes[wanted.clone()]).map_err(Error::Write)
+            output
+                .write_all(&bytes[wanted.clone()])
+                .map_err(Error::Write)
         })?;
         output.flush().map_err(Error::Write)?;
         Ok(feed.output_len)
@@ -104,7 +126,10 @@ impl Decompressor {
 
 impl std::fmt::Debug for Decompressor {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        formatter.debug_tuple("Decompressor").field(&self.coder.0).finish()
+        formatter
+            .debug_tuple("Decompressor")
+            .field(&self.coder.0)
+            .finish()
     }
 }
 
@@ -136,9 +161,16 @@ impl Coder for Decoding {
         FrameDecoder::new(&self.0)
     }
 
-    fn code(&self, (frame, wanted): Job, decoder: &mut FrameDecoder, output: &mut Self::Output) -> Result<(), Error> {
+    fn code(
+        &self,
+        (frame, wanted): Job,
+        decoder: &mut FrameDecoder,
+        output: &mut Self::Output,
+    ) -> Result<(), Error> {
         output.1 = wanted;
-        decoder.decode_buffered(&frame.header, &mut output.0).map_err(|fault| frame.blame(fault))
+        decoder
+            .decode_buffered(&frame.header, &mut output.0)
+            .map_err(|fault| frame.blame(fault))
     }
 
     fn weight((bytes, _): &Self::Output) -> usize {
@@ -164,9 +196,17 @@ impl<S: Source + Send> Feed<Decoding> for Frames<'_, S> {
         while self.reader.archives() == 0 || self.reader.content_len() < start.max(end) {
             let Some(frame) = self.reader.next_frame()? else {
                 let len = self.reader.content_len();
-                return if start > len { Err(Error::RangePastEnd { start, len }) } else { Ok(None) };
+                return if start > len {
+                    Err(Error::RangePastEnd { start, len })
+                } else {
+                    Ok(None)
+                };
             };
-            let within = |position: u64| position.saturating_sub(frame.start).min(frame.header.len as u64) as usize;
+            let within = |position: u64| {
+                position
+                    .saturating_sub(frame.start)
+                    .min(frame.header.len as u64) as usize
+            };
             let wanted = within(start)..within(end);
             if wanted.is_empty() && self.range != EVERYTHING {
                 self.reader.skip_payload(&frame)?;
@@ -188,11 +228,17 @@ impl<S: Source + Send> Feed<Decoding> for Frames<'_, S> {
 
 impl<S> Frames<'_, S> {
     fn plan_workers(&mut self, frame: &Frame) {
-        let len = frame.header.len.max(frame.header.payload_len).next_power_of_two();
+        let len = frame
+            .header
+            .len
+            .max(frame.header.payload_len)
+            .next_power_of_two();
         let is_only_frame = frame.header.sole && frame.start == 0;
         if len > self.longest && self.output_len >= WORTH_A_THREAD && !is_only_frame {
             self.longest = len;
-            self.workers = self.options.thread_count(model::decoder_memory(len) + 2 * len + PARKED_PER_WORKER);
+            self.workers = self
+                .options
+                .thread_count(model::decoder_memory(len) + 2 * len + PARKED_PER_WORKER);
         }
     }
 }

@@ -49,7 +49,10 @@ pub struct PieceEncoder {
 impl PieceEncoder {
     /// An encoder for options that have been checked.
     pub fn new(options: &Options) -> Self {
-        Self { codec: model::Encoder::new(options.settings, options.kernel), header: Vec::new() }
+        Self {
+            codec: model::Encoder::new(options.settings, options.kernel),
+            header: Vec::new(),
+        }
     }
 
     /// Appends the frames of a piece, after the archive's header if it is the first.
@@ -61,8 +64,11 @@ impl PieceEncoder {
         if piece.bytes.is_empty() {
             return written;
         }
-        let parts: Vec<Option<Part>> =
-            if is_run(piece.bytes) { vec![None] } else { self.codec.plan(piece.bytes).into_iter().map(Some).collect() };
+        let parts: Vec<Option<Part>> = if is_run(piece.bytes) {
+            vec![None]
+        } else {
+            self.codec.plan(piece.bytes).into_iter().map(Some).collect()
+        };
         written.ended = piece.offset == 0 && piece.last && parts.len() == 1;
 
         let mut rest = piece.bytes;
@@ -71,7 +77,13 @@ impl PieceEncoder {
             (bytes, rest) = rest.split_at(part.as_ref().map_or(rest.len(), |part| part.len));
             // If a guess at the payload's length has the wrong number of digits, the payload has to be moved.
             let (offset, guess) = (piece.offset + written.content.len, bytes.len() * 7 / 16);
-            let mut header = FrameHeader::new(Kind::Raw, offset, bytes.len(), guess, crc32fast::hash(bytes));
+            let mut header = FrameHeader::new(
+                Kind::Raw,
+                offset,
+                bytes.len(),
+                guess,
+                crc32fast::hash(bytes),
+            );
             header.sole = written.ended;
             self.encode_frame(header, part.filter(|_| !is_run(bytes)), bytes, out);
             written.content.append(Tally::of(&header));
@@ -81,17 +93,31 @@ impl PieceEncoder {
     }
 
     /// Appends a frame, a run if there is no `part`. The payload is coded in place, behind room for its header.
-    fn encode_frame(&mut self, mut header: FrameHeader, part: Option<Part>, bytes: &[u8], out: &mut Vec<u8>) {
+    fn encode_frame(
+        &mut self,
+        mut header: FrameHeader,
+        part: Option<Part>,
+        bytes: &[u8],
+        out: &mut Vec<u8>,
+    ) {
         let mut room = out.len()..out.len() + header.encoded_len();
         out.resize(room.end, 0);
         header.kind = match part {
             None => Kind::Run,
-            Some(part) => self.codec.encode(&part, bytes, header.crc, out).map_or(Kind::Raw, Kind::Coded),
+            Some(part) => self
+                .codec
+                .encode(&part, bytes, header.crc, out)
+                .map_or(Kind::Raw, Kind::Coded),
         };
         match header.kind {
             Kind::Run => out.push(bytes[0]),
             Kind::Raw => {
-                room.end = room.start + FrameHeader { payload_len: bytes.len(), ..header }.encoded_len();
+                room.end = room.start
+                    + FrameHeader {
+                        payload_len: bytes.len(),
+                        ..header
+                    }
+                    .encoded_len();
                 out.resize(room.end, 0);
                 out.extend_from_slice(bytes);
             }

@@ -95,7 +95,9 @@ impl From<Error> for io::Error {
             Error::Read(cause) | Error::Write(cause) => cause,
             Error::Truncated { .. } => Self::new(io::ErrorKind::UnexpectedEof, error),
             Error::Unsupported { .. } => Self::new(io::ErrorKind::Unsupported, error),
-            Error::InvalidOption { .. } | Error::RangePastEnd { .. } => Self::new(io::ErrorKind::InvalidInput, error),
+            Error::InvalidOption { .. } | Error::RangePastEnd { .. } => {
+                Self::new(io::ErrorKind::InvalidInput, error)
+            }
             _ => Self::new(io::ErrorKind::InvalidData, error),
         }
     }

@@ -109,25 +109,42 @@ pub enum NoHeader {
 impl FrameHeader {
     /// A header with neither flag.
     pub fn new(kind: Kind, offset: u64, len: usize, payload_len: usize, crc: u32) -> Self {
-        Self { kind, sole: false, masked: false, offset, len, payload_len, crc }
+        Self {
+            kind,
+            sole: false,
+            masked: false,
+            offset,
+            len,
+            payload_len,
+            crc,
+        }
     }
 
     /// The number of bytes that [`Self::write`] fills.
     pub fn encoded_len(&self) -> usize {
-        let fields: usize = self.varints().map(|value| (value | 1).ilog2() as usize / 7 + 1).sum();
+        let fields: usize = self
+            .varints()
+            .map(|value| (value | 1).ilog2() as usize / 7 + 1)
+            .sum();
         SYNC.len() + 1 + fields + 4 + CHECK_LEN
     }
 
     fn varints(&self) -> impl Iterator<Item = u64> {
         let count = if self.kind == Kind::End { 1 } else { 3 };
-        [self.offset, self.len as u64, self.payload_len as u64].into_iter().take(count)
+        [self.offset, self.len as u64, self.payload_len as u64]
+            .into_iter()
+            .take(count)
     }
 
     /// Appends the header to `out`.
     pub fn write(&self, out: &mut Vec<u8>) {
         let start = out.len();
         out.extend(SYNC);
-        out.push(self.kind.id() | if self.sole { SOLE } else { 0 } | if self.masked { MASKED } else { 0 });
+        out.push(
+            self.kind.id()
+                | if self.sole { SOLE } else { 0 }
+                | if self.masked { MASKED } else { 0 },
+        );
         for mut value in self.varints() {
             while value >= 0x80 {
                 out.push(value as u8 | 0x80);
@@ -150,14 +167,27 @@ impl FrameHeader {
         let [tag] = take(&mut rest)?;
         let kind = Kind::from_id(tag & KIND);
         let offset = take_varint(&mut rest)?;
-        let mut take_len = || take_varint(&mut rest).map(|len| usize::try_from(len).unwrap_or(usize::MAX));
-        let (len, payload_len) = if kind == Kind::End { (0, 0) } else { (take_len()?, take_len()?) };
+        let mut take_len =
+            || take_varint(&mut rest).map(|len| usize::try_from(len).unwrap_or(usize::MAX));
+        let (len, payload_len) = if kind == Kind::End {
+            (0, 0)
+        } else {
+            (take_len()?, take_len()?)
+        };
         let crc = u32::from_le_bytes(take(&mut rest)?);
         let checked = &bytes[..bytes.len() - rest.len()];
         if take(&mut rest)? != check_of(checked) && !cfg!(fuzzing) {
             return Err(NoHeader::Invalid(DAMAGED));
         }
-        let header = Self { kind, sole: tag & SOLE != 0, masked: tag & MASKED != 0, offset, len, payload_len, crc };
+        let header = Self {
+            kind,
+            sole: tag & SOLE != 0,
+            masked: tag & MASKED != 0,
+            offset,
+            len,
+            payload_len,
+            crc,
+        };
         match header.validate() {
             Ok(()) => Ok(header),
             Err(Fault::Corrupt(cause) | Fault::Unsupported(cause)) => Err(NoHeader::Invalid(cause)),
@@ -165,9 +195,18 @@ impl FrameHeader {
     }
 
     fn validate(&self) -> Result<(), Fault> {
-        ensure(self.len.max(self.payload_len) <= MAX_FRAME_LEN, "the frame declares more than the limit of 32 MiB")?;
-        ensure(self.offset.checked_add(self.len as u64).is_some(), "the frame's offset is out of range")?;
-        ensure(!self.sole || (self.offset == 0 && self.len > 0), "the frame cannot be its archive's only one")?;
+        ensure(
+            self.len.max(self.payload_len) <= MAX_FRAME_LEN,
+            "the frame declares more than the limit of 32 MiB",
+        )?;
+        ensure(
+            self.offset.checked_add(self.len as u64).is_some(),
+            "the frame's offset is out of range",
+        )?;
+        ensure(
+            !self.sole || (self.offset == 0 && self.len > 0),
+            "the frame cannot be its archive's only one",
+        )?;
         let fits = match self.kind {
             Kind::End => !self.masked,
             Kind::Raw => self.len > 0 && self.payload_len == self.len,
@@ -224,12 +263,18 @@ mod tests {
         for offset in (0..64).flat_map(|bits| [(1 << bits) - 1, 1 << bits]) {
             for header in [
                 FrameHeader::new(Kind::End, offset, 0, 0, 7),
-                FrameHeader { masked: true, ..FrameHeader::new(Kind::Coded(Model::Lz), offset, MAX_FRAME_LEN, 128, 9) },
+                FrameHeader {
+                    masked: true,
+                    ..FrameHeader::new(Kind::Coded(Model::Lz), offset, MAX_FRAME_LEN, 128, 9)
+                },
             ] {
                 let bytes = bytes_of(header);
                 assert_eq!(bytes.len(), header.encoded_len());
                 assert_eq!(FrameHeader::parse(&bytes), Ok(header));
-                assert!((0..bytes.len()).all(|cut| FrameHeader::parse(&bytes[..cut]) == Err(NoHeader::Incomplete)));
+                assert!(
+                    (0..bytes.len())
+                        .all(|cut| FrameHeader::parse(&bytes[..cut]) == Err(NoHeader::Incomplete))
+                );
             }
         }
     }
@@ -243,7 +288,11 @@ mod tests {
     fn varints_must_be_shortest_and_fit_64_bits() {
         let max = [0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 1];
         assert_eq!(take_varint(&mut &max[..]), Ok(u64::MAX));
-        for bad in [&[0x80, 0][..], &[0xFF; 10], &[0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 2]] {
+        for bad in [
+            &[0x80, 0][..],
+            &[0xFF; 10],
+            &[0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 2],
+        ] {
             assert_eq!(take_varint(&mut &bad[..]), Err(NoHeader::Invalid(DAMAGED)));
         }
     }
@@ -258,11 +307,26 @@ mod tests {
             FrameHeader::new(Kind::Run, 0, MAX_FRAME_LEN + 1, 1, 0),
             FrameHeader::new(Kind::Coded(Model::Plain), 0, 5, MAX_FRAME_LEN + 1, 0),
             FrameHeader::new(Kind::Metadata(56), 0, 1, 1, 0),
-            FrameHeader { sole: true, ..FrameHeader::new(Kind::Raw, 1, 1, 1, 0) },
-            FrameHeader { sole: true, ..FrameHeader::new(Kind::End, 0, 0, 0, 0) },
-            FrameHeader { masked: true, ..FrameHeader::new(Kind::End, 0, 0, 0, 0) },
+            FrameHeader {
+                sole: true,
+                ..FrameHeader::new(Kind::Raw, 1, 1, 1, 0)
+            },
+            FrameHeader {
+                sole: true,
+                ..FrameHeader::new(Kind::End, 0, 0, 0, 0)
+            },
+            FrameHeader {
+                masked: true,
+                ..FrameHeader::new(Kind::End, 0, 0, 0, 0)
+            },
         ] {
-            assert!(matches!(FrameHeader::parse(&bytes_of(header)), Err(NoHeader::Invalid(_))), "{header:?}");
+            assert!(
+                matches!(
+                    FrameHeader::parse(&bytes_of(header)),
+                    Err(NoHeader::Invalid(_))
+                ),
+                "{header:?}"
+            );
         }
     }
 }

@@ -22,8 +22,12 @@ pub struct Totals {
 }
 
 /// Adds up the frames of `input`. With `each`, it also reads their payloads and describes them to it.
-pub fn list(input: impl Read + Seek, mut each: Option<&mut dyn FnMut(Frame, Description)>) -> Result<Totals, Error> {
-    let (mut reader, mut payload, mut frames) = (Reader::buffered(Seekable(input)), Buffer::default(), 0);
+pub fn list(
+    input: impl Read + Seek,
+    mut each: Option<&mut dyn FnMut(Frame, Description)>,
+) -> Result<Totals, Error> {
+    let (mut reader, mut payload, mut frames) =
+        (Reader::buffered(Seekable(input)), Buffer::default(), 0);
     while let Some(frame) = reader.next_frame()? {
         frames += u64::from(frame.header.len > 0);
         let description = match frame.header.kind {
@@ -32,14 +36,22 @@ pub fn list(input: impl Read + Seek, mut each: Option<&mut dyn FnMut(Frame, Desc
                 if frame.header.masked {
                     mask::toggle(&mut payload, frame.header.crc);
                 }
-                model::describe(model, &payload, frame.header.len).map_err(|fault| frame.blame(fault))?
+                model::describe(model, &payload, frame.header.len)
+                    .map_err(|fault| frame.blame(fault))?
             }
-            _ => reader.skip_payload(&frame).map(|()| Description::default())?,
+            _ => reader
+                .skip_payload(&frame)
+                .map(|()| Description::default())?,
         };
         if let Some(each) = &mut each {
             each(frame, description);
         }
     }
     let (original_bytes, compressed_bytes) = (reader.content_len(), reader.input_len());
-    Ok(Totals { original_bytes, compressed_bytes, frames, archives: reader.archives() })
+    Ok(Totals {
+        original_bytes,
+        compressed_bytes,
+        frames,
+        archives: reader.archives(),
+    })
 }

@@ -9,7 +9,9 @@ use super::frame::{FrameHeader, SYNC};
 /// Whether something in `payload` passes as a frame's header. Noise has a sync word in 64 KiB, so this is one scan.
 pub fn holds_header(payload: &[u8]) -> bool {
     static FINDER: LazyLock<Finder> = LazyLock::new(|| Finder::new(&SYNC));
-    FINDER.find_iter(payload).any(|at| FrameHeader::parse(&payload[at..]).is_ok())
+    FINDER
+        .find_iter(payload)
+        .any(|at| FrameHeader::parse(&payload[at..]).is_ok())
 }
 
 /// Masks or unmasks the payload of a frame.

@@ -108,18 +108,28 @@ impl Options {
     /// The length of the pieces in which the encoder takes its input, once the encoder's options have been checked.
     pub(crate) fn checked_piece_len(&self) -> Result<usize, Error> {
         if !(1..=9).contains(&self.settings.level) {
-            return Err(Error::InvalidOption { rule: "the level must be from 1 to 9" });
+            return Err(Error::InvalidOption {
+                rule: "the level must be from 1 to 9",
+            });
         }
         match self.frame_size {
             None => Ok(model::default_piece_len(&self.settings)),
             Some(len @ 1..=MAX_FRAME_LEN) => Ok(len),
-            Some(_) => Err(Error::InvalidOption { rule: "the frame size must be from 1 byte to 32 MiB" }),
+            Some(_) => Err(Error::InvalidOption {
+                rule: "the frame size must be from 1 byte to 32 MiB",
+            }),
         }
     }
 
     /// Fails if `len` bytes of output are too many.
     pub(crate) fn check_output(&self, len: u64) -> Result<(), Error> {
-        if len <= self.max_output { Ok(()) } else { Err(Error::OutputLimit { limit: self.max_output }) }
+        if len <= self.max_output {
+            Ok(())
+        } else {
+            Err(Error::OutputLimit {
+                limit: self.max_output,
+            })
+        }
     }
 
     pub(crate) fn is_single_threaded(&self) -> bool {

@@ -27,7 +27,12 @@ pub trait Coder: Sync {
     /// Makes the memory for one more worker.
     fn scratch(&self) -> Self::Scratch;
     /// Does a job, and replaces the content of `output`.
-    fn code(&self, job: Self::Job, scratch: &mut Self::Scratch, output: &mut Self::Output) -> Result<(), Error>;
+    fn code(
+        &self,
+        job: Self::Job,
+        scratch: &mut Self::Scratch,
+        output: &mut Self::Output,
+    ) -> Result<(), Error>;
     /// The bytes of output that may be parked, for each worker.
     fn room(&self) -> usize {
         PARKED_PER_WORKER
@@ -52,7 +57,10 @@ pub struct Pool<C: Coder> {
 
 impl<C: Coder> Default for Pool<C> {
     fn default() -> Self {
-        Self { scratch: Vec::new(), outputs: Vec::new() }
+        Self {
+            scratch: Vec::new(),
+            outputs: Vec::new(),
+        }
     }
 }
 
@@ -71,10 +79,21 @@ impl<C: Coder> Pool<C> {
         F: Feed<C>,
         D: FnMut(&C::Output) -> Result<(), Error> + Send,
     {
-        let queue = Queue { turn: 0, parked: BTreeMap::new(), parked_bytes: 0, stopped: false, error: None };
+        let queue = Queue {
+            turn: 0,
+            parked: BTreeMap::new(),
+            parked_bytes: 0,
+            stopped: false,
+            error: None,
+        };
         let run = Run {
             coder,
-            intake: Mutex::new(Intake { feed, jobs: 0, workers: 1, open: true }),
+            intake: Mutex::new(Intake {
+                feed,
+                jobs: 0,
+                workers: 1,
+                open: true,
+            }),
             queue: Mutex::new(queue),
             turn_passed: Condvar::new(),
             deliver: Mutex::new(deliver),
@@ -138,7 +157,11 @@ where
             intake.jobs += 1;
             // If the system refuses a thread, those that there are do the work.
             if intake.open && intake.workers < intake.feed.workers() {
-                intake.workers += usize::from(thread::Builder::new().spawn_scoped(scope, || self.work(scope)).is_ok());
+                intake.workers += usize::from(
+                    thread::Builder::new()
+                        .spawn_scoped(scope, || self.work(scope))
+                        .is_ok(),
+                );
             }
             let room = intake.workers * self.coder.room();
             drop(intake);
@@ -163,10 +186,15 @@ where
         while queue.turn != number && !queue.stopped {
             if result.is_ok() && queue.parked_bytes + weight(output) <= room {
                 queue.parked_bytes += weight(output);
-                queue.parked.insert(number, std::mem::replace(output, self.spare_output()));
+                queue
+                    .parked
+                    .insert(number, std::mem::replace(output, self.spare_output()));
                 return;
             }
-            queue = self.turn_passed.wait(queue).unwrap_or_else(PoisonError::into_inner);
+            queue = self
+                .turn_passed
+                .wait(queue)
+                .unwrap_or_else(PoisonError::into_inner);
         }
         if queue.stopped {
             return;

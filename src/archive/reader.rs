@@ -24,7 +24,10 @@ const FOREIGN: [(&[u8], &str); 7] = [
 
 /// The name of the other format that `bytes` begin as.
 pub fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
-    FOREIGN.iter().find(|(magic, _)| bytes.starts_with(magic)).map(|&(_, name)| name)
+    FOREIGN
+        .iter()
+        .find(|(magic, _)| bytes.starts_with(magic))
+        .map(|&(_, name)| name)
 }
 
 /// A frame's header and its place.
@@ -80,8 +83,14 @@ impl<R: BufRead> Reader<R> {
 
     /// Reads one header, and checks that it belongs here.
     pub fn step(&mut self) -> Result<Step, Error> {
-        let Some(mut content) = self.open else { return self.begin_archive() };
-        let frame = Frame { at: self.at, start: self.content_len, header: self.read_header()? };
+        let Some(mut content) = self.open else {
+            return self.begin_archive();
+        };
+        let frame = Frame {
+            at: self.at,
+            start: self.content_len,
+            header: self.read_header()?,
+        };
         check_place(&frame.header, content).map_err(|fault| frame.blame(fault))?;
         if frame.header.kind == Kind::End {
             self.open = None;
@@ -108,11 +117,16 @@ impl<R: BufRead> Reader<R> {
         } else if MAGIC.starts_with(bytes) {
             Err(Error::Truncated { at: self.at })
         } else if bytes.starts_with(&MAGIC) {
-            Err(Error::Unsupported { at, what: "format version" })
+            Err(Error::Unsupported {
+                at,
+                what: "format version",
+            })
         } else if self.archives > 0 {
             Err(Error::TrailingData { at })
         } else {
-            Err(Error::NotAnArchive { format: foreign_format(bytes) })
+            Err(Error::NotAnArchive {
+                format: foreign_format(bytes),
+            })
         }
     }
 
@@ -121,7 +135,11 @@ impl<R: BufRead> Reader<R> {
         let (mut bytes, mut held) = ([0; MAX_HEADER_LEN], 0);
         loop {
             let ready = match self.input.fill_buf() {
-                Ok([]) => return Err(Error::Truncated { at: self.at + held as u64 }),
+                Ok([]) => {
+                    return Err(Error::Truncated {
+                        at: self.at + held as u64,
+                    });
+                }
                 Ok(ready) => ready,
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
                 Err(error) => return Err(Error::Read(error)),
@@ -143,26 +161,43 @@ impl<R: BufRead> Reader<R> {
 
     /// Replaces the content of `out` with the payload of the frame just given.
     pub fn read_payload(&mut self, frame: &Frame, out: &mut Buffer) -> Result<(), Error> {
-        let count = read_fully(&mut self.input, out.reset(frame.header.payload_len)).map_err(Error::Read)?;
+        let count = read_fully(&mut self.input, out.reset(frame.header.payload_len))
+            .map_err(Error::Read)?;
         self.advance(count, frame)
     }
 
     /// Notes that `count` bytes of a payload were there, which must be all of it.
     fn advance(&mut self, count: usize, frame: &Frame) -> Result<(), Error> {
         self.at += count as u64;
-        if count == frame.header.payload_len { Ok(()) } else { Err(Error::Truncated { at: self.at }) }
+        if count == frame.header.payload_len {
+            Ok(())
+        } else {
+            Err(Error::Truncated { at: self.at })
+        }
     }
 }
 
 impl<R> Reader<R> {
     /// A reader at the start of an archive.
     pub fn new(input: R) -> Self {
-        Self { input, at: 0, open: None, content_len: 0, archives: 0 }
+        Self {
+            input,
+            at: 0,
+            open: None,
+            content_len: 0,
+            archives: 0,
+        }
     }
 
     /// A reader at the same place, which takes what comes next from `input`.
     pub fn continued_in<I>(&self, input: I) -> Reader<I> {
-        Reader { input, at: self.at, open: self.open, content_len: self.content_len, archives: self.archives }
+        Reader {
+            input,
+            at: self.at,
+            open: self.open,
+            content_len: self.content_len,
+            archives: self.archives,
+        }
     }
 
     /// The bytes taken from the input so far.
@@ -185,7 +220,9 @@ impl<'a> Reader<&'a [u8]> {
     /// The payload of the frame just given, where it lies.
     pub fn borrow_payload(&mut self, frame: &Frame) -> Result<&'a [u8], Error> {
         let payload;
-        (payload, self.input) = self.input.split_at(frame.header.payload_len.min(self.input.len()));
+        (payload, self.input) = self
+            .input
+            .split_at(frame.header.payload_len.min(self.input.len()));
         self.advance(payload.len(), frame).map(|()| payload)
     }
 }
@@ -231,7 +268,10 @@ fn check_place(header: &FrameHeader, content: Tally) -> Result<(), Fault> {
     if let Kind::Unknown(_) = header.kind {
         return Err(Fault::Unsupported("frame type"));
     }
-    ensure(header.offset == content.len, "a frame is missing, repeated or out of order")?;
+    ensure(
+        header.offset == content.len,
+        "a frame is missing, repeated or out of order",
+    )?;
     let whole = header.kind != Kind::End || header.crc == content.crc || cfg!(fuzzing);
     ensure(whole, "the checksum of the whole content does not match")
 }

@@ -22,9 +22,18 @@ const READ_AHEAD: usize = 64 << 10;
 ///
 /// It seeks only to put in a frame that comes late, and leaves that out if `output` refuses. Damage is an error only
 /// if there is no trace of an archive.
-pub fn recover(input: impl Read, output: impl Write + Seek, options: &Options) -> Result<(u64, Vec<Damage>), Error> {
+pub fn recover(
+    input: impl Read,
+    output: impl Write + Seek,
+    options: &Options,
+) -> Result<(u64, Vec<Damage>), Error> {
     let mut recovery = Recovery {
-        window: Window { input, bytes: Vec::new(), start: 0, at: 0 },
+        window: Window {
+            input,
+            bytes: Vec::new(),
+            start: 0,
+            at: 0,
+        },
         output: Salvage::new(output, options),
         decoder: FrameDecoder::new(options),
         content: Buffer::default(),
@@ -67,9 +76,9 @@ impl<R: Read, W: Write + Seek> Recovery<'_, R, W> {
         let is_due = self.open.is_none() && self.window.at == self.explained;
         let bytes = self.window.peek(ARCHIVE_HEADER.len() + MAX_HEADER_LEN)?;
         // Payloads may hold the magic number, but never with a first frame's header after it.
-        let begins_archive = bytes
-            .strip_prefix(&ARCHIVE_HEADER)
-            .is_some_and(|rest| is_due || FrameHeader::parse(rest).is_ok_and(|header| header.offset == 0));
+        let begins_archive = bytes.strip_prefix(&ARCHIVE_HEADER).is_some_and(|rest| {
+            is_due || FrameHeader::parse(rest).is_ok_and(|header| header.offset == 0)
+        });
         if bytes.is_empty() {
             return Ok(false);
         } else if begins_archive {
@@ -80,7 +89,8 @@ impl<R: Read, W: Write + Seek> Recovery<'_, R, W> {
         } else if let Ok(header) = FrameHeader::parse(bytes) {
             self.take_frame(&header)?;
         } else {
-            let distance = memchr::memchr2(MAGIC[0], SYNC[0], &bytes[1..]).map_or(bytes.len(), |index| index + 1);
+            let distance = memchr::memchr2(MAGIC[0], SYNC[0], &bytes[1..])
+                .map_or(bytes.len(), |index| index + 1);
             self.window.advance(distance);
         }
         Ok(true)
@@ -108,35 +118,53 @@ impl<R: Read, W: Write + Seek> Recovery<'_, R, W> {
             return Ok(());
         }
         if header.offset < expected && at == self.explained {
-            self.output.report(Damage::Other(at, "a frame is repeated or out of order"));
-            self.output.fill_in(expected - header.offset, &self.content)?;
+            self.output
+                .report(Damage::Other(at, "a frame is repeated or out of order"));
+            self.output
+                .fill_in(expected - header.offset, &self.content)?;
         } else {
             let mut open = self.place(header)?;
             match header.kind {
                 Kind::End if !open.has_hole && header.crc != open.content.crc => {
-                    self.output.report(Damage::Other(at, "the checksum of the whole content does not match"));
+                    self.output.report(Damage::Other(
+                        at,
+                        "the checksum of the whole content does not match",
+                    ));
                 }
                 _ if is_intact => self.output.write(&self.content)?,
                 _ if header.len > 0 => self.output.lose(header.len as u64)?,
-                _ => self.output.report(Damage::Other(at, "a frame without content is damaged")),
+                _ => self
+                    .output
+                    .report(Damage::Other(at, "a frame without content is damaged")),
             }
             open.content.append(Tally::of(header));
             self.open = (!header.sole && header.kind != Kind::End).then_some(open);
         }
         self.explained = at + (header.encoded_len() + header.payload_len) as u64;
         // Bytes may have been cut from a payload that failed, so the scan goes through it.
-        self.window.advance(header.encoded_len() + if is_intact { header.payload_len } else { 0 });
+        self.window
+            .advance(header.encoded_len() + if is_intact { header.payload_len } else { 0 });
         Ok(())
     }
 
     /// Decodes the frame that the window begins with into `content`, and says whether it is intact.
     fn decode(&mut self, header: &FrameHeader) -> Result<bool, Error> {
-        let (at, span) = (self.window.at, header.encoded_len()..header.encoded_len() + header.payload_len);
-        let is_intact = self.window.peek(span.end)?.get(span.clone()).is_some_and(|payload| {
-            // A frame inside a failed one is tried only if no third is inside it, which keeps the time linear.
-            (at >= self.failed_until || !mask::holds_header(payload))
-                && self.decoder.decode(header, payload, self.content.reset(header.len)).is_ok()
-        });
+        let (at, span) = (
+            self.window.at,
+            header.encoded_len()..header.encoded_len() + header.payload_len,
+        );
+        let is_intact = self
+            .window
+            .peek(span.end)?
+            .get(span.clone())
+            .is_some_and(|payload| {
+                // A frame inside a failed one is tried only if no third is inside it, which keeps the time linear.
+                (at >= self.failed_until || !mask::holds_header(payload))
+                    && self
+                        .decoder
+                        .decode(header, payload, self.content.reset(header.len))
+                        .is_ok()
+            });
         if !is_intact {
             self.failed_until = self.failed_until.max(at + span.end as u64);
         }
@@ -148,17 +176,33 @@ impl<R: Read, W: Write + Seek> Recovery<'_, R, W> {
         let skipped = self.skipped();
         let continued = self.open.filter(|open| header.offset >= open.content.len);
         if continued.is_none() {
-            self.output.report(Damage::Other(self.explained, "an archive's header is damaged or missing"));
+            self.output.report(Damage::Other(
+                self.explained,
+                "an archive's header is damaged or missing",
+            ));
         }
-        let (mut open, unplaced) = (continued.unwrap_or_default(), continued.is_none() && self.open.is_some());
+        let (mut open, unplaced) = (
+            continued.unwrap_or_default(),
+            continued.is_none() && self.open.is_some(),
+        );
         let hole = header.offset - open.content.len;
-        let is_credible = hole <= skipped.saturating_mul(MAX_EXPANSION).saturating_add(MAX_UNEXPLAINED_HOLE);
+        let is_credible = hole
+            <= skipped
+                .saturating_mul(MAX_EXPANSION)
+                .saturating_add(MAX_UNEXPLAINED_HOLE);
         // More was skipped than the lost frames can have taken, so whole archives may have gone with them.
-        let slack = if hole == 0 { ARCHIVE_HEADER.len() as u64 } else { 64 + hole / 8 };
+        let slack = if hole == 0 {
+            ARCHIVE_HEADER.len() as u64
+        } else {
+            64 + hole / 8
+        };
         if unplaced || !is_credible || skipped > hole.saturating_add(slack) {
             self.output.report(Damage::Unplaced(self.output.len()));
         } else if hole == 0 && skipped > 0 && continued.is_some() {
-            self.output.report(Damage::Other(self.explained, "stray bytes lie between two frames"));
+            self.output.report(Damage::Other(
+                self.explained,
+                "stray bytes lie between two frames",
+            ));
         }
         if is_credible {
             self.output.lose(hole)?;
@@ -188,7 +232,11 @@ impl<R: Read> Window<R> {
                 self.start = 0;
             }
             let wanted = (len - held + READ_AHEAD) as u64;
-            self.input.by_ref().take(wanted).read_to_end(&mut self.bytes).map_err(Error::Read)?;
+            self.input
+                .by_ref()
+                .take(wanted)
+                .read_to_end(&mut self.bytes)
+                .map_err(Error::Read)?;
         }
         Ok(&self.bytes[self.start..])
     }

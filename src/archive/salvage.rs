@@ -37,7 +37,15 @@ pub struct Salvage<'a, W> {
 
 impl<'a, W: Write + Seek> Salvage<'a, W> {
     pub fn new(output: W, options: &'a Options) -> Self {
-        Self { output, options, len: 0, tried: 0, lost: BTreeMap::new(), findings: Vec::new(), overflowed: false }
+        Self {
+            output,
+            options,
+            len: 0,
+            tried: 0,
+            lost: BTreeMap::new(),
+            findings: Vec::new(),
+            overflowed: false,
+        }
     }
 
     /// The bytes written so far.
@@ -67,18 +75,30 @@ impl<'a, W: Write + Seek> Salvage<'a, W> {
         };
         self.grow(len)?;
         self.note_loss(start..self.len);
-        io::copy(&mut io::repeat(0).take(len), &mut self.output).map(drop).map_err(Error::Write)
+        io::copy(&mut io::repeat(0).take(len), &mut self.output)
+            .map(drop)
+            .map_err(Error::Write)
     }
 
     /// Writes `content` at `distance` before the end, if that is among zeros and the output can go back.
     pub fn fill_in(&mut self, distance: u64, content: &[u8]) -> Result<(), Error> {
-        let Some(start) = self.len.checked_sub(distance) else { return Ok(()) };
+        let Some(start) = self.len.checked_sub(distance) else {
+            return Ok(());
+        };
         let end = start + content.len() as u64;
-        let around = self.lost.range(..=start).next_back().map(|(&start, &end)| start..end);
-        let Some(zeros) = around.filter(|zeros| start < end && end <= zeros.end) else { return Ok(()) };
+        let around = self
+            .lost
+            .range(..=start)
+            .next_back()
+            .map(|(&start, &end)| start..end);
+        let Some(zeros) = around.filter(|zeros| start < end && end <= zeros.end) else {
+            return Ok(());
+        };
         if self.output.seek_relative(-(distance as i64)).is_ok() {
             self.output.write_all(content).map_err(Error::Write)?;
-            self.output.seek_relative((self.len - end) as i64).map_err(Error::Write)?;
+            self.output
+                .seek_relative((self.len - end) as i64)
+                .map_err(Error::Write)?;
             self.lost.remove(&zeros.start);
             self.note_loss(zeros.start..start);
             self.note_loss(end..zeros.end);
@@ -98,8 +118,16 @@ impl<'a, W: Write + Seek> Salvage<'a, W> {
     /// Flushes the output, and gives its length and the damage: first the losses, and then the rest.
     pub fn finish(mut self) -> Result<(u64, Vec<Damage>), Error> {
         self.output.flush().map_err(Error::Write)?;
-        let lost = self.lost.into_iter().map(|(start, end)| Damage::Lost(start..end));
-        Ok((self.len, lost.chain(self.findings).chain(self.overflowed.then_some(Damage::More)).collect()))
+        let lost = self
+            .lost
+            .into_iter()
+            .map(|(start, end)| Damage::Lost(start..end));
+        Ok((
+            self.len,
+            lost.chain(self.findings)
+                .chain(self.overflowed.then_some(Damage::More))
+                .collect(),
+        ))
     }
 
     fn grow(&mut self, len: u64) -> Result<(), Error> {

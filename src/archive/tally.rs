@@ -16,7 +16,10 @@ pub struct Tally {
 impl Tally {
     /// What a frame's header says of its content.
     pub fn of(header: &FrameHeader) -> Self {
-        Self { len: header.len as u64, crc: if header.len == 0 { 0 } else { header.crc } }
+        Self {
+            len: header.len as u64,
+            crc: if header.len == 0 { 0 } else { header.crc },
+        }
     }
 
     /// Appends the stretch that follows this one.
@@ -27,7 +30,10 @@ impl Tally {
         }
         let mut hasher = Hasher::new_with_initial_len(self.crc, self.len);
         hasher.combine(&Hasher::new_with_initial_len(next.crc, next.len));
-        *self = Self { len: self.len + next.len, crc: hasher.finalize() };
+        *self = Self {
+            len: self.len + next.len,
+            crc: hasher.finalize(),
+        };
     }
 
     /// The end marker of an archive with this content.

@@ -45,7 +45,15 @@ impl Encoder {
     /// `header` forces an encoding.
     pub fn new(kernel: Kernel, header: Option<Header>, spread: Spread) -> Self {
         let (surveyor, words, narrow) = Default::default();
-        Self { kernel, header, spread, surveyor, table: EncodeTable::new(kernel), words, narrow }
+        Self {
+            kernel,
+            header,
+            spread,
+            surveyor,
+            table: EncodeTable::new(kernel),
+            words,
+            narrow,
+        }
     }
 
     /// Counts `bytes` and decides their blocks.
@@ -64,9 +72,20 @@ impl Encoder {
         self.encode_nested(bytes, survey, check, out, true);
     }
 
-    fn encode_nested(&mut self, bytes: &[u8], survey: Survey, check: Check, out: &mut Vec<u8>, may_escape: bool) {
-        let all_are =
-            |kind| survey.blocks.iter().all(|block| matches!(block, Block::Plain(plain) if plain.kind == kind));
+    fn encode_nested(
+        &mut self,
+        bytes: &[u8],
+        survey: Survey,
+        check: Check,
+        out: &mut Vec<u8>,
+        may_escape: bool,
+    ) {
+        let all_are = |kind| {
+            survey
+                .blocks
+                .iter()
+                .all(|block| matches!(block, Block::Plain(plain) if plain.kind == kind))
+        };
         if all_are(Kind::Raw) {
             return Self::store(bytes, out);
         }
@@ -77,22 +96,52 @@ impl Encoder {
         let blocks = self.plan(bytes, survey, lanes, rows, may_escape);
 
         let (mut escaped, mut escapes) = (Vec::new(), Vec::new());
-        for block in blocks.iter().filter(|block| block.rare != ByteSet::default()) {
-            self.kernel.find(&block.rare, block.bytes, |at| escaped.push(block.bytes[at]));
+        for block in blocks
+            .iter()
+            .filter(|block| block.rare != ByteSet::default())
+        {
+            self.kernel
+                .find(&block.rare, block.bytes, |at| escaped.push(block.bytes[at]));
         }
         if !escaped.is_empty() {
-            let effort = Effort { granule: 4096, table_charge, contexts: Contexts::Never, counts_sparsely: false };
+            let effort = Effort {
+                granule: 4096,
+                table_charge,
+                contexts: Contexts::Never,
+                counts_sparsely: false,
+            };
             let survey = self.survey(&escaped, effort);
             self.encode_nested(&escaped, survey, check.of_escapes(), &mut escapes, false);
         }
 
-        let raw = || blocks.iter().filter(|block| matches!(block.coding, Coding::Raw)).map(|block| block.bytes);
+        let raw = || {
+            blocks
+                .iter()
+                .filter(|block| matches!(block.coding, Coding::Raw))
+                .map(|block| block.bytes)
+        };
         let (raw_len, escapes_size) = (raw().map(<[u8]>::len).sum(), escapes.len());
-        let outline = Outline { spread: self.spread, lanes, rows, raw_len, escapes: escaped.len(), escapes_size };
-        let script = script::write(&outline, blocks.iter().map(|block| (block.bytes.len(), &block.coding)));
+        let outline = Outline {
+            spread: self.spread,
+            lanes,
+            rows,
+            raw_len,
+            escapes: escaped.len(),
+            escapes_size,
+        };
+        let script = script::write(
+            &outline,
+            blocks
+                .iter()
+                .map(|block| (block.bytes.len(), &block.coding)),
+        );
         let start = out.len();
         put_length(SCRIPTED + script.len(), out);
-        [&script[..]].into_iter().chain(raw()).chain([&escapes[..]]).for_each(|part| out.extend_from_slice(part));
+        [&script[..]]
+            .into_iter()
+            .chain(raw())
+            .chain([&escapes[..]])
+            .for_each(|part| out.extend_from_slice(part));
         self.code_symbols(&outline, &blocks, check, out);
         if out.len() - start > bytes.len() {
             out.truncate(start);
@@ -109,11 +158,22 @@ impl Encoder {
         mut rows: usize,
         may_escape: bool,
     ) -> Vec<Planned<'a>> {
-        let mut tables = Tables { encoder: self, earlier: Earlier::default(), escape: None, can_reuse: false };
+        let mut tables = Tables {
+            encoder: self,
+            earlier: Earlier::default(),
+            escape: None,
+            can_reuse: false,
+        };
         let mut planned = Vec::with_capacity(survey.blocks.len());
         for block in survey.blocks {
-            let bytes = bytes.split_off(..block.len()).expect("the survey is of these bytes");
-            let stripe = if block.is_coded() { rows.min(bytes.len() / lanes.max(1)) } else { 0 };
+            let bytes = bytes
+                .split_off(..block.len())
+                .expect("the survey is of these bytes");
+            let stripe = if block.is_coded() {
+                rows.min(bytes.len() / lanes.max(1))
+            } else {
+                0
+            };
             rows -= stripe;
             let (coding, rare) = match block {
                 Block::Plain(stretch) => match stretch.kind {
@@ -126,18 +186,42 @@ impl Encoder {
                     let first_class = &mut classes.counts[usize::from(classes.map[0])];
                     (0..lanes).for_each(|lane| first_class[usize::from(bytes[lane * stripe])] += 1);
                     tables.can_reuse = false;
-                    let tables = classes.counts.iter().enumerate().map(|(class, counts)| tables.choose(class, counts));
-                    (Coding::Context { tables: tables.collect(), classes: classes.map }, ByteSet::default())
+                    let tables = classes
+                        .counts
+                        .iter()
+                        .enumerate()
+                        .map(|(class, counts)| tables.choose(class, counts));
+                    (
+                        Coding::Context {
+                            tables: tables.collect(),
+                            classes: classes.map,
+                        },
+                        ByteSet::default(),
+                    )
                 }
             };
-            planned.push(Planned { bytes, wide_len: stripe * lanes, coding, rare });
+            planned.push(Planned {
+                bytes,
+                wide_len: stripe * lanes,
+                coding,
+                rare,
+            });
         }
         planned
     }
 
     /// Appends the wide lanes and the narrow ones. The narrow ones come last in the channel, so they are coded first.
-    fn code_symbols(&mut self, outline: &Outline, blocks: &[Planned], check: Check, out: &mut Vec<u8>) {
-        let coded: Vec<_> = blocks.iter().filter(|block| block.coding.is_coded()).collect();
+    fn code_symbols(
+        &mut self,
+        outline: &Outline,
+        blocks: &[Planned],
+        check: Check,
+        out: &mut Vec<u8>,
+    ) {
+        let coded: Vec<_> = blocks
+            .iter()
+            .filter(|block| block.coding.is_coded())
+            .collect();
         if coded.is_empty() {
             return;
         }
@@ -152,23 +236,47 @@ impl Encoder {
                 build_tables(coded[owners[at]], outline.spread, table);
             }
         };
-        let narrow_len = coded.iter().map(|block| block.bytes.len() - block.wide_len).sum();
-        let mut narrow =
-            narrow::Encoder::new(check.bits(), scratch(&mut self.narrow, narrow::Encoder::room(narrow_len)));
-        for (at, block) in coded.iter().enumerate().rev().filter(|(_, block)| block.wide_len < block.bytes.len()) {
+        let narrow_len = coded
+            .iter()
+            .map(|block| block.bytes.len() - block.wide_len)
+            .sum();
+        let mut narrow = narrow::Encoder::new(
+            check.bits(),
+            scratch(&mut self.narrow, narrow::Encoder::room(narrow_len)),
+        );
+        for (at, block) in coded
+            .iter()
+            .enumerate()
+            .rev()
+            .filter(|(_, block)| block.wide_len < block.bytes.len())
+        {
             build(&mut self.table, at);
             let (before, rest) = block.bytes.split_at(block.wide_len);
             let has_contexts = matches!(block.coding, Coding::Context { .. });
-            narrow.encode(&self.table, rest, has_contexts.then(|| before.last().copied().unwrap_or(0)));
+            narrow.encode(
+                &self.table,
+                rest,
+                has_contexts.then(|| before.last().copied().unwrap_or(0)),
+            );
         }
         let mut narrow = narrow.finish();
         if outline.lanes > 0 {
-            let words = scratch(&mut self.words, wide::Encoder::room(outline.lanes, outline.rows));
+            let words = scratch(
+                &mut self.words,
+                wide::Encoder::room(outline.lanes, outline.rows),
+            );
             let mut wide = wide::Encoder::new(self.kernel, outline.lanes, &mut narrow, words);
-            for (at, block) in coded.iter().enumerate().rev().filter(|(_, block)| block.wide_len > 0) {
+            for (at, block) in coded
+                .iter()
+                .enumerate()
+                .rev()
+                .filter(|(_, block)| block.wide_len > 0)
+            {
                 build(&mut self.table, at);
                 match block.coding {
-                    Coding::Context { .. } => wide.striped(&self.table, &block.bytes[..block.wide_len]),
+                    Coding::Context { .. } => {
+                        wide.striped(&self.table, &block.bytes[..block.wide_len])
+                    }
                     _ => wide.interleaved(&self.table, &block.bytes[..block.wide_len]),
                 }
             }
@@ -190,7 +298,12 @@ struct Tables<'a> {
 
 impl Tables<'_> {
     fn fit(&self, class: usize, counts: &Counts) -> Choice {
-        header::choose(self.encoder.kernel, counts, self.earlier.of(class), self.encoder.header)
+        header::choose(
+            self.encoder.kernel,
+            counts,
+            self.earlier.of(class),
+            self.encoder.header,
+        )
     }
 
     fn choose(&mut self, class: usize, counts: &Counts) -> Choice {
@@ -200,16 +313,28 @@ impl Tables<'_> {
     }
 
     /// The coding of a block without contexts, and the bytes that it escapes.
-    fn plain(&mut self, stretch: Stretch, table_charge: f32, may_escape: bool) -> (Coding<Choice>, ByteSet) {
+    fn plain(
+        &mut self,
+        stretch: Stretch,
+        table_charge: f32,
+        may_escape: bool,
+    ) -> (Coding<Choice>, ByteSet) {
         let (kernel, mut counts) = (self.encoder.kernel, stretch.counts);
         let escape_time = 0.25 + stretch.len as f32 / SEARCH_PER_TABLE;
-        let escape_charge = if may_escape { 64.0 + escape_time * table_charge } else { f32::MAX };
+        let escape_charge = if may_escape {
+            64.0 + escape_time * table_charge
+        } else {
+            f32::MAX
+        };
         let escape = kernel.run(
             #[inline(always)]
             || Escape::apply(&mut counts, self.escape, escape_charge),
         );
         let table = self.fit(0, &counts);
-        let reusable = self.earlier.of(0).filter(|_| self.can_reuse && escape.is_none());
+        let reusable = self
+            .earlier
+            .of(0)
+            .filter(|_| self.can_reuse && escape.is_none());
         let reuse_loss = reusable.and_then(|earlier| header::loss(kernel, &counts, earlier));
         if reuse_loss.is_some_and(|loss| loss < table.bits + table.loss + 0.25 * table_charge) {
             return (Coding::Reuse, ByteSet::default());
@@ -217,7 +342,13 @@ impl Tables<'_> {
         self.earlier.record(0, &table.distribution);
         let (value, rare) = escape.map(|escape| (escape.value, escape.rare)).unzip();
         (self.escape, self.can_reuse) = (value.or(self.escape), value.is_none());
-        (Coding::Table { escape: value, table }, rare.unwrap_or_default())
+        (
+            Coding::Table {
+                escape: value,
+                table,
+            },
+            rare.unwrap_or_default(),
+        )
     }
 }
 
@@ -226,7 +357,10 @@ impl Tables<'_> {
 /// A lane costs about half a byte, so a channel earns more of them by its coded size, or by the time that it takes.
 fn choose_lanes(survey: &Survey) -> (usize, usize) {
     let coded = || survey.blocks.iter().filter(|block| block.is_coded());
-    let (len, bits): (usize, f32) = (coded().map(Block::len).sum(), coded().map(Block::bits).sum());
+    let (len, bits): (usize, f32) = (
+        coded().map(Block::len).sum(),
+        coded().map(Block::bits).sum(),
+    );
     let mut lanes = match (len / 6).max(bits as usize / 8) {
         0..6_000 => return (0, 0),
         6_000..16_000 => 32,
@@ -248,18 +382,34 @@ fn choose_lanes(survey: &Survey) -> (usize, usize) {
 
 fn build_tables(block: &Planned, spread: Spread, table: &mut EncodeTable) {
     match &block.coding {
-        Coding::Table { escape, table: choice } => {
+        Coding::Table {
+            escape,
+            table: choice,
+        } => {
             table.build(0, &choice.distribution, spread, &[0]);
             if let Some(escape) = *escape {
-                (0..=255).filter(|&byte| block.rare.contains(byte)).for_each(|byte| table.alias(byte, escape));
+                (0..=255)
+                    .filter(|&byte| block.rare.contains(byte))
+                    .for_each(|byte| table.alias(byte, escape));
             }
         }
         Coding::Context { classes, tables } => {
             // Only the bytes that occur, and 0, are ever a context.
-            let occurs = |byte: usize| byte == 0 || tables.iter().any(|table| table.distribution.units()[byte] > 0);
+            let occurs = |byte: usize| {
+                byte == 0
+                    || tables
+                        .iter()
+                        .any(|table| table.distribution.units()[byte] > 0)
+            };
             for (class, choice) in tables.iter().enumerate() {
-                let members = (0..256).filter(|&byte| usize::from(classes[byte]) == class && occurs(byte));
-                table.build(class, &choice.distribution, spread, &members.map(|byte| byte as u8).collect::<Vec<_>>());
+                let members =
+                    (0..256).filter(|&byte| usize::from(classes[byte]) == class && occurs(byte));
+                table.build(
+                    class,
+                    &choice.distribution,
+                    spread,
+                    &members.map(|byte| byte as u8).collect::<Vec<_>>(),
+                );
             }
         }
         Coding::Raw | Coding::Run(_) | Coding::Reuse => {}

@@ -14,7 +14,11 @@ pub struct Escape {
 /// The bits lost by giving a whole slot, worth `least` counts, to a symbol with fewer.
 #[inline(always)]
 fn slot_loss(count: f32, least: f32) -> f32 {
-    if count > 0.0 && count < least { (least - count) * LOG2_E - count * log2(least / count) } else { 0.0 }
+    if count > 0.0 && count < least {
+        (least - count) * LOG2_E - count * log2(least / count)
+    } else {
+        0.0
+    }
 }
 
 impl Escape {
@@ -39,9 +43,17 @@ impl Escape {
             return None;
         }
         let mut members = (0..=255).filter(|&byte| rare[usize::from(byte)] > 0);
-        let value = earlier.filter(|&value| float(counts[usize::from(value)]) < least).or(members.clone().next())?;
-        counts.iter_mut().zip(rare).for_each(|(count, rare)| *count -= rare);
+        let value = earlier
+            .filter(|&value| float(counts[usize::from(value)]) < least)
+            .or(members.clone().next())?;
+        counts
+            .iter_mut()
+            .zip(rare)
+            .for_each(|(count, rare)| *count -= rare);
         counts[usize::from(value)] = rare.iter().sum();
-        Some(Self { value, rare: members.by_ref().collect() })
+        Some(Self {
+            value,
+            rare: members.by_ref().collect(),
+        })
     }
 }

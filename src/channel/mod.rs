@@ -41,7 +41,10 @@ impl Check {
 
     /// The check for this channel's escaped bytes.
     fn of_escapes(self) -> Self {
-        Self { index: self.index + 128, ..self }
+        Self {
+            index: self.index + 128,
+            ..self
+        }
     }
 }
 

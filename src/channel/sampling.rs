@@ -10,8 +10,12 @@ use crate::kernel::bytes::Counts;
 pub fn context_gain<'a>(kernel: Kernel, samples: impl Iterator<Item = &'a [u8]> + Clone) -> f32 {
     const CLASSES: usize = 8;
     let mut all = [0; 256];
-    samples.clone().flatten().for_each(|&byte| all[usize::from(byte)] += 1);
-    let (share, mut class_of, mut class, mut filled) = (all.iter().sum::<u32>() / CLASSES as u32, [0; 256], 0, 0);
+    samples
+        .clone()
+        .flatten()
+        .for_each(|&byte| all[usize::from(byte)] += 1);
+    let (share, mut class_of, mut class, mut filled) =
+        (all.iter().sum::<u32>() / CLASSES as u32, [0; 256], 0, 0);
     for (class_of, count) in class_of.iter_mut().zip(all) {
         if filled > 0 && filled + count / 2 > share {
             (class, filled) = ((class + 1) % CLASSES, 0);

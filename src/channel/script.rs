@@ -92,10 +92,22 @@ impl Earlier {
 }
 
 /// Gives the script for these blocks, each with its length.
-pub fn write<'a>(outline: &Outline, blocks: impl ExactSizeIterator<Item = (usize, &'a Coding<Choice>)>) -> Vec<u8> {
+pub fn write<'a>(
+    outline: &Outline,
+    blocks: impl ExactSizeIterator<Item = (usize, &'a Coding<Choice>)>,
+) -> Vec<u8> {
     let mut sink = RangeEncoder::default();
-    sink.uniform(SPREADS.iter().take_while(|&&spread| spread != outline.spread).count() as u32, SPREAD_IDS);
-    sink.uniform(LANE_COUNTS.partition_point(|&lanes| lanes < outline.lanes) as u32, LANE_IDS);
+    sink.uniform(
+        SPREADS
+            .iter()
+            .take_while(|&&spread| spread != outline.spread)
+            .count() as u32,
+        SPREAD_IDS,
+    );
+    sink.uniform(
+        LANE_COUNTS.partition_point(|&lanes| lanes < outline.lanes) as u32,
+        LANE_IDS,
+    );
     if outline.lanes > 0 {
         sink.number(outline.rows);
     }
@@ -106,7 +118,11 @@ pub fn write<'a>(outline: &Outline, blocks: impl ExactSizeIterator<Item = (usize
     }
     let (mut headers, mut earlier) = (HeaderCoder::default(), Earlier::default());
     for (blocks_after, (len, coding)) in (0..blocks.len()).rev().zip(blocks) {
-        sink.number(if blocks_after == 0 { 0 } else { len / BLOCK_UNIT });
+        sink.number(if blocks_after == 0 {
+            0
+        } else {
+            len / BLOCK_UNIT
+        });
         match coding {
             Coding::Raw => sink.uniform(0, BLOCK_IDS),
             Coding::Run(byte) => {
@@ -116,7 +132,9 @@ pub fn write<'a>(outline: &Outline, blocks: impl ExactSizeIterator<Item = (usize
             Coding::Table { escape, .. } => {
                 sink.uniform(2, BLOCK_IDS);
                 sink.flag(escape.is_some());
-                escape.iter().for_each(|&escape| sink.uniform(escape.into(), 256));
+                escape
+                    .iter()
+                    .for_each(|&escape| sink.uniform(escape.into(), 256));
             }
             Coding::Reuse => sink.uniform(3, BLOCK_IDS),
             Coding::Context { classes, tables } => {
@@ -162,26 +180,61 @@ impl<'a> Reader<'a> {
     /// Starts on the script of a channel of `len` bytes.
     pub fn new(kernel: Kernel, script: &'a [u8], len: usize) -> Result<(Outline, Self), Fault> {
         let mut coded = RangeDecoder::new(script);
-        let spread = *SPREADS.get(coded.uniform(SPREAD_IDS) as usize).ok_or(Fault::Unsupported("spread"))?;
-        let lanes = *LANE_COUNTS.get(coded.uniform(LANE_IDS) as usize).ok_or(Fault::Unsupported("lane count"))?;
+        let spread = *SPREADS
+            .get(coded.uniform(SPREAD_IDS) as usize)
+            .ok_or(Fault::Unsupported("spread"))?;
+        let lanes = *LANE_COUNTS
+            .get(coded.uniform(LANE_IDS) as usize)
+            .ok_or(Fault::Unsupported("lane count"))?;
         let rows = if lanes > 0 { coded.number() } else { 0 };
         let (raw_len, escapes) = (coded.number(), coded.number());
         let escapes_size = if escapes > 0 { coded.number() } else { 0 };
         ensure(lanes == 0 || rows > 0, "a channel has lanes but no rows")?;
-        ensure(escapes <= len, "a channel has more escaped bytes than bytes")?;
+        ensure(
+            escapes <= len,
+            "a channel has more escaped bytes than bytes",
+        )?;
         let (headers, earlier) = Default::default();
-        let reader = Self { kernel, coded, headers, earlier, bytes_left: len, tables_left: table_limit(len) };
-        Ok((Outline { spread, lanes, rows, raw_len, escapes, escapes_size }, reader))
+        let reader = Self {
+            kernel,
+            coded,
+            headers,
+            earlier,
+            bytes_left: len,
+            tables_left: table_limit(len),
+        };
+        Ok((
+            Outline {
+                spread,
+                lanes,
+                rows,
+                raw_len,
+                escapes,
+                escapes_size,
+            },
+            reader,
+        ))
     }
 
     /// The next block and its length; `None` once the blocks have covered the channel.
     pub fn next_block(&mut self) -> Result<Option<(usize, Coding<Table>)>, Fault> {
         if self.bytes_left == 0 {
-            return ensure(self.coded.is_finished(), "a channel's script has bytes left over").map(|()| None);
+            return ensure(
+                self.coded.is_finished(),
+                "a channel's script has bytes left over",
+            )
+            .map(|()| None);
         }
         let units = self.coded.number();
-        ensure(units < self.bytes_left.div_ceil(BLOCK_UNIT), "a block runs past the end of its channel")?;
-        let len = if units == 0 { self.bytes_left } else { units * BLOCK_UNIT };
+        ensure(
+            units < self.bytes_left.div_ceil(BLOCK_UNIT),
+            "a block runs past the end of its channel",
+        )?;
+        let len = if units == 0 {
+            self.bytes_left
+        } else {
+            units * BLOCK_UNIT
+        };
         self.bytes_left -= len;
         let coding = match self.coded.uniform(BLOCK_IDS) {
             0 => Coding::Raw,
@@ -193,17 +246,26 @@ impl<'a> Reader<'a> {
             3 => Coding::Reuse,
             4 => {
                 let count = 1 + self.coded.uniform(MAX_CLASSES as u32) as usize;
-                let (mut classes, mut changes, mut last, mut changed) = ([0; 256], [Adaptive::default(); 2], 0, false);
+                let (mut classes, mut changes, mut last, mut changed) =
+                    ([0; 256], [Adaptive::default(); 2], 0, false);
                 for class in &mut classes {
                     changed = changes[usize::from(changed)].read(&mut self.coded);
                     if changed {
                         last = self.coded.uniform(MAX_CLASSES as u32) as u8;
-                        ensure(usize::from(last) < count, "a class map names a class with no table")?;
+                        ensure(
+                            usize::from(last) < count,
+                            "a class map names a class with no table",
+                        )?;
                     }
                     *class = last;
                 }
-                let tables = (0..count).map(|class| self.table(class)).collect::<Result<_, _>>()?;
-                Coding::Context { classes: Box::new(classes), tables }
+                let tables = (0..count)
+                    .map(|class| self.table(class))
+                    .collect::<Result<_, _>>()?;
+                Coding::Context {
+                    classes: Box::new(classes),
+                    tables,
+                }
             }
             _ => return Err(Fault::Unsupported("block type")),
         };
@@ -211,11 +273,20 @@ impl<'a> Reader<'a> {
     }
 
     fn table(&mut self, class: usize) -> Result<Table, Fault> {
-        ensure(self.tables_left > 0, "a channel has more tables than its length allows")?;
+        ensure(
+            self.tables_left > 0,
+            "a channel has more tables than its length allows",
+        )?;
         self.tables_left -= 1;
         let start = self.coded.position();
-        let (header, distribution) = self.headers.read(self.kernel, self.earlier.of(class), &mut self.coded)?;
+        let (header, distribution) =
+            self.headers
+                .read(self.kernel, self.earlier.of(class), &mut self.coded)?;
         self.earlier.record(class, &distribution);
-        Ok(Table { distribution, header, header_bytes: ((self.coded.position() - start) / 8.0).ceil() as usize })
+        Ok(Table {
+            distribution,
+            header,
+            header_bytes: ((self.coded.position() - start) / 8.0).ceil() as usize,
+        })
     }
 }

@@ -20,7 +20,9 @@ pub fn estimated(kernel: Kernel, bytes: &[u8]) -> Counts {
     if present(&counts) == 1 && !is_run(bytes) {
         return kernel.count(bytes);
     }
-    counts.iter_mut().for_each(|count| *count *= SPARSENESS as u32);
+    counts
+        .iter_mut()
+        .for_each(|count| *count *= SPARSENESS as u32);
     counts
 }
 
@@ -35,7 +37,9 @@ pub fn completed(kernel: Kernel, mut counts: Counts, bits: f32, bytes: &[u8]) ->
     if loss(&counts) > MOST_LOSS * bits {
         return kernel.count(bytes);
     }
-    let unseen: ByteSet = (0..=255).filter(|&byte| counts[usize::from(byte)] == 0).collect();
+    let unseen: ByteSet = (0..=255)
+        .filter(|&byte| counts[usize::from(byte)] == 0)
+        .collect();
     if unseen != ByteSet::default() {
         kernel.find(&unseen, bytes, |at| counts[usize::from(bytes[at])] += 1);
     }

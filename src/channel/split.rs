@@ -56,14 +56,27 @@ impl Pricing {
         // A table of 2048 states falls short of the entropy by about this much a symbol.
         let shortfall = 0.003 * len as f32;
         // Estimates fit themselves too well, and the real bytes too badly, by the same amount.
-        let error = if self.is_sparse { 2.0 * sparse::loss(&counts) } else { 0.0 };
-        let coded = entropy(&counts) + table_bits(&counts) + charge(&counts, self.table_charge) + shortfall + error;
+        let error = if self.is_sparse {
+            2.0 * sparse::loss(&counts)
+        } else {
+            0.0
+        };
+        let coded = entropy(&counts)
+            + table_bits(&counts)
+            + charge(&counts, self.table_charge)
+            + shortfall
+            + error;
         let (kind, bits) = match present(&counts) {
             1 => (Kind::Run, 8.0),
             _ if coded < 8.0 * len as f32 => (Kind::Table, coded),
             _ => (Kind::Raw, 8.0 * len as f32),
         };
-        Stretch { len, counts, kind, bits: bits + BLOCK_BITS }
+        Stretch {
+            len,
+            counts,
+            kind,
+            bits: bits + BLOCK_BITS,
+        }
     }
 }
 
@@ -90,23 +103,45 @@ impl Splitter {
     /// Cuts `bytes` at multiples of the effort's granule, or of twice that under a sparse count, which is noisier.
     pub fn split(&mut self, kernel: Kernel, mut bytes: &[u8], effort: Effort) -> Vec<Stretch> {
         let is_sparse = effort.counts_sparsely && bytes.len() >= sparse::LEAST_LEN;
-        let pricing = Pricing { table_charge: effort.table_charge, is_sparse };
-        let granule = if is_sparse { 2 * effort.granule } else { effort.granule };
+        let pricing = Pricing {
+            table_charge: effort.table_charge,
+            is_sparse,
+        };
+        let granule = if is_sparse {
+            2 * effort.granule
+        } else {
+            effort.granule
+        };
         self.stretches.clear();
         kernel.run(
             #[inline(always)]
             || {
                 for bytes in bytes.chunks(granule) {
-                    let counts = if is_sparse { sparse::estimated(kernel, bytes) } else { kernel.count(bytes) };
+                    let counts = if is_sparse {
+                        sparse::estimated(kernel, bytes)
+                    } else {
+                        kernel.count(bytes)
+                    };
                     self.stretches.push(pricing.stretch(bytes.len(), counts));
                 }
                 self.join_all(granule, pricing);
-                let mut stretches: Vec<_> = self.stretches.iter().filter(|stretch| stretch.len > 0).cloned().collect();
+                let mut stretches: Vec<_> = self
+                    .stretches
+                    .iter()
+                    .filter(|stretch| stretch.len > 0)
+                    .cloned()
+                    .collect();
                 for stretch in stretches.iter_mut().filter(|_| is_sparse) {
-                    let bytes = bytes.split_off(..stretch.len).expect("the stretches are of these bytes");
+                    let bytes = bytes
+                        .split_off(..stretch.len)
+                        .expect("the stretches are of these bytes");
                     if stretch.kind == Kind::Table {
                         let counts = sparse::completed(kernel, stretch.counts, stretch.bits, bytes);
-                        *stretch = Pricing { is_sparse: false, ..pricing }.stretch(stretch.len, counts);
+                        *stretch = Pricing {
+                            is_sparse: false,
+                            ..pricing
+                        }
+                        .stretch(stretch.len, counts);
                     }
                 }
                 stretches
@@ -125,20 +160,47 @@ impl Splitter {
                 if let Some(first) = stretches.get(at)
                     && let Some(second) = stretches.get(after(stretches, at))
                 {
-                    let Stretch { len, kind, bits, .. } =
-                        pricing.stretch(first.len + second.len, joined(&first.counts, &second.counts));
+                    let Stretch {
+                        len, kind, bits, ..
+                    } = pricing.stretch(
+                        first.len + second.len,
+                        joined(&first.counts, &second.counts),
+                    );
                     let gain = first.bits + second.bits - bits;
                     if gain > 0.0 {
-                        joins.push(Join { gain: gain.to_bits(), at, len, kind, bits: bits.to_bits() });
+                        joins.push(Join {
+                            gain: gain.to_bits(),
+                            at,
+                            len,
+                            kind,
+                            bits: bits.to_bits(),
+                        });
                     }
                 }
             }
-            let Some(Join { at, len, kind, bits, .. }) = joins.pop() else { return };
+            let Some(Join {
+                at,
+                len,
+                kind,
+                bits,
+                ..
+            }) = joins.pop()
+            else {
+                return;
+            };
             let next = after(stretches, at);
-            if stretches[at].len > 0 && stretches.get(next).is_some_and(|second| stretches[at].len + second.len == len)
+            if stretches[at].len > 0
+                && stretches
+                    .get(next)
+                    .is_some_and(|second| stretches[at].len + second.len == len)
             {
                 let counts = joined(&stretches[at].counts, &stretches[next].counts);
-                stretches[at] = Stretch { len, counts, kind, bits: f32::from_bits(bits) };
+                stretches[at] = Stretch {
+                    len,
+                    counts,
+                    kind,
+                    bits: f32::from_bits(bits),
+                };
                 stretches[next].len = 0;
                 if let Some(before) = before.get_mut(after(stretches, at)) {
                     *before = at;

@@ -89,7 +89,9 @@ impl Survey {
 
     /// Whether any block has contexts.
     pub fn has_contexts(&self) -> bool {
-        self.blocks.iter().any(|block| matches!(block, Block::Context(..)))
+        self.blocks
+            .iter()
+            .any(|block| matches!(block, Block::Context(..)))
     }
 }
 
@@ -104,36 +106,68 @@ impl Surveyor {
     pub fn survey(&mut self, kernel: Kernel, bytes: &[u8], mut effort: Effort) -> Survey {
         // A short channel takes little time in any case, so its tables are charged less.
         effort.table_charge = effort.table_charge.min(400.0 + bytes.len() as f32 / 128.0);
-        effort.granule = effort.granule.max((bytes.len() / MOST_BLOCKS).next_multiple_of(BLOCK_UNIT));
-        let span_len = bytes.len().div_ceil(bytes.len().div_ceil(SPAN).max(1)).max(1).next_multiple_of(BLOCK_UNIT);
+        effort.granule = effort
+            .granule
+            .max((bytes.len() / MOST_BLOCKS).next_multiple_of(BLOCK_UNIT));
+        let span_len = bytes
+            .len()
+            .div_ceil(bytes.len().div_ceil(SPAN).max(1))
+            .max(1)
+            .next_multiple_of(BLOCK_UNIT);
         let mut blocks = Vec::new();
         for span in bytes.chunks(span_len) {
             self.survey_span(kernel, span, effort, &mut blocks);
         }
-        Survey { blocks, table_charge: effort.table_charge }
+        Survey {
+            blocks,
+            table_charge: effort.table_charge,
+        }
     }
 
-    fn survey_span(&mut self, kernel: Kernel, span: &[u8], effort: Effort, blocks: &mut Vec<Block>) {
+    fn survey_span(
+        &mut self,
+        kernel: Kernel,
+        span: &[u8],
+        effort: Effort,
+        blocks: &mut Vec<Block>,
+    ) {
         let (gain, share) = match effort.contexts {
             Contexts::Always => (1.0, 0.0),
-            Contexts::IfSaving(share) if span.len() as f32 >= LEAST_CONTEXT_LEN.max(share * CONTEXT_SET_UP) => {
+            Contexts::IfSaving(share)
+                if span.len() as f32 >= LEAST_CONTEXT_LEN.max(share * CONTEXT_SET_UP) =>
+            {
                 let runs = span.chunks(span.len().div_ceil(SAMPLE_RUNS));
-                (context_gain(kernel, runs.map(|run| &run[..run.len().min(SAMPLE_RUN_LEN)])), share)
+                (
+                    context_gain(
+                        kernel,
+                        runs.map(|run| &run[..run.len().min(SAMPLE_RUN_LEN)]),
+                    ),
+                    share,
+                )
             }
             _ => (0.0, 0.0),
         };
-        let classes = (gain > 0.6 * share).then(|| self.clusterer.cluster(kernel, span, effort.table_charge));
+        let classes =
+            (gain > 0.6 * share).then(|| self.clusterer.cluster(kernel, span, effort.table_charge));
         // Cutting seldom wins back a large gain, and the levels that count sparsely do not wait to see.
-        let is_sure =
-            |classes: &Classes| effort.counts_sparsely && classes.bits < (1.0 - SURE_GAIN - share) * classes.plain_bits;
+        let is_sure = |classes: &Classes| {
+            effort.counts_sparsely && classes.bits < (1.0 - SURE_GAIN - share) * classes.plain_bits
+        };
         let stretches = match &classes {
             Some(classes) if effort.contexts == Contexts::Always || is_sure(classes) => None,
             _ => Some(self.splitter.split(kernel, span, effort)),
         };
-        let plain_bits = stretches.as_ref().map_or(f32::MAX, |all| all.iter().map(|stretch| stretch.bits).sum());
+        let plain_bits = stretches
+            .as_ref()
+            .map_or(f32::MAX, |all| all.iter().map(|stretch| stretch.bits).sum());
         match classes.filter(|classes| classes.bits < plain_bits * (1.0 - share)) {
             Some(classes) => blocks.push(Block::Context(span.len(), classes)),
-            None => blocks.extend(stretches.into_iter().flatten().map(|stretch| Block::Plain(Box::new(stretch)))),
+            None => blocks.extend(
+                stretches
+                    .into_iter()
+                    .flatten()
+                    .map(|stretch| Block::Plain(Box::new(stretch))),
+            ),
         }
     }
 }

@@ -15,7 +15,12 @@ use super::{console, help, sizes, tuning};
 
 /// A fast block compressor built on tabled asymmetric numeral systems (tANS)
 #[derive(Parser)]
-#[command(name = "anscomp", version, args_override_self = true, args_conflicts_with_subcommands = true)]
+#[command(
+    name = "anscomp",
+    version,
+    args_override_self = true,
+    args_conflicts_with_subcommands = true
+)]
 #[command(disable_help_subcommand = true, override_usage = help::USAGE, help_template = help::overview())]
 pub struct Cli {
     #[command(subcommand)]
@@ -202,15 +207,30 @@ pub struct Coding {
     #[command(flatten)]
     pub level: Level,
     /// auto, plain, planes, context or lz
-    #[arg(long, default_value = "auto", hide_default_value = true, hide_possible_values = true)]
+    #[arg(
+        long,
+        default_value = "auto",
+        hide_default_value = true,
+        hide_possible_values = true
+    )]
     #[arg(value_parser = or_auto([Model::Plain, Model::Planes, Model::Context, Model::Lz], Model::name))]
     pub model: std::option::Option<Model>,
     /// auto, pvq, buckets, tree or history
-    #[arg(long, default_value = "auto", hide_default_value = true, hide_possible_values = true)]
+    #[arg(
+        long,
+        default_value = "auto",
+        hide_default_value = true,
+        hide_possible_values = true
+    )]
     #[arg(value_parser = or_auto([Header::Pvq, Header::Buckets, Header::Tree, Header::History], Header::name))]
     pub header: std::option::Option<Header>,
     /// tuned or fast
-    #[arg(long, default_value = "tuned", hide_default_value = true, hide_possible_values = true)]
+    #[arg(
+        long,
+        default_value = "tuned",
+        hide_default_value = true,
+        hide_possible_values = true
+    )]
     #[arg(value_parser = PossibleValuesParser::new(["tuned", "fast"])
         .map(|name| if name == "fast" { Spread::Fast } else { Spread::Tuned }))]
     pub spread: Spread,
@@ -230,7 +250,10 @@ pub struct Verbosity {
 }
 
 /// Parses the name of one of `choices`, or `auto` for none.
-fn or_auto<T>(choices: [T; 4], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = Option<T>>
+fn or_auto<T>(
+    choices: [T; 4],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = Option<T>>
 where
     T: Copy + Send + Sync + 'static,
 {
@@ -247,7 +270,10 @@ pub fn command() -> clap::Command {
 pub fn parse() -> Result<Option<Cli>> {
     let words: Vec<OsString> = std::env::args_os().collect();
     level::refuse_two_digits(&words)?;
-    let error = match command().try_get_matches_from(words).and_then(|matches| Cli::from_arg_matches(&matches)) {
+    let error = match command()
+        .try_get_matches_from(words)
+        .and_then(|matches| Cli::from_arg_matches(&matches))
+    {
         Ok(cli) => return Ok(Some(cli)),
         Err(error) => error,
     };
@@ -283,8 +309,17 @@ fn command_meant(error: &clap::Error) -> Option<char> {
 fn one_line(mut error: clap::Error) -> String {
     error.remove(ContextKind::Usage);
     let text = error.render().to_string();
-    let text = text.trim_start_matches("error: ").split("\n\nFor more information").next().unwrap_or_default();
-    console::escape(text.replace("\n\n", "; ").split_whitespace().collect::<Vec<_>>().join(" "))
+    let text = text
+        .trim_start_matches("error: ")
+        .split("\n\nFor more information")
+        .next()
+        .unwrap_or_default();
+    console::escape(
+        text.replace("\n\n", "; ")
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" "),
+    )
 }
 
 #[cfg(test)]

@@ -32,21 +32,36 @@ impl Measurement {
     }
 
     fn row(&self, name: &str) -> String {
-        let Self { input_bytes, output_bytes, encode, decode } = *self;
-        let (ratio, encode, decode) =
-            (sizes::percent(output_bytes, input_bytes), self.mb_per_s(encode), self.mb_per_s(decode));
-        format!("{input_bytes:>12} {output_bytes:>12} {ratio:>8} {encode:>9.1} {decode:>9.1}  {name}\n")
+        let Self {
+            input_bytes,
+            output_bytes,
+            encode,
+            decode,
+        } = *self;
+        let (ratio, encode, decode) = (
+            sizes::percent(output_bytes, input_bytes),
+            self.mb_per_s(encode),
+            self.mb_per_s(decode),
+        );
+        format!(
+            "{input_bytes:>12} {output_bytes:>12} {ratio:>8} {encode:>9.1} {decode:>9.1}  {name}\n"
+        )
     }
 }
 
 pub fn run(args: &Bench, console: &Console) -> Result<()> {
-    let threads = Threads { threads: args.threads.threads.or(Some(1)) };
+    let threads = Threads {
+        threads: args.threads.threads.or(Some(1)),
+    };
     let options = tuning::for_compression(&args.coding, &threads)?;
-    let (mut compressor, mut decompressor) = (Compressor::new(&options)?, Decompressor::new(&options));
+    let (mut compressor, mut decompressor) =
+        (Compressor::new(&options)?, Decompressor::new(&options));
     let kernel = tuning::kernel()?.name();
     let (mut sum, mut measured) = (Measurement::default(), 0);
     for entry in files::expand(&args.files, Some(|_| true), console) {
-        let Some(one) = console.attempt(measure(&entry, &mut compressor, &mut decompressor)) else { continue };
+        let Some(one) = console.attempt(measure(&entry, &mut compressor, &mut decompressor)) else {
+            continue;
+        };
         if args.json {
             let object = json!({
                 "file": entry.path.to_string_lossy(),
@@ -61,7 +76,9 @@ pub fn run(args: &Bench, console: &Console) -> Result<()> {
         }
         if measured == 0 {
             let [original, compressed] = ["original", "compressed"];
-            console::print(format_args!("{original:>12} {compressed:>12}    ratio  enc MB/s  dec MB/s  file\n"))?;
+            console::print(format_args!(
+                "{original:>12} {compressed:>12}    ratio  enc MB/s  dec MB/s  file\n"
+            ))?;
         }
         console::print(one.row(&entry.name()))?;
         measured += 1;
@@ -76,18 +93,37 @@ pub fn run(args: &Bench, console: &Console) -> Result<()> {
     Ok(())
 }
 
-fn measure(entry: &Entry, compressor: &mut Compressor, decompressor: &mut Decompressor) -> Result<Measurement> {
+fn measure(
+    entry: &Entry,
+    compressor: &mut Compressor,
+    decompressor: &mut Decompressor,
+) -> Result<Measurement> {
     let (mut input, mut original) = (Input::open(entry)?, Vec::new());
-    input.read_to_end(&mut original).with_context(|| format!("{}: cannot read", input.name))?;
+    input
+        .read_to_end(&mut original)
+        .with_context(|| format!("{}: cannot read", input.name))?;
     let (mut archive, mut restored) = (Vec::new(), Vec::new());
     let encode = best_time(|| {
         archive.clear();
         compressor.compress(&original, &mut archive);
         Ok(())
     })?;
-    let decode = best_time(|| decompressor.decompress(&archive, &mut restored).with_context(|| entry.name()))?;
-    ensure!(restored == original, "{}: the round trip changed the bytes", input.name);
-    Ok(Measurement { input_bytes: original.len() as u64, output_bytes: archive.len() as u64, encode, decode })
+    let decode = best_time(|| {
+        decompressor
+            .decompress(&archive, &mut restored)
+            .with_context(|| entry.name())
+    })?;
+    ensure!(
+        restored == original,
+        "{}: the round trip changed the bytes",
+        input.name
+    );
+    Ok(Measurement {
+        input_bytes: original.len() as u64,
+        output_bytes: archive.len() as u64,
+        encode,
+        decode,
+    })
 }
 
 fn best_time(mut run: impl FnMut() -> Result<()>) -> Result<Duration> {

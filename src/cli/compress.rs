@@ -9,8 +9,21 @@ use super::transfer::{Direction, Transfer};
 use super::tuning;
 
 pub fn run(args: &Compress, console: &Console) -> Result<()> {
-    let Compress { sources, destination, threads, coding, verbosity } = args;
+    let Compress {
+        sources,
+        destination,
+        threads,
+        coding,
+        verbosity,
+    } = args;
     let mut compressor = Compressor::new(&tuning::for_compression(coding, threads)?)?;
-    let transfer = Transfer { direction: Direction::Compress, sources, destination, verbosity: *verbosity };
-    transfer.run(console, |input, output| compressor.compress_stream(input, output))
+    let transfer = Transfer {
+        direction: Direction::Compress,
+        sources,
+        destination,
+        verbosity: *verbosity,
+    };
+    transfer.run(console, |input, output| {
+        compressor.compress_stream(input, output)
+    })
 }

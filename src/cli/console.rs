@@ -45,7 +45,8 @@ pub fn note(message: impl Display) {
 
 /// Prints text on standard output.
 pub fn print(text: impl Display) -> Result<()> {
-    let written = os::duplicate(io::stdout()).and_then(|file| Blocking(&file).write_all(text.to_string().as_bytes()));
+    let written = os::duplicate(io::stdout())
+        .and_then(|file| Blocking(&file).write_all(text.to_string().as_bytes()));
     written.context("standard output: cannot write")
 }
 

@@ -15,15 +15,39 @@ use super::transfer::{Direction, Transfer};
 use super::{files, sizes, tuning};
 
 pub fn run(args: &Decompress, console: &Console) -> Result<()> {
-    let Decompress { sources, destination, threads, range, recover, max_output, verbosity, .. } = args;
+    let Decompress {
+        sources,
+        destination,
+        threads,
+        range,
+        recover,
+        max_output,
+        verbosity,
+        ..
+    } = args;
     let options = tuning::common(threads)?.max_output(max_output.unwrap_or(u64::MAX));
     let mut decompressor = Decompressor::new(&options);
-    let direction = if range.is_some() { Direction::Extract } else { Direction::Decompress };
-    Transfer { direction, sources, destination, verbosity: *verbosity }.run(console, |input, output| {
+    let direction = if range.is_some() {
+        Direction::Extract
+    } else {
+        Direction::Decompress
+    };
+    Transfer {
+        direction,
+        sources,
+        destination,
+        verbosity: *verbosity,
+    }
+    .run(console, |input, output| {
         if *recover {
             let (len, damage) = unstable::recover(&mut *input, output, &options)?;
-            input.progress.iter().for_each(ProgressBar::finish_and_clear);
-            damage.into_iter().for_each(|damage| console.error(&anyhow!("{}: {}", input.name, explain(damage))));
+            input
+                .progress
+                .iter()
+                .for_each(ProgressBar::finish_and_clear);
+            damage
+                .into_iter()
+                .for_each(|damage| console.error(&anyhow!("{}: {}", input.name, explain(damage))));
             Ok(len)
         } else if let Some(range) = range {
             decompressor.decompress_range(input, range.clone(), output)
@@ -37,9 +61,14 @@ fn explain(damage: Damage) -> String {
     match damage {
         Damage::Lost(range) => {
             let (start, len) = (range.start, range.end - range.start);
-            format!("lost bytes {start} to {} ({len} bytes), written as zeros", range.end - 1)
+            format!(
+                "lost bytes {start} to {} ({len} bytes), written as zeros",
+                range.end - 1
+            )
         }
-        Damage::Unplaced(at) => format!("content may be missing at byte {at}; positions after it are unknown"),
+        Damage::Unplaced(at) => {
+            format!("content may be missing at byte {at}; positions after it are unknown")
+        }
         Damage::Other(at, cause) => format!("corrupt at byte {at}: {cause}"),
         Damage::More => "there is more damage than can be listed".into(),
     }
@@ -52,8 +81,13 @@ pub fn test(args: &Test, console: &Console) -> Result<()> {
         console.attempt(Input::open(&entry).and_then(|mut input| {
             input.refuse_terminal()?;
             let progress = Progress::start(&mut input, args.verbosity, false);
-            let len = decompressor.decompress_stream(&mut input, io::sink()).with_context(|| entry.name())?;
-            progress.finish(|| format!("{}: intact, {}", input.name, sizes::human(len)), len);
+            let len = decompressor
+                .decompress_stream(&mut input, io::sink())
+                .with_context(|| entry.name())?;
+            progress.finish(
+                || format!("{}: intact, {}", input.name, sizes::human(len)),
+                len,
+            );
             Ok(())
         }));
     }

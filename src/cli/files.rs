@@ -21,7 +21,10 @@ pub struct Entry {
 
 impl Entry {
     fn named(path: &Path) -> Self {
-        Self { path: path.to_owned(), relative: path.file_name().unwrap_or_default().into() }
+        Self {
+            path: path.to_owned(),
+            relative: path.file_name().unwrap_or_default().into(),
+        }
     }
 
     pub fn is_stdin(&self) -> bool {
@@ -30,17 +33,26 @@ impl Entry {
 
     /// Its name in messages.
     pub fn name(&self) -> String {
-        if self.is_stdin() { "standard input".into() } else { console::escape(&self.path) }
+        if self.is_stdin() {
+            "standard input".into()
+        } else {
+            console::escape(&self.path)
+        }
     }
 }
 
 pub fn is_archive(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == EXTENSION)
+    path.extension()
+        .is_some_and(|extension| extension == EXTENSION)
 }
 
 /// Lists the inputs of a command that reads archives.
 pub fn archives(sources: &Sources, console: &Console) -> Vec<Entry> {
-    expand(&sources.files, sources.recursive.then_some(is_archive), console)
+    expand(
+        &sources.files,
+        sources.recursive.then_some(is_archive),
+        console,
+    )
 }
 
 /// Lists the inputs, all before any output can appear among them.
@@ -59,13 +71,23 @@ pub fn expand(paths: &[PathBuf], walk: Option<fn(&Path) -> bool>, console: &Cons
         for found in WalkDir::new(&root.path).sort_by_file_name() {
             match found {
                 Ok(found) if found.file_type().is_file() && accepts(found.path()) => {
-                    let relative = root.relative.join(found.path().strip_prefix(&root.path).unwrap_or(found.path()));
-                    entries.push(Entry { path: found.into_path(), relative });
+                    let relative = root.relative.join(
+                        found
+                            .path()
+                            .strip_prefix(&root.path)
+                            .unwrap_or(found.path()),
+                    );
+                    entries.push(Entry {
+                        path: found.into_path(),
+                        relative,
+                    });
                 }
                 Ok(_) => {}
                 Err(error) => {
                     let name = console::escape(error.path().unwrap_or(&root.path));
-                    let cause = error.into_io_error().map_or_else(|| anyhow!("it contains itself"), Into::into);
+                    let cause = error
+                        .into_io_error()
+                        .map_or_else(|| anyhow!("it contains itself"), Into::into);
                     console.error(&cause.context(format!("{name}: cannot read")));
                 }
             }

@@ -34,13 +34,15 @@ Levels:
   -9       the smallest, and still fast to decompress (also --best)";
 
 /// The levels as a line among the options of a command, where the whole list would not fit the screen.
-const LEVELS_IN_BRIEF: &str = "  -1..-9                   Fastest to smallest [default: -3]; see anscomp --help";
+const LEVELS_IN_BRIEF: &str =
+    "  -1..-9                   Fastest to smallest [default: -3]; see anscomp --help";
 
 const OPTIONS: &str = "{about}\nUsage: {usage}\n\n{options}";
 
 /// The template of `anscomp --help`.
 pub fn overview() -> String {
-    let commands = "Commands, each with its own --help (also: completions SHELL, man):\n{subcommands}";
+    let commands =
+        "Commands, each with its own --help (also: completions SHELL, man):\n{subcommands}";
     ["{about}\nUsage: {usage}", commands, LEVELS, EXAMPLES].join("\n")
 }
 

@@ -31,19 +31,38 @@ pub struct Input {
 impl Input {
     /// Opens an entry, following links. The error names it.
     pub fn open(entry: &Entry) -> Result<Self> {
-        let (name, path) = (entry.name(), (!entry.is_stdin()).then(|| entry.path.clone()));
-        let file = path.as_ref().map_or_else(|| os::duplicate(io::stdin()), File::open);
+        let (name, path) = (
+            entry.name(),
+            (!entry.is_stdin()).then(|| entry.path.clone()),
+        );
+        let file = path
+            .as_ref()
+            .map_or_else(|| os::duplicate(io::stdin()), File::open);
         let file = file.with_context(|| format!("{name}: cannot open"))?;
-        let metadata = file.metadata().with_context(|| format!("{name}: cannot open"))?;
+        let metadata = file
+            .metadata()
+            .with_context(|| format!("{name}: cannot open"))?;
         ensure!(!metadata.is_dir(), "{name}: is a folder; use -r to walk it");
         os::widen_pipe(&file);
         let window = (metadata.is_file() && metadata.len() >= WORTH_MAPPING).then(Window::default);
-        Ok(Self { name, metadata, progress: None, path, file, window, position: 0 })
+        Ok(Self {
+            name,
+            metadata,
+            progress: None,
+            path,
+            file,
+            window,
+            position: 0,
+        })
     }
 
     /// Fails if it is a terminal, where nobody can type an archive.
     pub fn refuse_terminal(&self) -> Result<()> {
-        ensure!(!self.file.is_terminal(), "{}: is a terminal; name an archive, or see --help", self.name);
+        ensure!(
+            !self.file.is_terminal(),
+            "{}: is a terminal; name an archive, or see --help",
+            self.name
+        );
         Ok(())
     }
 
@@ -64,16 +83,25 @@ impl Input {
 
     /// Whether it is a regular file whose content may have changed since it was opened.
     pub fn has_changed(&self) -> bool {
-        self.metadata.is_file() && !self.file.metadata().is_ok_and(|now| version(&now) == version(&self.metadata))
+        self.metadata.is_file()
+            && !self
+                .file
+                .metadata()
+                .is_ok_and(|now| version(&now) == version(&self.metadata))
     }
 
     /// Removes the file, unless its name now leads to anything but what was read.
     pub fn remove(&self, path: &Path) -> Result<()> {
-        let now = fs::symlink_metadata(path).with_context(|| format!("{}: cannot remove", self.name))?;
+        let now =
+            fs::symlink_metadata(path).with_context(|| format!("{}: cannot remove", self.name))?;
         let changed_at = |metadata: &Metadata| (metadata.ctime(), metadata.ctime_nsec());
-        let is_same = version(&now) == version(&self.metadata) && changed_at(&now) == changed_at(&self.metadata);
+        let is_same = version(&now) == version(&self.metadata)
+            && changed_at(&now) == changed_at(&self.metadata);
         if !is_same || self.position != now.len() {
-            bail!("{}: not removed, since it changed while it was read", self.name);
+            bail!(
+                "{}: not removed, since it changed while it was read",
+                self.name
+            );
         }
         fs::remove_file(path).with_context(|| format!("{}: cannot remove", self.name))
     }
@@ -88,8 +116,13 @@ impl Input {
 
 impl Read for Input {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let mapped = self.window.as_mut().and_then(|window| window.read(&self.file, out));
-        mapped.map_or_else(|| Blocking(&self.file).read(out), Ok).inspect(|&count| self.advance(count as u64))
+        let mapped = self
+            .window
+            .as_mut()
+            .and_then(|window| window.read(&self.file, out));
+        mapped
+            .map_or_else(|| Blocking(&self.file).read(out), Ok)
+            .inspect(|&count| self.advance(count as u64))
     }
 }
 
@@ -97,7 +130,9 @@ impl Read for Input {
 impl Seek for Input {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         match to {
-            SeekFrom::Current(len @ 0..) if self.metadata.is_file() || self.metadata.file_type().is_block_device() => {
+            SeekFrom::Current(len @ 0..)
+                if self.metadata.is_file() || self.metadata.file_type().is_block_device() =>
+            {
                 self.file.seek(to).inspect(|_| self.advance(len as u64))
             }
             _ => Err(io::ErrorKind::NotSeekable.into()),
@@ -111,5 +146,10 @@ pub fn identity(metadata: &Metadata) -> (u64, u64) {
 }
 
 fn version(metadata: &Metadata) -> impl PartialEq + use<> {
-    (identity(metadata), metadata.len(), metadata.mtime(), metadata.mtime_nsec())
+    (
+        identity(metadata),
+        metadata.len(),
+        metadata.mtime(),
+        metadata.mtime_nsec(),
+    )
 }

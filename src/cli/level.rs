@@ -36,7 +36,12 @@ impl Args for Level {
 
 impl FromArgMatches for Level {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        Ok(Self((1..).zip(IDS).find(|(_, id)| matches.get_flag(id)).map(|(level, _)| level)))
+        Ok(Self(
+            (1..)
+                .zip(IDS)
+                .find(|(_, id)| matches.get_flag(id))
+                .map(|(level, _)| level),
+        ))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
@@ -49,7 +54,11 @@ impl FromArgMatches for Level {
 pub fn refuse_two_digits(words: &[OsString]) -> Result<()> {
     for word in words.iter().skip(1).take_while(|word| *word != "--") {
         if let [b'-', tens @ b'0'..=b'9', units @ b'0'..=b'9', ..] = *word.as_encoded_bytes() {
-            bail!("there is no level -{}{}: levels go from -1 to -9", char::from(tens), char::from(units));
+            bail!(
+                "there is no level -{}{}: levels go from -1 to -9",
+                char::from(tens),
+                char::from(units)
+            );
         }
     }
     Ok(())

@@ -20,7 +20,9 @@ pub fn run(args: &List, console: &Console) -> Result<()> {
     let verbose = args.verbosity.verbose;
     let (mut sum, mut listed) = (Totals::default(), 0);
     for entry in files::archives(&args.sources, console) {
-        let Some(listing) = console.attempt(read(&entry, verbose)) else { continue };
+        let Some(listing) = console.attempt(read(&entry, verbose)) else {
+            continue;
+        };
         if args.json {
             console::print(format_args!("{}\n", to_json(&entry, &listing, verbose)))?;
             continue;
@@ -32,7 +34,10 @@ pub fn run(args: &List, console: &Console) -> Result<()> {
             ))?;
         }
         console::print(row(listing.totals, &entry.name()))?;
-        listing.frames.iter().try_for_each(|(frame, description)| console::print(frame_lines(frame, description)))?;
+        listing
+            .frames
+            .iter()
+            .try_for_each(|(frame, description)| console::print(frame_lines(frame, description)))?;
         listed += 1;
         sum.original_bytes += listing.totals.original_bytes;
         sum.compressed_bytes += listing.totals.compressed_bytes;
@@ -49,12 +54,18 @@ fn read(entry: &Entry, verbose: bool) -> Result<Listing> {
     input.refuse_terminal()?;
     let mut frames = Vec::new();
     let mut keep = |frame, description| frames.push((frame, description));
-    let totals = unstable::list(input, verbose.then_some(&mut keep)).with_context(|| entry.name())?;
+    let totals =
+        unstable::list(input, verbose.then_some(&mut keep)).with_context(|| entry.name())?;
     Ok(Listing { totals, frames })
 }
 
 fn row(totals: Totals, name: &str) -> String {
-    let Totals { original_bytes, compressed_bytes, frames, .. } = totals;
+    let Totals {
+        original_bytes,
+        compressed_bytes,
+        frames,
+        ..
+    } = totals;
     let ratio = sizes::percent(compressed_bytes, original_bytes);
     format!("{original_bytes:>14} {compressed_bytes:>14} {ratio:>8} {frames:>7}  {name}\n")
 }
@@ -68,9 +79,16 @@ fn frame_lines(frame: &Frame, description: &Description) -> String {
     let (original, compressed) = (frame.header.len as u64, compressed_len(frame));
     let ratio = sizes::percent(compressed, original);
     let model = format!("{} {}", frame.header.kind.name(), description.detail);
-    let mut text = format!("{original:>14} {compressed:>14} {ratio:>8}  at {}: {}\n", frame.start, model.trim_end());
+    let mut text = format!(
+        "{original:>14} {compressed:>14} {ratio:>8}  at {}: {}\n",
+        frame.start,
+        model.trim_end()
+    );
     for tables in description.tables.chunks(4) {
-        let tables: Vec<_> = tables.iter().map(|(header, bytes)| format!("{} {bytes} B", header.name())).collect();
+        let tables: Vec<_> = tables
+            .iter()
+            .map(|(header, bytes)| format!("{} {bytes} B", header.name()))
+            .collect();
         text += &format!("{:>14} {}\n", "tables:", tables.join(", "));
     }
     text

@@ -45,20 +45,40 @@ pub fn man_page() -> Result<()> {
     let mut command = args::command();
     command.build();
     let version = command.get_version().unwrap_or_default();
-    let about = command.get_about().map(ToString::to_string).unwrap_or_default();
-    let mut page = format!(".TH ANSCOMP 1 \"\" \"anscomp {version}\"\n.SH NAME\nanscomp \\- {about}\n");
+    let about = command
+        .get_about()
+        .map(ToString::to_string)
+        .unwrap_or_default();
+    let mut page =
+        format!(".TH ANSCOMP 1 \"\" \"anscomp {version}\"\n.SH NAME\nanscomp \\- {about}\n");
     page += &verbatim("SYNOPSIS", &help::USAGE.replace("\n       ", "\n"));
     page += DESCRIPTION;
     for subcommand in command.get_subcommands() {
         let names = subcommand.get_name_and_visible_aliases().join(", ");
-        let about = subcommand.get_about().map(ToString::to_string).unwrap_or_default();
+        let about = subcommand
+            .get_about()
+            .map(ToString::to_string)
+            .unwrap_or_default();
         let mut options = Vec::new();
         Man::new(subcommand.clone()).render_options_section(&mut options)?;
-        page += &String::from_utf8(options)?.replacen(".SH OPTIONS", &format!(".SH \"anscomp {names}\"\n{about}."), 1);
+        page += &String::from_utf8(options)?.replacen(
+            ".SH OPTIONS",
+            &format!(".SH \"anscomp {names}\"\n{about}."),
+            1,
+        );
     }
     page += &verbatim("LEVELS", help::LEVELS.trim_start_matches("Levels:\n"));
-    let examples = [help::EXAMPLES, help::COMPRESS_EXAMPLES, help::DECOMPRESS_EXAMPLES];
-    page += &verbatim("EXAMPLES", &examples.map(|text| text.trim_start_matches("Examples:\n")).join("\n"));
+    let examples = [
+        help::EXAMPLES,
+        help::COMPRESS_EXAMPLES,
+        help::DECOMPRESS_EXAMPLES,
+    ];
+    page += &verbatim(
+        "EXAMPLES",
+        &examples
+            .map(|text| text.trim_start_matches("Examples:\n"))
+            .join("\n"),
+    );
     console::print(page + CLOSING_SECTIONS)
 }
 

@@ -32,16 +32,20 @@ impl Window {
     /// Does what `file.read(out)` would, or gives `None` and leaves the file's position as it was.
     pub fn read(&mut self, mut file: &File, out: &mut [u8]) -> Option<usize> {
         let position = file.stream_position().ok()?;
-        let covers = |(start, map): &(u64, MmapRaw)| (*start..start + map.len() as u64).contains(&position);
+        let covers =
+            |(start, map): &(u64, MmapRaw)| (*start..start + map.len() as u64).contains(&position);
         let window = self.0.take().filter(covers);
-        let (start, map) = window.or_else(|| (out.len() >= WORTH_A_WINDOW).then(|| map_at(file, position))?)?;
+        let (start, map) =
+            window.or_else(|| (out.len() >= WORTH_A_WINDOW).then(|| map_at(file, position))?)?;
 
         let skip = (position - start) as usize;
         let count = out.len().min(map.len() - skip);
         copy(&map, skip, &mut out[..count])?;
         // Past a new end, the rest of the last page reads as zeros and raises no signal.
         let end = position + count as u64;
-        (file.metadata().ok()?.len() >= end).then(|| file.seek(SeekFrom::Start(end)))?.ok()?;
+        (file.metadata().ok()?.len() >= end)
+            .then(|| file.seek(SeekFrom::Start(end)))?
+            .ok()?;
         self.0 = Some((start, map));
         Some(count)
     }
@@ -50,10 +54,17 @@ impl Window {
 /// The window that holds `position`, and where it starts.
 fn map_at(file: &File, position: u64) -> Option<(u64, MmapRaw)> {
     static HANDLER: Once = Once::new();
-    let (start, file_len) = (position - position % WINDOW_LEN as u64, file.metadata().ok()?.len());
+    let (start, file_len) = (
+        position - position % WINDOW_LEN as u64,
+        file.metadata().ok()?.len(),
+    );
     let len = (position < file_len).then(|| (file_len - start).min(WINDOW_LEN as u64))?;
     HANDLER.call_once(handle_bus_errors);
-    let map = MmapOptions::new().offset(start).len(len as usize).map_raw_read_only(file).ok()?;
+    let map = MmapOptions::new()
+        .offset(start)
+        .len(len as usize)
+        .map_raw_read_only(file)
+        .ok()?;
     // Advice that is refused costs only speed.
     let _ = map.advise(memmap2::Advice::Sequential);
     #[cfg(target_os = "linux")]
@@ -87,13 +98,21 @@ fn handle_bus_errors() {
 
 /// Lets a copy from a vanished page run to its end on zeros. Any other SIGBUS is as fatal as ever.
 extern "C" fn replace_window(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_void) {
-    let (start, len) = (GUARDED[0].load(Ordering::SeqCst), GUARDED[1].load(Ordering::SeqCst));
+    let (start, len) = (
+        GUARDED[0].load(Ordering::SeqCst),
+        GUARDED[1].load(Ordering::SeqCst),
+    );
     let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_FIXED;
     // SAFETY: the kernel passes a valid `info`. The range is that of a live map, which starts on a page and which only
     // the interrupted copy uses. `mmap` is a plain system call.
     let replaced = unsafe {
         ((*info).si_addr() as usize).wrapping_sub(start) < len
-            && libc::mmap(start as *mut c_void, len, libc::PROT_READ, flags, -1, 0) != libc::MAP_FAILED
+            && libc::mmap(start as *mut c_void, len, libc::PROT_READ, flags, -1, 0)
+                != libc::MAP_FAILED
     };
-    if replaced { FAULTED.store(true, Ordering::SeqCst) } else { super::signals::clean_up_and_die(signal) }
+    if replaced {
+        FAULTED.store(true, Ordering::SeqCst)
+    } else {
+        super::signals::clean_up_and_die(signal)
+    }
 }

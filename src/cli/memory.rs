@@ -30,9 +30,13 @@ fn cgroup_limit(membership: &str, root: &Path) -> Option<u64> {
             }
             _ => return None,
         };
-        let folders = Path::new(group.trim_start_matches('/')).ancestors().map(|group| mount.join(group));
+        let folders = Path::new(group.trim_start_matches('/'))
+            .ancestors()
+            .map(|group| mount.join(group));
         let paths = folders.flat_map(|folder| files.iter().map(move |file| folder.join(file)));
-        paths.filter_map(|path| fs::read_to_string(path).ok()?.trim().parse::<u64>().ok()).min()
+        paths
+            .filter_map(|path| fs::read_to_string(path).ok()?.trim().parse::<u64>().ok())
+            .min()
     };
     membership.lines().filter_map(limit_of).min()
 }
@@ -53,7 +57,11 @@ mod tests {
 
     #[test]
     fn takes_the_tightest_limit_on_the_way_to_the_root() {
-        let files = [("a/b/memory.max", "max\n"), ("a/memory.max", "500\n"), ("memory.max", "900\n")];
+        let files = [
+            ("a/b/memory.max", "max\n"),
+            ("a/memory.max", "500\n"),
+            ("memory.max", "900\n"),
+        ];
         assert_eq!(limit_with("0::/a/b\n", &files), Some(500));
         assert_eq!(limit_with("0::/elsewhere\n", &files), Some(900));
         assert_eq!(limit_with("0::/a/b\n", &files[..1]), None);
@@ -61,7 +69,13 @@ mod tests {
 
     #[test]
     fn reads_the_first_version_too() {
-        let files = [("memory/job/memory.limit_in_bytes", "300\n"), ("memory/other/memory.limit_in_bytes", "1\n")];
-        assert_eq!(limit_with("5:cpu:/other\n4:memory:/job\n0::/\n", &files), Some(300));
+        let files = [
+            ("memory/job/memory.limit_in_bytes", "300\n"),
+            ("memory/other/memory.limit_in_bytes", "1\n"),
+        ];
+        assert_eq!(
+            limit_with("5:cpu:/other\n4:memory:/job\n0::/\n", &files),
+            Some(300)
+        );
     }
 }

@@ -40,11 +40,17 @@ pub fn main() -> ExitCode {
     if let Err(error) = run(&console) {
         console.error(&error);
     }
-    if console.has_failed() { ExitCode::FAILURE } else { ExitCode::SUCCESS }
+    if console.has_failed() {
+        ExitCode::FAILURE
+    } else {
+        ExitCode::SUCCESS
+    }
 }
 
 fn run(console: &Console) -> Result<()> {
-    let Some(Cli { command, filter }) = args::parse()? else { return Ok(()) };
+    let Some(Cli { command, filter }) = args::parse()? else {
+        return Ok(());
+    };
     match command {
         Some(Command::Compress(args)) => compress::run(&args, console),
         Some(Command::Decompress(args)) => decompress::run(&args, console),
@@ -60,7 +66,15 @@ fn run(console: &Console) -> Result<()> {
 
 /// With no command, `anscomp` is the filter that `tar -I` and `sort --compress-program` expect.
 fn run_filter(filter: Filter, console: &Console) -> Result<()> {
-    let Filter { decompress, level, threads, force, mut verbosity, stray, .. } = filter;
+    let Filter {
+        decompress,
+        level,
+        threads,
+        force,
+        mut verbosity,
+        stray,
+        ..
+    } = filter;
     if let Some(word) = stray.first() {
         if word == "help" {
             bail!("use `anscomp --help`, or `anscomp COMMAND --help`");
@@ -70,15 +84,40 @@ fn run_filter(filter: Filter, console: &Console) -> Result<()> {
         if is_command {
             bail!("options go after the command, as in `anscomp {word} -T2 FILE`");
         }
-        bail!("{word}: no command given; use `anscomp c {word}` to compress or `anscomp d {word}` to decompress");
+        bail!(
+            "{word}: no command given; use `anscomp c {word}` to compress or `anscomp d {word}` to decompress"
+        );
     }
     // The terminal belongs to the program that runs the filter.
     verbosity.quiet = !verbosity.verbose;
-    let destination = args::Destination { force, ..Default::default() };
+    let destination = args::Destination {
+        force,
+        ..Default::default()
+    };
     if decompress {
-        decompress::run(&args::Decompress { destination, threads, verbosity, ..Default::default() }, console)
+        decompress::run(
+            &args::Decompress {
+                destination,
+                threads,
+                verbosity,
+                ..Default::default()
+            },
+            console,
+        )
     } else {
-        let coding = args::Coding { level, ..Default::default() };
-        compress::run(&args::Compress { destination, coding, threads, verbosity, ..Default::default() }, console)
+        let coding = args::Coding {
+            level,
+            ..Default::default()
+        };
+        compress::run(
+            &args::Compress {
+                destination,
+                coding,
+                threads,
+                verbosity,
+                ..Default::default()
+            },
+            console,
+        )
     }
 }

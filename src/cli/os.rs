@@ -14,7 +14,10 @@ static BEFORE_MAIN: extern "C" fn() = keep_closed_streams_failing;
 /// Fills a closed standard input or output with a descriptor that is open only the other way, so that using it fails.
 #[cfg(target_os = "linux")]
 extern "C" fn keep_closed_streams_failing() {
-    for (descriptor, wrong_way) in [(libc::STDIN_FILENO, libc::O_WRONLY), (libc::STDOUT_FILENO, libc::O_RDONLY)] {
+    for (descriptor, wrong_way) in [
+        (libc::STDIN_FILENO, libc::O_WRONLY),
+        (libc::STDOUT_FILENO, libc::O_RDONLY),
+    ] {
         // SAFETY: the only pointer is to a C string. `open` takes the lowest free descriptor, which is this one.
         unsafe {
             if libc::fcntl(descriptor, libc::F_GETFD) == -1 {
@@ -33,13 +36,21 @@ pub fn duplicate(stream: impl AsFd) -> io::Result<File> {
 pub struct Blocking<'a>(pub &'a File);
 
 impl Blocking<'_> {
-    fn retry<T>(&self, events: libc::c_short, mut attempt: impl FnMut(&File) -> io::Result<T>) -> io::Result<T> {
+    fn retry<T>(
+        &self,
+        events: libc::c_short,
+        mut attempt: impl FnMut(&File) -> io::Result<T>,
+    ) -> io::Result<T> {
         loop {
             match attempt(self.0) {
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
                 result => return result,
             }
-            let mut request = libc::pollfd { fd: self.0.as_raw_fd(), events, revents: 0 };
+            let mut request = libc::pollfd {
+                fd: self.0.as_raw_fd(),
+                events,
+                revents: 0,
+            };
             // SAFETY: the pointer is to one live request. Whatever ends the wait, the next attempt tells of it.
             unsafe { libc::poll(&mut request, 1, -1) };
         }
@@ -74,12 +85,23 @@ pub fn widen_pipe(file: &File) {
 /// Closes a file and, unlike dropping it, reports the write errors that network file systems save for then.
 pub fn close(file: File) -> io::Result<()> {
     // SAFETY: `into_raw_fd` gave up the descriptor, so nothing else closes or uses it.
-    if unsafe { libc::close(file.into_raw_fd()) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+    if unsafe { libc::close(file.into_raw_fd()) } == 0 {
+        Ok(())
+    } else {
+        Err(io::Error::last_os_error())
+    }
 }
 
 /// The machine's memory in bytes.
 pub fn physical_memory() -> Option<u64> {
     // SAFETY: `sysconf` takes no pointers.
-    let (pages, page_size) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
-    u64::try_from(pages).ok()?.checked_mul(u64::try_from(page_size).ok()?)
+    let (pages, page_size) = unsafe {
+        (
+            libc::sysconf(libc::_SC_PHYS_PAGES),
+            libc::sysconf(libc::_SC_PAGESIZE),
+        )
+    };
+    u64::try_from(pages)
+        .ok()?
+        .checked_mul(u64::try_from(page_size).ok()?)
 }

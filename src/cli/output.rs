@@ -44,7 +44,10 @@ impl Output {
     /// Opens the output for `input`. The error names it.
     pub fn open(target: &Target, input: &Input, force: bool) -> Result<Self> {
         let (name, opened) = match target {
-            Target::Stdout => ("standard output".into(), open_stdout(input).map(|file| (file, None))),
+            Target::Stdout => (
+                "standard output".into(),
+                open_stdout(input).map(|file| (file, None)),
+            ),
             Target::Given(path) => (console::escape(path), open_path(path, true, input, force)),
             Target::Derived(path) => (console::escape(path), open_path(path, false, input, force)),
         };
@@ -69,26 +72,44 @@ impl Output {
 
     /// What tells a new file from every other.
     pub fn new_identity(&self) -> Option<(u64, u64)> {
-        self.staged.as_ref().and(self.file.metadata().ok()).as_ref().map(identity)
+        self.staged
+            .as_ref()
+            .and(self.file.metadata().ok())
+            .as_ref()
+            .map(identity)
     }
 
     /// Completes it. A new file takes the owner, mode and times of `source`, and with `sync` reaches the disk.
     pub fn commit(self, source: Option<&Metadata>, sync: bool) -> Result<()> {
         let Self { name, file, staged } = self;
-        let Some(staged) = staged else { return os::close(file).with_context(|| format!("{name}: cannot write")) };
+        let Some(staged) = staged else {
+            return os::close(file).with_context(|| format!("{name}: cannot write"));
+        };
         // Some file systems have no modes or times, and the content matters more.
         let _ = copy_attributes(&file, source);
         let written = if sync { file.sync_all() } else { Ok(()) };
-        written.and_then(|()| os::close(file)).with_context(|| format!("{name}: cannot write"))?;
+        written
+            .and_then(|()| os::close(file))
+            .with_context(|| format!("{name}: cannot write"))?;
 
-        let Staged { temporary, path, overwrite, _cleanup } = staged;
-        let renamed = if overwrite { temporary.persist(&path) } else { temporary.persist_noclobber(&path) };
+        let Staged {
+            temporary,
+            path,
+            overwrite,
+            _cleanup,
+        } = staged;
+        let renamed = if overwrite {
+            temporary.persist(&path)
+        } else {
+            temporary.persist_noclobber(&path)
+        };
         renamed.map_err(|failure| match failure.error.kind() {
             io::ErrorKind::AlreadyExists => anyhow!("{name}: {EXISTS}"),
             _ => anyhow!(failure.error).context(format!("{name}: cannot create")),
         })?;
         if sync {
-            sync_folder(folder_of(&path)).with_context(|| format!("{name}: cannot sync its folder"))?;
+            sync_folder(folder_of(&path))
+                .with_context(|| format!("{name}: cannot sync its folder"))?;
         }
         Ok(())
     }
@@ -96,7 +117,11 @@ impl Output {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.is_new_file() { sparse::write(&self.file, bytes) } else { Blocking(&self.file).write(bytes) }
+        if self.is_new_file() {
+            sparse::write(&self.file, bytes)
+        } else {
+            Blocking(&self.file).write(bytes)
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -107,7 +132,11 @@ impl Write for Output {
 /// Only in a new file: one that the shell opened for appending would accept the seek and still write at its end.
 impl Seek for Output {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        if self.is_new_file() { self.file.seek(to) } else { Err(io::ErrorKind::NotSeekable.into()) }
+        if self.is_new_file() {
+            self.file.seek(to)
+        } else {
+            Err(io::ErrorKind::NotSeekable.into())
+        }
     }
 }
 
@@ -118,15 +147,32 @@ fn open_stdout(input: &Input) -> Result<File> {
     Ok(file)
 }
 
-fn open_path(path: &Path, follow: bool, input: &Input, force: bool) -> Result<(File, Option<Staged>)> {
+fn open_path(
+    path: &Path,
+    follow: bool,
+    input: &Input,
+    force: bool,
+) -> Result<(File, Option<Staged>)> {
     let names_folder = path.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/");
-    ensure!(!names_folder, "is a folder; use --output-dir to write into it");
+    ensure!(
+        !names_folder,
+        "is a folder; use --output-dir to write into it"
+    );
     if let Ok(existing) = fs::metadata(path) {
         refuse_input(&existing, input)?;
-        ensure!(force || !existing.file_type().is_block_device(), "is a block device; use -f to overwrite it");
+        ensure!(
+            force || !existing.file_type().is_block_device(),
+            "is a block device; use -f to overwrite it"
+        );
         if !existing.is_file() {
-            let file = OpenOptions::new().write(true).open(path).context("cannot open")?;
-            ensure!(!file.metadata().context("cannot open")?.is_file(), "was replaced while it was being opened");
+            let file = OpenOptions::new()
+                .write(true)
+                .open(path)
+                .context("cannot open")?;
+            ensure!(
+                !file.metadata().context("cannot open")?.is_file(),
+                "was replaced while it was being opened"
+            );
             os::widen_pipe(&file);
             return Ok((file, None));
         }
@@ -141,22 +187,48 @@ fn open_path(path: &Path, follow: bool, input: &Input, force: bool) -> Result<(F
     }
     let path = match fs::symlink_metadata(path) {
         Ok(_) if !force => bail!(EXISTS),
-        Ok(link) if link.is_symlink() && follow => fs::canonicalize(path).context("cannot follow the link")?,
-        Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error).context("cannot create"),
+        Ok(link) if link.is_symlink() && follow => {
+            fs::canonicalize(path).context("cannot follow the link")?
+        }
+        Err(error) if error.kind() != io::ErrorKind::NotFound => {
+            return Err(error).context("cannot create");
+        }
         _ => path.to_owned(),
     };
     // The name is short and of one length, so that it is legal wherever the final name is.
-    let create = |path: &Path| OpenOptions::new().write(true).create_new(true).mode(0o600).open(path);
-    let create = || tempfile::Builder::new().prefix(".anscomp-").make_in(folder_of(&path), create);
+    let create = |path: &Path| {
+        OpenOptions::new()
+            .write(true)
+            .create_new(true)
+            .mode(0o600)
+            .open(path)
+    };
+    let create = || {
+        tempfile::Builder::new()
+            .prefix(".anscomp-")
+            .make_in(folder_of(&path), create)
+    };
     let (temporary, _cleanup) = RemoveOnSignal::create(create).context("cannot create")?;
     let (file, temporary) = temporary.into_parts();
-    Ok((file, Some(Staged { temporary, path, overwrite: force, _cleanup })))
+    Ok((
+        file,
+        Some(Staged {
+            temporary,
+            path,
+            overwrite: force,
+            _cleanup,
+        }),
+    ))
 }
 
 /// A terminal or a socket can be both ends, but stored bytes would be destroyed as they were read.
 fn refuse_input(output: &Metadata, input: &Input) -> Result<()> {
-    let is_stored = output.is_file() || output.file_type().is_block_device() || output.file_type().is_fifo();
-    ensure!(!is_stored || identity(output) != identity(&input.metadata), "is the same file as the input");
+    let is_stored =
+        output.is_file() || output.file_type().is_block_device() || output.file_type().is_fifo();
+    ensure!(
+        !is_stored || identity(output) != identity(&input.metadata),
+        "is the same file as the input"
+    );
     Ok(())
 }
 
@@ -173,8 +245,12 @@ fn copy_attributes(file: &File, source: Option<&Metadata>) -> io::Result<()> {
         let shared = mode & (mode >> 3) & 0o7;
         mode = mode & 0o700 | shared << 3 | shared;
     }
-    let times = FileTimes::new().set_accessed(source.accessed()?).set_modified(source.modified()?);
-    let result = file.set_permissions(Permissions::from_mode(mode)).and(file.set_times(times));
+    let times = FileTimes::new()
+        .set_accessed(source.accessed()?)
+        .set_modified(source.modified()?);
+    let result = file
+        .set_permissions(Permissions::from_mode(mode))
+        .and(file.set_times(times));
     // Only root can give a file away.
     let _ = fchown(file, Some(source.uid()), None);
     result
@@ -183,11 +259,20 @@ fn copy_attributes(file: &File, source: Option<&Metadata>) -> io::Result<()> {
 /// Makes a folder's list of names reach the disk, where its file system has the notion.
 pub fn sync_folder(folder: &Path) -> io::Result<()> {
     match File::open(folder)?.sync_all() {
-        Err(error) if matches!(error.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported) => Ok(()),
+        Err(error)
+            if matches!(
+                error.kind(),
+                io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported
+            ) =>
+        {
+            Ok(())
+        }
         result => result,
     }
 }
 
 pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
 }

@@ -27,9 +27,13 @@ impl Progress {
     pub fn start(input: &mut Input, verbosity: Verbosity, unobtrusive: bool) -> Self {
         let on_terminal = io::stderr().is_terminal();
         let shown = verbosity.verbose || (on_terminal && !verbosity.quiet && !unobtrusive);
-        let has_bar = shown && on_terminal && input.expected_len().is_none_or(|len| len >= WORTH_A_BAR);
+        let has_bar =
+            shown && on_terminal && input.expected_len().is_none_or(|len| len >= WORTH_A_BAR);
         input.progress = has_bar.then(|| new_bar(input));
-        Self { start: shown.then(Instant::now), bar: input.progress.clone() }
+        Self {
+            start: shown.then(Instant::now),
+            bar: input.progress.clone(),
+        }
     }
 
     /// Replaces the bar with `summary`, and the speed at which `original_bytes` were coded.
@@ -37,7 +41,11 @@ impl Progress {
         let Some(start) = self.start else { return };
         drop(self);
         let speed = original_bytes as f64 / start.elapsed().as_secs_f64();
-        console::note(format_args!("{}, {}/s", summary(), sizes::human(speed as u64)));
+        console::note(format_args!(
+            "{}, {}/s",
+            summary(),
+            sizes::human(speed as u64)
+        ));
     }
 }
 
@@ -58,7 +66,10 @@ fn new_bar(input: &Input) -> ProgressBar {
     let excess = input.name.chars().count().saturating_sub(MAX_NAME_WIDTH);
     let name = match excess {
         0 => input.name.clone(),
-        _ => "...".chars().chain(input.name.chars().skip(excess + 3)).collect(),
+        _ => "..."
+            .chars()
+            .chain(input.name.chars().skip(excess + 3))
+            .collect(),
     };
     let bar = bar.with_style(style.progress_chars("=> ").tick_chars("|/-\\ "));
     let bar = bar.with_prefix(name).with_finish(ProgressFinish::AndClear);

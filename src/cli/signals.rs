@@ -11,7 +11,9 @@ use tempfile::NamedTempFile;
 /// The signals that are sent to end a process, and can be caught. Running out of memory raises the last.
 const FATAL: [c_int; 10] = {
     use libc::*;
-    [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGPIPE, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU, SIGABRT]
+    [
+        SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGPIPE, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU, SIGABRT,
+    ]
 };
 
 /// The path of the unfinished output, or null. Whoever swaps it out owns it.
@@ -72,12 +74,17 @@ pub struct RemoveOnSignal(());
 
 impl RemoveOnSignal {
     /// Calls `create` with the signals held back, so that none comes between the file and the note of its name.
-    pub fn create(create: impl FnOnce() -> io::Result<NamedTempFile>) -> io::Result<(NamedTempFile, Self)> {
+    pub fn create(
+        create: impl FnOnce() -> io::Result<NamedTempFile>,
+    ) -> io::Result<(NamedTempFile, Self)> {
         let mut before = fatal_set();
         // SAFETY: both pointers are to live signal sets.
         unsafe { libc::pthread_sigmask(libc::SIG_BLOCK, &fatal_set(), &mut before) };
         let result = create().and_then(|file| {
-            UNFINISHED.store(CString::new(file.path().as_os_str().as_bytes())?.into_raw(), Ordering::SeqCst);
+            UNFINISHED.store(
+                CString::new(file.path().as_os_str().as_bytes())?.into_raw(),
+                Ordering::SeqCst,
+            );
             Ok((file, Self(())))
         });
         // SAFETY: the pointer is to a live signal set.

@@ -5,7 +5,10 @@ use std::ops::Range;
 /// Parses a whole number with an optional unit: `K`, `M`, `G` or `T`, alone or with `iB`, all powers of 1,024.
 pub fn parse(text: &str) -> Result<u64, &'static str> {
     const FORM: &str = "expected a whole number, alone or with K, M, G, KiB, MiB or GiB";
-    let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let (digits, unit) = text.split_at(
+        text.find(|c: char| !c.is_ascii_digit())
+            .unwrap_or(text.len()),
+    );
     let shift = match unit.to_ascii_lowercase().as_str() {
         _ if digits.is_empty() => return Err(FORM),
         "" => 0,
@@ -15,12 +18,18 @@ pub fn parse(text: &str) -> Result<u64, &'static str> {
         "t" | "tib" => 40,
         _ => return Err(FORM),
     };
-    digits.parse().ok().and_then(|count: u64| count.checked_mul(1 << shift)).ok_or("the size is too large")
+    digits
+        .parse()
+        .ok()
+        .and_then(|count: u64| count.checked_mul(1 << shift))
+        .ok_or("the size is too large")
 }
 
 /// Parses `START:LEN`.
 pub fn parse_range(text: &str) -> Result<Range<u64>, &'static str> {
-    let (start, len) = text.split_once(':').ok_or("expected START:LEN, as in 1G:4K")?;
+    let (start, len) = text
+        .split_once(':')
+        .ok_or("expected START:LEN, as in 1G:4K")?;
     let start = parse(start)?;
     Ok(start..start.saturating_add(parse(len)?))
 }
@@ -32,7 +41,11 @@ pub fn human(bytes: u64) -> String {
 
 /// A compressed size as a share of the original, or a dash if there is none.
 pub fn percent(compressed: u64, original: u64) -> String {
-    if original == 0 { "-".into() } else { format!("{:.2}%", 100.0 * compressed as f64 / original as f64) }
+    if original == 0 {
+        "-".into()
+    } else {
+        format!("{:.2}%", 100.0 * compressed as f64 / original as f64)
+    }
 }
 
 #[cfg(test)]
@@ -41,15 +54,33 @@ mod tests {
 
     #[test]
     fn units_are_powers_of_1024_in_either_case() {
-        for (text, size) in [("0", 0), ("7", 7), ("2k", 2048), ("2KiB", 2048), ("3mib", 3 << 20), ("5G", 5 << 30)] {
+        for (text, size) in [
+            ("0", 0),
+            ("7", 7),
+            ("2k", 2048),
+            ("2KiB", 2048),
+            ("3mib", 3 << 20),
+            ("5G", 5 << 30),
+        ] {
             assert_eq!(parse(text), Ok(size));
         }
     }
 
     #[test]
     fn refuses_what_is_ambiguous_or_too_large() {
-        for text in ["", "K", "-1", "+1", "1.5M", "1,000", "1 K", "1KB", "1é", "18446744073709551616", "17179869184G"]
-        {
+        for text in [
+            "",
+            "K",
+            "-1",
+            "+1",
+            "1.5M",
+            "1,000",
+            "1 K",
+            "1KB",
+            "1é",
+            "18446744073709551616",
+            "17179869184G",
+        ] {
             assert!(parse(text).is_err(), "{text}");
         }
     }

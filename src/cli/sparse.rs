@@ -10,7 +10,11 @@ static ZEROS: [u8; BLOCK_LEN] = [0; BLOCK_LEN];
 /// Does what `file.write(bytes)` would, in a regular file that holds no data but zeros where they go.
 pub fn write(mut file: &File, bytes: &[u8]) -> io::Result<usize> {
     let is_hole = bytes.starts_with(&ZEROS);
-    let len: usize = bytes.chunks(BLOCK_LEN).take_while(|block| (*block == ZEROS) == is_hole).map(<[u8]>::len).sum();
+    let len: usize = bytes
+        .chunks(BLOCK_LEN)
+        .take_while(|block| (*block == ZEROS) == is_hole)
+        .map(<[u8]>::len)
+        .sum();
     if !is_hole {
         return file.write(&bytes[..len]);
     }

@@ -11,20 +11,34 @@ use super::{console, memory};
 
 /// The fastest kernel that `ANSCOMP_CPU` allows.
 pub fn kernel() -> Result<Kernel> {
-    let Some(name) = variable("ANSCOMP_CPU") else { return Ok(Kernel::best()) };
-    Kernel::at_most(&name).with_context(|| format!("ANSCOMP_CPU is {name}, not one of {}", Kernel::NAMES.join(", ")))
+    let Some(name) = variable("ANSCOMP_CPU") else {
+        return Ok(Kernel::best());
+    };
+    Kernel::at_most(&name).with_context(|| {
+        format!(
+            "ANSCOMP_CPU is {name}, not one of {}",
+            Kernel::NAMES.join(", ")
+        )
+    })
 }
 
 /// The options that both directions share.
 pub fn common(threads: &Threads) -> Result<Options> {
     let threads = match (threads.threads, variable("ANSCOMP_THREADS")) {
         (Some(threads), _) => threads,
-        (None, Some(text)) => text.parse().ok().with_context(|| format!("ANSCOMP_THREADS is {text}, not a number"))?,
+        (None, Some(text)) => text
+            .parse()
+            .ok()
+            .with_context(|| format!("ANSCOMP_THREADS is {text}, not a number"))?,
         (None, None) => 0,
     };
     let options = unstable::with_kernel(Options::new(), kernel()?).threads(threads);
     // Half is left for the page cache and for the rest of the pipeline. A count that was asked for is obeyed.
-    Ok(if threads == 0 { options.memory_limit(memory::limit() / 2) } else { options })
+    Ok(if threads == 0 {
+        options.memory_limit(memory::limit() / 2)
+    } else {
+        options
+    })
 }
 
 /// The options of `c` and `bench`.
@@ -47,5 +61,7 @@ pub fn for_compression(coding: &Coding, threads: &Threads) -> Result<Options> {
 
 /// An environment variable, fit to print. An empty one counts as unset.
 fn variable(name: &str) -> Option<String> {
-    env::var_os(name).filter(|value| !value.is_empty()).map(console::escape)
+    env::var_os(name)
+        .filter(|value| !value.is_empty())
+        .map(console::escape)
 }

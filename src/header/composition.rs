@@ -51,6 +51,10 @@ pub fn read(mut units: u32, parts: &mut [u32], coded: &mut RangeDecoder) {
             }
             units -= size;
         }
-        *part = if later_parts > 0 { before - units } else { units };
+        *part = if later_parts > 0 {
+            before - units
+        } else {
+            units
+        };
     }
 }

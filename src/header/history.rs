@@ -12,7 +12,9 @@ const SCALES: u32 = 32;
 const MAX_ROOT: u32 = 511;
 const TOKENS: usize = 16;
 /// Differences are numbered 0, -1, 1, -2, 2 and so on. Each token stands for the numbers from one of these to the next.
-const TOKEN_STARTS: [u32; TOKENS + 1] = [0, 1, 2, 3, 4, 5, 6, 7, 9, 11, 15, 23, 39, 71, 135, 263, 1023];
+const TOKEN_STARTS: [u32; TOKENS + 1] = [
+    0, 1, 2, 3, 4, 5, 6, 7, 9, 11, 15, 23, 39, 71, 135, 263, 1023,
+];
 const WIDTHS: usize = 20;
 
 /// For each expected size of a difference, in half octaves, where each token's share starts. The shares follow
@@ -22,7 +24,11 @@ static SHARES: [[u16; TOKENS + 1]; WIDTHS] = {
     let mut width = 0;
     while width < WIDTHS {
         let sixteenths = half_octaves(width as u32) as u64;
-        let (spread, mut ends, mut token) = (12 + 3 * sixteenths + 5 * sixteenths * sixteenths / 8, [0; TOKENS + 1], 0);
+        let (spread, mut ends, mut token) = (
+            12 + 3 * sixteenths + 5 * sixteenths * sixteenths / 8,
+            [0; TOKENS + 1],
+            0,
+        );
         while token < TOKENS {
             let (first, next) = (TOKEN_STARTS[token] as u64, TOKEN_STARTS[token + 1] as u64);
             let size = (first + next + 1) / 4;
@@ -31,7 +37,8 @@ static SHARES: [[u16; TOKENS + 1]; WIDTHS] = {
             token += 1;
         }
         while token > 0 {
-            shares[width][token] = (ends[token] * (CERTAIN as u64 - 64) / ends[TOKENS]) as u16 + 4 * token as u16;
+            shares[width][token] =
+                (ends[token] * (CERTAIN as u64 - 64) / ends[TOKENS]) as u16 + 4 * token as u16;
             token -= 1;
         }
         width += 1;
@@ -69,7 +76,10 @@ struct Drift {
 }
 
 impl Drift {
-    const START: Self = Self { sizes: 768, bases: 768 };
+    const START: Self = Self {
+        sizes: 768,
+        bases: 768,
+    };
     const BASE: u32 = 12;
 
     #[inline(always)]
@@ -102,7 +112,8 @@ fn whole_root(value: u32) -> u32 {
 fn predict(earlier: &Packed<u32>, scale: u32) -> Packed<u32> {
     let mut predicted = [0; 256];
     for (predicted, &units) in predicted.iter_mut().zip(earlier) {
-        *predicted = whole_root(((u64::from(units) * u64::from(half_octaves(scale))) >> 14) as u32).div_ceil(2);
+        *predicted = whole_root(((u64::from(units) * u64::from(half_octaves(scale))) >> 14) as u32)
+            .div_ceil(2);
     }
     predicted
 }
@@ -119,13 +130,25 @@ impl History {
         let (least, mut roots) = ((LEAST_PROBABILITY * total).sqrt(), [0; 256]);
 
         for at in 0..256 {
-            let (exact, guess) = ((target.probabilities[at] * total - 0.25).max(0.0).sqrt(), float(predicted[at]));
+            let (exact, guess) = (
+                (target.probabilities[at] * total - 0.25).max(0.0).sqrt(),
+                float(predicted[at]),
+            );
             // A smaller difference is cheaper, so rounding leans towards the prediction.
             let root = (exact + if exact > guess { 0.35 } else { 0.65 }) as u32;
             // Roots below that of the least probability that a slot stands for all give the same table.
-            roots[at] = if exact < least { predicted[at].min((least as u32).max(root)) } else { root };
+            roots[at] = if exact < least {
+                predicted[at].min((least as u32).max(root))
+            } else {
+                root
+            };
         }
-        Self { scale, predicted, roots, symbols: target.alphabet.len() }
+        Self {
+            scale,
+            predicted,
+            roots,
+            symbols: target.alphabet.len(),
+        }
     }
 
     pub fn bits(&self) -> f32 {
@@ -134,7 +157,8 @@ impl History {
             while at < TOKENS * WIDTHS {
                 let (shares, token) = (&SHARES[at / TOKENS], at % TOKENS);
                 let numbers = (TOKEN_STARTS[token + 1] - TOKEN_STARTS[token]) as f32;
-                bits[at / TOKENS][token] = log2(numbers * CERTAIN as f32 / (shares[token + 1] - shares[token]) as f32);
+                bits[at / TOKENS][token] =
+                    log2(numbers * CERTAIN as f32 / (shares[token + 1] - shares[token]) as f32);
                 at += 1;
             }
             bits
@@ -147,7 +171,10 @@ impl History {
     #[inline(always)]
     pub fn weights(&self) -> Packed<u32> {
         let mut weights = [0; 256];
-        weights[..self.symbols].iter_mut().zip(&self.roots).for_each(|(weight, root)| *weight = 4 * root * root + 1);
+        weights[..self.symbols]
+            .iter_mut()
+            .zip(&self.roots)
+            .for_each(|(weight, root)| *weight = 4 * root * root + 1);
         weights
     }
 
@@ -176,23 +203,45 @@ impl History {
     }
 
     #[inline(always)]
-    pub fn read(earlier: &Packed<u32>, symbols: usize, coded: &mut RangeDecoder) -> Result<Self, Fault> {
+    pub fn read(
+        earlier: &Packed<u32>,
+        symbols: usize,
+        coded: &mut RangeDecoder,
+    ) -> Result<Self, Fault> {
         let scale = coded.uniform(SCALES);
         let (predicted, mut roots, mut drift) = (predict(earlier, scale), [0; 256], Drift::START);
         for (root, &predicted) in roots[..symbols].iter_mut().zip(&predicted) {
             let shares = &SHARES[drift.width(predicted)];
             let token = coded.share(CERTAIN, |point| {
-                let token =
-                    usize::from(shares[1..].iter().map(|&end| u16::from(end <= point as u16)).sum::<u16>()) % TOKENS;
-                (token, shares[token].into(), (shares[token + 1] - shares[token]).into())
+                let token = usize::from(
+                    shares[1..]
+                        .iter()
+                        .map(|&end| u16::from(end <= point as u16))
+                        .sum::<u16>(),
+                ) % TOKENS;
+                (
+                    token,
+                    shares[token].into(),
+                    (shares[token + 1] - shares[token]).into(),
+                )
             });
             let numbers = TOKEN_STARTS[token + 1] - TOKEN_STARTS[token];
-            let number = TOKEN_STARTS[token] + if numbers > 1 { coded.uniform(numbers) } else { 0 };
+            let number = TOKEN_STARTS[token]
+                + if numbers > 1 {
+                    coded.uniform(numbers)
+                } else {
+                    0
+                };
             *root = predicted.wrapping_add((number / 2) ^ (number % 2).wrapping_neg());
             ensure(*root <= MAX_ROOT, "a history header's root is out of range")?;
             drift.learn(predicted, number);
         }
-        Ok(Self { scale, predicted, roots, symbols })
+        Ok(Self {
+            scale,
+            predicted,
+            roots,
+            symbols,
+        })
     }
 }
 

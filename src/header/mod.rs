@@ -48,7 +48,12 @@ pub struct Choice {
 /// Fits and prices every encoding, or the `forced` one, and takes the least header bits + `N · ΔH`.
 ///
 /// History needs an `earlier` table, and without one the choice is free. At least one count must be above 0.
-pub fn choose(kernel: Kernel, counts: &Counts, earlier: Option<&Distribution>, forced: Option<Header>) -> Choice {
+pub fn choose(
+    kernel: Kernel,
+    counts: &Counts,
+    earlier: Option<&Distribution>,
+    forced: Option<Header>,
+) -> Choice {
     let forced = forced.filter(|&header| header != Header::History || earlier.is_some());
     let allowed = |header| forced.is_none_or(|forced| forced == header);
     kernel.run(
@@ -63,7 +68,11 @@ pub fn choose(kernel: Kernel, counts: &Counts, earlier: Option<&Distribution>, f
                     (Header::History, None) => continue,
                     (Header::History, Some(earlier)) => {
                         let history = History::fit(&target, &target.alphabet.pack(earlier.units()));
-                        (history.weights(), history.bits(), Description::History(Box::new(history)))
+                        (
+                            history.weights(),
+                            history.bits(),
+                            Description::History(Box::new(history)),
+                        )
                     }
                     (Header::Pvq, _) => {
                         let pvq = Pvq::fit(&target);
@@ -71,7 +80,11 @@ pub fn choose(kernel: Kernel, counts: &Counts, earlier: Option<&Distribution>, f
                     }
                     (Header::Buckets | Header::Tree, _) => {
                         let cdf = Cdf::fit(&target, &cuts, header == Header::Tree);
-                        (cdf.weights(), cdf.bits_outside_trees(), Description::Cdf(Box::new(cdf)))
+                        (
+                            cdf.weights(),
+                            cdf.bits_outside_trees(),
+                            Description::Cdf(Box::new(cdf)),
+                        )
                     }
                 };
                 let loss = target.loss(&weights);
@@ -79,12 +92,22 @@ pub fn choose(kernel: Kernel, counts: &Counts, earlier: Option<&Distribution>, f
                     bits += cdf.bits_of_trees();
                 }
                 if bits + loss < least {
-                    (best, least) = (Some((header, weights, bits, loss, description)), bits + loss);
+                    (best, least) = (
+                        Some((header, weights, bits, loss, description)),
+                        bits + loss,
+                    );
                 }
             }
-            let (header, weights, bits, loss, description) = best.expect("some encoding is allowed");
+            let (header, weights, bits, loss, description) =
+                best.expect("some encoding is allowed");
             let distribution = Distribution::new(&target.alphabet.unpack(&weights));
-            Choice { header, distribution, bits, loss, description }
+            Choice {
+                header,
+                distribution,
+                bits,
+                loss,
+                description,
+            }
         },
     )
 }
@@ -92,12 +115,16 @@ pub fn choose(kernel: Kernel, counts: &Counts, earlier: Option<&Distribution>, f
 /// `N · ΔH` for coding `counts` with a table that exists already; `None` if it lacks one of their symbols.
 pub fn loss(kernel: Kernel, counts: &Counts, table: &Distribution) -> Option<f32> {
     let units = table.units();
-    counts.iter().zip(units).all(|(&count, &units)| count == 0 || units > 0).then(|| {
-        kernel.run(
-            #[inline(always)]
-            || Target::over(Alphabet::new(|_| true), counts).loss(units),
-        )
-    })
+    counts
+        .iter()
+        .zip(units)
+        .all(|(&count, &units)| count == 0 || units > 0)
+        .then(|| {
+            kernel.run(
+                #[inline(always)]
+                || Target::over(Alphabet::new(|_| true), counts).loss(units),
+            )
+        })
 }
 
 /// Writes or reads the headers of one channel. It learns, from each to the next, how their sets of symbols behave.
@@ -121,10 +148,17 @@ impl HeaderCoder {
     pub fn write(&mut self, choice: &Choice, earlier: Option<&Distribution>, sink: &mut impl Sink) {
         let mut last = false;
         for (symbol, &units) in choice.distribution.units().iter().enumerate() {
-            self.presence[Self::expectation(symbol, earlier)][usize::from(last)].write(units > 0, sink);
+            self.presence[Self::expectation(symbol, earlier)][usize::from(last)]
+                .write(units > 0, sink);
             last = units > 0;
         }
-        sink.uniform(ENCODINGS.iter().take_while(|&&header| header != choice.header).count() as u32, ENCODING_IDS);
+        sink.uniform(
+            ENCODINGS
+                .iter()
+                .take_while(|&&header| header != choice.header)
+                .count() as u32,
+            ENCODING_IDS,
+        );
         match &choice.description {
             Description::Pvq(pvq) => pvq.write(sink),
             Description::Cdf(cdf) => cdf.write(sink),
@@ -146,17 +180,22 @@ impl HeaderCoder {
                 let alphabet = Alphabet::new(
                     #[inline(always)]
                     |symbol| {
-                        last = self.presence[Self::expectation(symbol, earlier)][usize::from(last)].read(&mut coded);
+                        last = self.presence[Self::expectation(symbol, earlier)][usize::from(last)]
+                            .read(&mut coded);
                         last
                     },
                 );
                 let symbols = alphabet.len();
                 ensure(symbols > 0, "a table has no symbols")?;
                 let id = coded.uniform(ENCODING_IDS) as usize;
-                let header = *ENCODINGS.get(id).ok_or(Fault::Unsupported("header encoding"))?;
+                let header = *ENCODINGS
+                    .get(id)
+                    .ok_or(Fault::Unsupported("header encoding"))?;
                 let weights = if header == Header::History {
-                    let earlier = earlier.ok_or(Fault::Corrupt("a history header has no earlier table"))?;
-                    let history = History::read(&alphabet.pack(earlier.units()), symbols, &mut coded)?;
+                    let earlier =
+                        earlier.ok_or(Fault::Corrupt("a history header has no earlier table"))?;
+                    let history =
+                        History::read(&alphabet.pack(earlier.units()), symbols, &mut coded)?;
                     *source = coded;
                     history.weights()
                 } else {

@@ -19,7 +19,11 @@ pub trait Sink {
     /// Codes a bit that is false with the probability `false_chance / CERTAIN`.
     #[inline(always)]
     fn bit(&mut self, bit: bool, false_chance: u32) {
-        let (start, size) = if bit { (false_chance, CERTAIN - false_chance) } else { (0, false_chance) };
+        let (start, size) = if bit {
+            (false_chance, CERTAIN - false_chance)
+        } else {
+            (0, false_chance)
+        };
         self.share(start, size, CERTAIN);
     }
 
@@ -60,7 +64,11 @@ impl Sink for Price {
 /// The range that a share leaves, given the range of one unit of the total.
 #[inline(always)]
 fn narrowed(range: u64, unit: u64, start: u32, size: u32, total: u32) -> u64 {
-    if start + size == total { range - unit * u64::from(start) } else { unit * u64::from(size) }
+    if start + size == total {
+        range - unit * u64::from(start)
+    } else {
+        unit * u64::from(size)
+    }
 }
 
 /// The bits, in whole bytes, that bring a range back above 2^24.
@@ -77,7 +85,11 @@ pub struct RangeEncoder {
 
 impl Default for RangeEncoder {
     fn default() -> Self {
-        Self { bytes: Vec::with_capacity(1024), low: 0, range: 1 << 32 }
+        Self {
+            bytes: Vec::with_capacity(1024),
+            low: 0,
+            range: 1 << 32,
+        }
     }
 }
 
@@ -93,7 +105,8 @@ impl RangeEncoder {
             }
         }
         let len = self.bytes.len();
-        self.bytes.extend_from_slice(&(self.low as u32).to_be_bytes());
+        self.bytes
+            .extend_from_slice(&(self.low as u32).to_be_bytes());
         self.bytes.truncate(len + bits as usize / 8);
         self.low = self.low << bits & 0xffff_ffff;
     }
@@ -102,7 +115,11 @@ impl RangeEncoder {
     pub fn finish(mut self) -> Vec<u8> {
         self.low = self.low.next_multiple_of(1 << 24);
         self.shift_out(8);
-        let len = self.bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
+        let len = self
+            .bytes
+            .iter()
+            .rposition(|&byte| byte != 0)
+            .map_or(0, |last| last + 1);
         self.bytes.truncate(len);
         self.bytes
     }
@@ -131,7 +148,12 @@ pub struct RangeDecoder<'a> {
 
 impl<'a> RangeDecoder<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        Self { bytes, read: 4, point: u32::from_be_bytes(padded(bytes, 0)).into(), range: 1 << 32 }
+        Self {
+            bytes,
+            read: 4,
+            point: u32::from_be_bytes(padded(bytes, 0)).into(),
+            range: 1 << 32,
+        }
     }
 
     /// How much has been decoded so far, in bits.
@@ -146,7 +168,10 @@ impl<'a> RangeDecoder<'a> {
 
     #[inline(always)]
     fn consume(&mut self, start: u64, range: u64) {
-        let (bits, next) = (shortfall(range), u32::from_be_bytes(padded(self.bytes, self.read)));
+        let (bits, next) = (
+            shortfall(range),
+            u32::from_be_bytes(padded(self.bytes, self.read)),
+        );
         self.point = ((self.point - start) << 32 | u64::from(next)) >> (32 - bits);
         self.range = range << bits;
         self.read += bits as usize / 8;
@@ -157,7 +182,10 @@ impl<'a> RangeDecoder<'a> {
     pub fn share<T>(&mut self, total: u32, find: impl FnOnce(u32) -> (T, u32, u32)) -> T {
         let unit = self.range / u64::from(total);
         let (value, start, size) = find(((self.point / unit) as u32).min(total - 1));
-        self.consume(unit * u64::from(start), narrowed(self.range, unit, start, size, total));
+        self.consume(
+            unit * u64::from(start),
+            narrowed(self.range, unit, start, size, total),
+        );
         value
     }
 
@@ -165,7 +193,8 @@ impl<'a> RangeDecoder<'a> {
     pub fn bit(&mut self, false_chance: u32) -> bool {
         let bound = (self.range >> CHANCE_BITS) * u64::from(false_chance);
         let bit = self.point >= bound;
-        let (start, range) = std::hint::select_unpredictable(bit, (bound, self.range - bound), (0, bound));
+        let (start, range) =
+            std::hint::select_unpredictable(bit, (bound, self.range - bound), (0, bound));
         self.consume(start, range);
         bit
     }
@@ -199,7 +228,10 @@ pub struct Adaptive {
 
 impl Default for Adaptive {
     fn default() -> Self {
-        Self { false_chance: CERTAIN / 2, seen: 0 }
+        Self {
+            false_chance: CERTAIN / 2,
+            seen: 0,
+        }
     }
 }
 
@@ -207,8 +239,12 @@ impl Adaptive {
     #[inline(always)]
     fn learn(&mut self, bit: bool) {
         let rate = (self.seen + 2).ilog2();
-        let (down, up) = (self.false_chance >> rate, (CERTAIN - self.false_chance) >> rate);
-        self.false_chance = std::hint::select_unpredictable(bit, self.false_chance - down, self.false_chance + up);
+        let (down, up) = (
+            self.false_chance >> rate,
+            (CERTAIN - self.false_chance) >> rate,
+        );
+        self.false_chance =
+            std::hint::select_unpredictable(bit, self.false_chance - down, self.false_chance + up);
         self.seen = (self.seen + 1).min(30);
     }
 
@@ -236,9 +272,18 @@ mod tests {
         let mut random = Random::new(7);
         for len in 0..400 {
             let mut step = || {
-                let (total, chance) = (1 + random.below(1 << 12) as u32, 1 + random.below(CERTAIN as usize - 1) as u32);
+                let (total, chance) = (
+                    1 + random.below(1 << 12) as u32,
+                    1 + random.below(CERTAIN as usize - 1) as u32,
+                );
                 let number = random.below(1 << 31) >> random.below(32);
-                (random.below(total as usize) as u32, total, random.below(2) == 1, chance, number)
+                (
+                    random.below(total as usize) as u32,
+                    total,
+                    random.below(2) == 1,
+                    chance,
+                    number,
+                )
             };
             let steps: Vec<_> = (0..len).map(|_| step()).collect();
             fn send(steps: &[(u32, u32, bool, u32, usize)], sink: &mut impl Sink) {
@@ -255,7 +300,14 @@ mod tests {
             assert!(bytes.len() as f32 <= price.0 / 8.0 + 1.5);
             let mut decoder = RangeDecoder::new(&bytes);
             for &(value, total, bit, chance, number) in &steps {
-                assert_eq!((decoder.uniform(total), decoder.bit(chance), decoder.number()), (value, bit, number));
+                assert_eq!(
+                    (
+                        decoder.uniform(total),
+                        decoder.bit(chance),
+                        decoder.number()
+                    ),
+                    (value, bit, number)
+                );
             }
             assert!(decoder.is_finished());
         }

@@ -39,7 +39,10 @@ impl Alphabet {
     #[inline(always)]
     pub fn pack(&self, values: &[u32; 256]) -> Packed<u32> {
         let mut packed = [0; 256];
-        packed.iter_mut().zip(&self.symbols[..self.len]).for_each(|(to, &symbol)| *to = values[usize::from(symbol)]);
+        packed
+            .iter_mut()
+            .zip(&self.symbols[..self.len])
+            .for_each(|(to, &symbol)| *to = values[usize::from(symbol)]);
         packed
     }
 
@@ -47,7 +50,10 @@ impl Alphabet {
     #[inline(always)]
     pub fn unpack(&self, packed: &Packed<u32>) -> [u32; 256] {
         let mut values = [0; 256];
-        packed.iter().zip(&self.symbols[..self.len]).for_each(|(&from, &symbol)| values[usize::from(symbol)] = from);
+        packed
+            .iter()
+            .zip(&self.symbols[..self.len])
+            .for_each(|(&from, &symbol)| values[usize::from(symbol)] = from);
         values
     }
 }
@@ -71,8 +77,15 @@ impl Target {
     pub fn over(alphabet: Alphabet, counts: &Counts) -> Self {
         let (counts, len) = (alphabet.pack(counts), float(counts.iter().sum()));
         let mut probabilities = [0.0; 256];
-        probabilities.iter_mut().zip(counts).for_each(|(probability, count)| *probability = float(count) / len);
-        Self { alphabet, probabilities, len }
+        probabilities
+            .iter_mut()
+            .zip(counts)
+            .for_each(|(probability, count)| *probability = float(count) / len);
+        Self {
+            alphabet,
+            probabilities,
+            len,
+        }
     }
 
     /// The `N` for which a header should balance its own bits against `N · ΔH`.
@@ -87,7 +100,11 @@ impl Target {
         let least = LEAST_PROBABILITY * float(weights.iter().sum());
         let mut coded = [0.0; 256];
         for (coded, &weight) in coded.iter_mut().zip(weights) {
-            *coded = if weight == 0 { 0.0 } else { float(weight).max(least) };
+            *coded = if weight == 0 {
+                0.0
+            } else {
+                float(weight).max(least)
+            };
         }
         let total = sum(|at| coded[at]);
         let excess = sum(

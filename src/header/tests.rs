@@ -32,8 +32,18 @@ fn every_encoding_round_trips_arbitrary_distributions_on_every_kernel() {
             assert!((0..256).all(|symbol| (counts[symbol] > 0) == (choice.distribution.units()[symbol] > 0)));
             let bytes = written(&choice, earlier.as_ref());
             for &kernel in &kernels {
-                assert_eq!(written(&choose(kernel, &counts, earlier.as_ref(), Some(header)), earlier.as_ref()), bytes);
-                let read = HeaderCoder::default().read(kernel, earlier.as_ref(), &mut RangeDecoder::new(&bytes));
+                assert_eq!(
+                    written(
+                        &choose(kernel, &counts, earlier.as_ref(), Some(header)),
+                        earlier.as_ref()
+                    ),
+                    bytes
+                );
+                let read = HeaderCoder::default().read(
+                    kernel,
+                    earlier.as_ref(),
+                    &mut RangeDecoder::new(&bytes),
+                );
                 assert_eq!(read, Ok((choice.header, choice.distribution.clone())));
             }
         }
@@ -46,12 +56,18 @@ fn every_encoding_wins_on_some_distributions_and_none_beats_the_choice() {
     for (counts, earlier) in cases(9, 1500) {
         let length = |forced| {
             let choice = choose(Kernel::best(), &counts, earlier.as_ref(), forced);
-            (choice.header, written(&choice, earlier.as_ref()).len() as f32 + choice.loss / 8.0)
+            (
+                choice.header,
+                written(&choice, earlier.as_ref()).len() as f32 + choice.loss / 8.0,
+            )
         };
         let (chosen, least) = length(None);
         for (header, wins) in ENCODINGS.into_iter().zip(&mut wins) {
             *wins += usize::from(header == chosen);
-            assert!(least <= length(Some(header)).1 + 8.0, "{header:?} beats {chosen:?} on {counts:?}");
+            assert!(
+                least <= length(Some(header)).1 + 8.0,
+                "{header:?} beats {chosen:?} on {counts:?}"
+            );
         }
     }
     assert!(wins.iter().all(|&wins| wins >= 10), "{wins:?}");
@@ -64,9 +80,11 @@ fn arbitrary_bytes_give_a_usable_distribution_or_a_fault() {
     for (_, earlier) in cases(11, 6000) {
         let len = random.below(300);
         let bytes = random.bytes(len);
-        if let Ok((_, table)) =
-            HeaderCoder::default().read(Kernel::best(), earlier.as_ref(), &mut RangeDecoder::new(&bytes))
-        {
+        if let Ok((_, table)) = HeaderCoder::default().read(
+            Kernel::best(),
+            earlier.as_ref(),
+            &mut RangeDecoder::new(&bytes),
+        ) {
             assert!(table.units().iter().sum::<u32>().abs_diff(1 << 16) <= 256);
             accepted += 1;
         }

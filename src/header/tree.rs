@@ -30,10 +30,19 @@ static STARTS: [[u16; 257]; 256] = {
 #[inline(always)]
 pub fn leaves(cuts: &[u32], bucket_bits: u32, cells: &mut [Cell]) {
     let mut differences = [u32::MAX; 257];
-    differences[1..].iter_mut().zip(cuts.windows(2)).for_each(|(difference, pair)| *difference = pair[0] ^ pair[1]);
+    differences[1..]
+        .iter_mut()
+        .zip(cuts.windows(2))
+        .for_each(|(difference, pair)| *difference = pair[0] ^ pair[1]);
     for ((cell, &cut), near) in cells.iter_mut().zip(cuts).zip(differences.windows(2)) {
-        let width = 1 << (near[0].min(near[1]) | 1).ilog2().min(CUT_BITS - bucket_bits);
-        *cell = Cell { start: cut & !(width - 1), width };
+        let width = 1
+            << (near[0].min(near[1]) | 1)
+                .ilog2()
+                .min(CUT_BITS - bucket_bits);
+        *cell = Cell {
+            start: cut & !(width - 1),
+            width,
+        };
     }
 }
 
@@ -42,7 +51,11 @@ pub fn write(leaves: &[Cell], depth: u32, sink: &mut impl Sink) {
     if leaves.len() > 1 {
         let left = leaves.partition_point(|leaf| leaf.start >> (CUT_BITS - 1 - depth) & 1 == 0);
         let starts = &STARTS[leaves.len()];
-        sink.share(starts[left].into(), (starts[left + 1] - starts[left]).into(), starts[leaves.len() + 1].into());
+        sink.share(
+            starts[left].into(),
+            (starts[left + 1] - starts[left]).into(),
+            starts[leaves.len() + 1].into(),
+        );
         write(&leaves[..left], depth + 1, sink);
         write(&leaves[left..], depth + 1, sink);
     }
@@ -54,13 +67,34 @@ pub fn read(node: Cell, leaves: &mut [Cell], coded: &mut RangeDecoder) -> Result
         leaves.fill(node);
         return Ok(());
     }
-    ensure(node.width > 1 << (CUT_BITS - MAX_DEPTH), "a header's tree is too deep")?;
+    ensure(
+        node.width > 1 << (CUT_BITS - MAX_DEPTH),
+        "a header's tree is too deep",
+    )?;
     let starts = &STARTS[leaves.len()][..leaves.len() + 2];
     let left = coded.share(starts[leaves.len() + 1].into(), |point| {
         let left = starts.partition_point(|&start| u32::from(start) <= point) - 1;
-        (left, starts[left].into(), (starts[left + 1] - starts[left]).into())
+        (
+            left,
+            starts[left].into(),
+            (starts[left + 1] - starts[left]).into(),
+        )
     });
     let ((left, right), width) = (leaves.split_at_mut(left), node.width / 2);
-    read(Cell { start: node.start, width }, left, coded)?;
-    read(Cell { start: node.start + width, width }, right, coded)
+    read(
+        Cell {
+            start: node.start,
+            width,
+        },
+        left,
+        coded,
+    )?;
+    read(
+        Cell {
+            start: node.start + width,
+            width,
+        },
+        right,
+        coded,
+    )
 }

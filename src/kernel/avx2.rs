@@ -45,7 +45,11 @@ fn compression(chosen: __m256i) -> (__m256i, usize, usize) {
     let (low, high) = (&COMPRESS[set as usize & 255], &COMPRESS[set as usize >> 24]);
     // SAFETY: each row of the table has 16 bytes.
     let shuffle = unsafe { _mm256_loadu2_m128i(high.as_ptr().cast(), low.as_ptr().cast()) };
-    (shuffle, (set as u16).count_ones() as usize, set.count_ones() as usize)
+    (
+        shuffle,
+        (set as u16).count_ones() as usize,
+        set.count_ones() as usize,
+    )
 }
 
 /// Four indices, which are bytes or 16-bit words, in fewer loads than that.
@@ -60,7 +64,10 @@ unsafe fn four<T>(indices: *const T) -> [usize; 4] {
         if size_of::<T>() == 1 {
             return pairs.read_unaligned().to_le_bytes().map(usize::from);
         }
-        let (low, high) = (pairs.read_volatile() as usize, pairs.add(1).read_volatile() as usize);
+        let (low, high) = (
+            pairs.read_volatile() as usize,
+            pairs.add(1).read_volatile() as usize,
+        );
         [low & 0xffff, low >> 16, high & 0xffff, high >> 16]
     }
 }
@@ -107,9 +114,15 @@ unsafe fn look_up<T>(table: *const u32, indices: *const T) -> (__m256i, __m256i)
     // SAFETY: the caller vouches for all of it.
     unsafe {
         let (low, high) = (eight(table, indices), eight(table, indices.add(8)));
-        let (even, odd) = (_mm256_setr_m128i(low.0, high.0), _mm256_setr_m128i(low.1, high.1));
+        let (even, odd) = (
+            _mm256_setr_m128i(low.0, high.0),
+            _mm256_setr_m128i(low.1, high.1),
+        );
         let low_halves = _mm256_blend_epi16::<0xaa>(even, _mm256_slli_epi32::<16>(odd));
-        (low_halves, _mm256_blend_epi16::<0xaa>(_mm256_srli_epi32::<16>(even), odd))
+        (
+            low_halves,
+            _mm256_blend_epi16::<0xaa>(_mm256_srli_epi32::<16>(even), odd),
+        )
     }
 }
 
@@ -166,14 +179,20 @@ const LOW_BYTES: i64 = 0x0e0c_0a08_0604_0200;
 #[inline]
 #[target_feature(enable = "avx2")]
 fn power(keys: __m256i) -> __m256i {
-    _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(_mm_set_epi64x(0x0102_0408_1020_4080, 0)), keys)
+    _mm256_shuffle_epi8(
+        _mm256_broadcastsi128_si256(_mm_set_epi64x(0x0102_0408_1020_4080, 0)),
+        keys,
+    )
 }
 
 /// The 16 bits that are `power` times further down the 32 of `high` and `low`.
 #[inline]
 #[target_feature(enable = "avx2")]
 fn shift_in(high: __m256i, low: __m256i, power: __m256i) -> __m256i {
-    _mm256_or_si256(_mm256_mullo_epi16(high, power), _mm256_mulhi_epu16(low, power))
+    _mm256_or_si256(
+        _mm256_mullo_epi16(high, power),
+        _mm256_mulhi_epu16(low, power),
+    )
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
@@ -184,13 +203,23 @@ pub fn decode<const LANES: usize>(
     out: &mut [u8],
 ) -> (usize, usize) {
     // Each lane keeps the key of `15 - used`, which turns negative when its word is used up.
-    lanes.used.iter_mut().for_each(|used| *used = ((*used & 15) * 0x0101) ^ OPPOSITE_KEY);
+    lanes
+        .used
+        .iter_mut()
+        .for_each(|used| *used = ((*used & 15) * 0x0101) ^ OPPOSITE_KEY);
     let base = black_box(std::ptr::from_mut(lanes));
     // SAFETY: `base` points to the lanes. One opaque base for all three arrays also leaves more registers free.
-    let [states, word, used] = unsafe { [&raw mut (*base).state, &raw mut (*base).word, &raw mut (*base).used] }
-        .map(|all| all.cast::<__m256i>());
+    let [states, word, used] = unsafe {
+        [
+            &raw mut (*base).state,
+            &raw mut (*base).word,
+            &raw mut (*base).used,
+        ]
+    }
+    .map(|all| all.cast::<__m256i>());
     let low_bytes = black_box(_mm256_broadcastsi128_si256(_mm_set_epi64x(-1, LOW_BYTES)));
-    let (table, stream, mut taken, mut written) = (table.as_ptr(), words.as_ptr().cast::<u16>(), 0, 0);
+    let (table, stream, mut taken, mut written) =
+        (table.as_ptr(), words.as_ptr().cast::<u16>(), 0, 0);
     for row in out.as_chunks_mut::<LANES>().0 {
         if words.len() - 2 * taken < ROW_REACH {
             break;
@@ -209,23 +238,46 @@ pub fn decode<const LANES: usize>(
                     if group + 1 < LANES / 16 {
                         entries = look_up::<u16>(table, states.add(group + 1).cast());
                     }
-                    let (bits, before, current) = (doubled(high), used.add(group).read(), word.add(group).read());
+                    let (bits, before, current) = (
+                        doubled(high),
+                        used.add(group).read(),
+                        word.add(group).read(),
+                    );
                     let after = _mm256_sub_epi8(before, bits);
-                    let refills = _mm256_movemask_epi8(_mm256_shuffle_epi8(after, low_bytes)) as u32 as usize;
-                    let (shuffles, low, words) =
-                        (EXPAND.as_ptr().cast::<u8>(), (refills & 255) << 4, stream.add(taken));
-                    let shuffle = _mm256_loadu2_m128i(shuffles.add(refills >> 12).cast(), shuffles.add(low).cast());
-                    let words = _mm256_loadu2_m128i(words.add(low.count_ones() as usize).cast(), words.cast());
+                    let refills =
+                        _mm256_movemask_epi8(_mm256_shuffle_epi8(after, low_bytes)) as u32 as usize;
+                    let (shuffles, low, words) = (
+                        EXPAND.as_ptr().cast::<u8>(),
+                        (refills & 255) << 4,
+                        stream.add(taken),
+                    );
+                    let shuffle = _mm256_loadu2_m128i(
+                        shuffles.add(refills >> 12).cast(),
+                        shuffles.add(low).cast(),
+                    );
+                    let words = _mm256_loadu2_m128i(
+                        words.add(low.count_ones() as usize).cast(),
+                        words.cast(),
+                    );
                     let incoming = _mm256_shuffle_epi8(words, shuffle);
                     let ahead = shift_in(current, incoming, power(before));
-                    let step = power(_mm256_xor_si256(bits, _mm256_set1_epi16(OPPOSITE_KEY as i16)));
+                    let step = power(_mm256_xor_si256(
+                        bits,
+                        _mm256_set1_epi16(OPPOSITE_KEY as i16),
+                    ));
                     states.add(group).write(shift_in(next, ahead, step));
-                    word.add(group).write(_mm256_blendv_epi8(incoming, current, shuffle));
-                    used.add(group).write(_mm256_and_si256(after, _mm256_set1_epi8(15)));
-                    (taken, *half) = (taken + refills.count_ones() as usize, _mm256_srli_epi16::<8>(high));
+                    word.add(group)
+                        .write(_mm256_blendv_epi8(incoming, current, shuffle));
+                    used.add(group)
+                        .write(_mm256_and_si256(after, _mm256_set1_epi8(15)));
+                    (taken, *half) = (
+                        taken + refills.count_ones() as usize,
+                        _mm256_srli_epi16::<8>(high),
+                    );
                 }
             }
-            let packed = _mm256_permute4x64_epi64::<0xd8>(_mm256_packus_epi16(halves[0], halves[1]));
+            let packed =
+                _mm256_permute4x64_epi64::<0xd8>(_mm256_packus_epi16(halves[0], halves[1]));
             // SAFETY: `symbols` has 32 bytes.
             unsafe { _mm256_storeu_si256(symbols.as_mut_ptr().cast(), packed) };
         }
@@ -243,12 +295,17 @@ pub fn encode<const LANES: usize, const PAIRS: bool>(
     words: &mut [u8],
 ) -> usize {
     assert!(words.len() >= Kernel::encode_room(rows.len()));
-    lanes.used.iter_mut().for_each(|used| *used = ((*used & 15) * 0x0101) ^ KEY);
+    lanes
+        .used
+        .iter_mut()
+        .for_each(|used| *used = ((*used & 15) * 0x0101) ^ KEY);
     let low_bytes = black_box(_mm256_set1_epi64x(LOW_BYTES));
-    let [states, word, used] =
-        [&mut lanes.state, &mut lanes.word, &mut lanes.used].map(|all| all.as_mut_ptr().cast::<__m256i>());
+    let [states, word, used] = [&mut lanes.state, &mut lanes.word, &mut lanes.used]
+        .map(|all| all.as_mut_ptr().cast::<__m256i>());
     let mut scratch = [[_mm256_setzero_si256(); MAX_LANES / 16]; 3];
-    let [indices, biases, offsets] = black_box(&mut scratch).each_mut().map(|vectors| vectors.as_mut_ptr());
+    let [indices, biases, offsets] = black_box(&mut scratch)
+        .each_mut()
+        .map(|vectors| vectors.as_mut_ptr());
     let rows = rows.as_chunks::<LANES>().0;
     let mut start = words.len();
     for at in (usize::from(PAIRS)..rows.len()).rev() {
@@ -256,9 +313,13 @@ pub fn encode<const LANES: usize, const PAIRS: bool>(
         for group in (0..if PAIRS { LANES / 16 } else { 0 }).rev() {
             // SAFETY: the group lies inside the row, and inside `indices`.
             unsafe {
-                let widened =
-                    |row: usize| _mm256_cvtepu8_epi16(_mm_loadu_si128(rows[row].as_ptr().add(16 * group).cast()));
-                indices.add(group).write(_mm256_or_si256(_mm256_slli_epi16::<8>(widened(at - 1)), widened(at)));
+                let widened = |row: usize| {
+                    _mm256_cvtepu8_epi16(_mm_loadu_si128(rows[row].as_ptr().add(16 * group).cast()))
+                };
+                indices.add(group).write(_mm256_or_si256(
+                    _mm256_slli_epi16::<8>(widened(at - 1)),
+                    widened(at),
+                ));
             }
         }
         for group in (0..LANES / 16).rev() {
@@ -278,30 +339,44 @@ pub fn encode<const LANES: usize, const PAIRS: bool>(
             // and takes no more, and the room for that was checked above.
             unsafe {
                 let (bias, offset) = (biases.add(group).read(), offsets.add(group).read());
-                let (state, shed, before) = (states.add(group).read(), word.add(group).read(), used.add(group).read());
+                let (state, shed, before) = (
+                    states.add(group).read(),
+                    word.add(group).read(),
+                    used.add(group).read(),
+                );
                 let bits = doubled(_mm256_srli_epi16::<12>(_mm256_add_epi16(state, bias)));
                 // A right shift by n is a left shift by 15 - n of the value moved up by one, which needs no power 2^16.
-                let high = _mm256_or_si256(_mm256_add_epi16(state, state), _mm256_srli_epi16::<15>(shed));
+                let high = _mm256_or_si256(
+                    _mm256_add_epi16(state, state),
+                    _mm256_srli_epi16::<15>(shed),
+                );
                 let (low, after) = (_mm256_add_epi16(shed, shed), _mm256_sub_epi8(before, bits));
                 let down = power(_mm256_xor_si256(bits, _mm256_set1_epi16(KEY as i16)));
-                indices.add(group).write(_mm256_add_epi16(offset, _mm256_mulhi_epu16(high, down)));
+                indices
+                    .add(group)
+                    .write(_mm256_add_epi16(offset, _mm256_mulhi_epu16(high, down)));
                 let (shuffle, low_len, len) = compression(_mm256_shuffle_epi8(after, low_bytes));
                 let full = _mm256_shuffle_epi8(shift_in(high, low, power(before)), shuffle);
                 let end = words.as_mut_ptr().add(start);
                 _mm_storeu_si128(end.sub(16).cast(), _mm256_extracti128_si256::<1>(full));
-                _mm_storeu_si128(end.sub(16 + len - low_len).cast(), _mm256_castsi256_si128(full));
+                _mm_storeu_si128(
+                    end.sub(16 + len - low_len).cast(),
+                    _mm256_castsi256_si128(full),
+                );
                 start -= len;
                 word.add(group).write(shift_in(high, low, down));
-                used.add(group).write(_mm256_and_si256(after, _mm256_set1_epi8(15)));
+                used.add(group)
+                    .write(_mm256_and_si256(after, _mm256_set1_epi8(15)));
             }
         }
         for group in (0..LANES / 16).rev() {
             // SAFETY: the group lies inside the aligned arrays, and `next` has four bytes at every index.
             unsafe {
                 let (next, indices) = (table.next.as_ptr(), indices.add(group).cast::<u16>());
-                states
-                    .add(group)
-                    .write(_mm256_setr_m128i(eight_words(next, indices), eight_words(next, indices.add(8))));
+                states.add(group).write(_mm256_setr_m128i(
+                    eight_words(next, indices),
+                    eight_words(next, indices.add(8)),
+                ));
             }
         }
     }

@@ -10,7 +10,9 @@ use std::arch::x86_64::*;
 use std::array;
 use std::hint::black_box;
 
-#[target_feature(enable = "avx512bw,avx512cd,avx512dq,avx512vl,avx512vbmi,avx512vbmi2,bmi1,bmi2,lzcnt,popcnt")]
+#[target_feature(
+    enable = "avx512bw,avx512cd,avx512dq,avx512vl,avx512vbmi,avx512vbmi2,bmi1,bmi2,lzcnt,popcnt"
+)]
 pub fn run<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
@@ -42,7 +44,8 @@ unsafe fn look_up<const SCALE: usize>(table: *const u8, indices: *const u16) -> 
         let entries: __m256i;
         // SAFETY: the caller vouches for the indices, and for the table at each of them.
         unsafe {
-            let [low, high] = [at, at + 2].map(|at| indices.add(at).cast::<u32>().read_volatile() as usize);
+            let [low, high] =
+                [at, at + 2].map(|at| indices.add(at).cast::<u32>().read_volatile() as usize);
             let (a, b, c, d) = (low & 0xffff, low >> 16, high & 0xffff, high >> 16);
             asm!(
                 "vpbroadcastd {out}, dword ptr [{table} + {a} * {scale}]",
@@ -66,7 +69,11 @@ unsafe fn look_up<const SCALE: usize>(table: *const u8, indices: *const u16) -> 
 #[inline]
 #[target_feature(enable = "avx512bw")]
 fn half<const HALF: u16>([first, second]: [__m512i; 2]) -> __m512i {
-    _mm512_permutex2var_epi16(first, load(&array::from_fn::<u16, 32, _>(|lane| 2 * lane as u16 + HALF)), second)
+    _mm512_permutex2var_epi16(
+        first,
+        load(&array::from_fn::<u16, 32, _>(|lane| 2 * lane as u16 + HALF)),
+        second,
+    )
 }
 
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,bmi1,bmi2,popcnt")]
@@ -97,8 +104,12 @@ pub fn decode<const LANES: usize>(
                 let stream = _mm512_loadu_si512(words.as_ptr().add(read).cast());
                 let incoming = _mm512_mask_expand_epi16(word[group], refill, stream);
                 let ahead = _mm512_shldv_epi16(word[group], incoming, used[group]);
-                _mm512_store_si512(states.add(32 * group).cast(), _mm512_shldv_epi16(next, ahead, bits));
-                (word[group], used[group]) = (incoming, _mm512_and_si512(sum, _mm512_set1_epi16(15)));
+                _mm512_store_si512(
+                    states.add(32 * group).cast(),
+                    _mm512_shldv_epi16(next, ahead, bits),
+                );
+                (word[group], used[group]) =
+                    (incoming, _mm512_and_si512(sum, _mm512_set1_epi16(15)));
                 read += 2 * refill.count_ones() as usize;
                 let symbols = _mm512_castsi512_si256(_mm512_permutexvar_epi8(high_bytes, bits));
                 _mm256_storeu_si256(row.as_mut_ptr().add(32 * group).cast(), symbols);
@@ -122,7 +133,9 @@ impl SymbolPlanes {
     fn new(entries: &[u32]) -> Self {
         Self(array::from_fn(|byte| {
             array::from_fn(|part| {
-                load(&array::from_fn::<u8, 64, _>(|at| (entries[64 * part + at] >> (8 * byte)) as u8))
+                load(&array::from_fn::<u8, 64, _>(|at| {
+                    (entries[64 * part + at] >> (8 * byte)) as u8
+                }))
             })
         }))
     }
@@ -136,7 +149,12 @@ impl SymbolPlanes {
         let upper = _mm512_movepi8_mask(symbols);
         let plane = |byte: usize| {
             let [a, b, c, d] = self.0[byte];
-            _mm512_mask2_permutex2var_epi8(c, _mm512_mask2_permutex2var_epi8(a, symbols, !upper, b), upper, d)
+            _mm512_mask2_permutex2var_epi8(
+                c,
+                _mm512_mask2_permutex2var_epi8(a, symbols, !upper, b),
+                upper,
+                d,
+            )
         };
         let (b0, b1, b2, b3) = (plane(0), plane(1), plane(2), plane(3));
         [
@@ -159,7 +177,9 @@ pub fn encode<const LANES: usize, const PAIRS: bool>(
     let mut word: [__m512i; 4] = array::from_fn(|group| load(&lanes.word[32 * group..]));
     let mut used: [__m512i; 4] = array::from_fn(|group| load(&lanes.used[32 * group..]));
     let mut scratch = [[_mm512_setzero_si512(); 4]; 2];
-    let [indices, pairs] = black_box(&mut scratch).each_mut().map(|vectors| vectors.as_mut_ptr());
+    let [indices, pairs] = black_box(&mut scratch)
+        .each_mut()
+        .map(|vectors| vectors.as_mut_ptr());
     let rows = rows.as_chunks::<LANES>().0;
     let mut start = words.len();
     for at in (usize::from(PAIRS)..rows.len()).rev() {
@@ -170,17 +190,22 @@ pub fn encode<const LANES: usize, const PAIRS: bool>(
         let mut entries = [(_mm512_setzero_si512(), _mm512_setzero_si512()); 4];
         if PAIRS {
             for group in 0..LANES / 32 {
-                let previous = _mm512_slli_epi16::<8>(_mm512_cvtepu8_epi16(symbols_of(at - 1, group)));
+                let previous =
+                    _mm512_slli_epi16::<8>(_mm512_cvtepu8_epi16(symbols_of(at - 1, group)));
                 // SAFETY: `pairs` has four vectors.
                 unsafe {
-                    pairs.add(group).write(_mm512_or_si512(previous, _mm512_cvtepu8_epi16(symbols_of(at, group))))
+                    pairs.add(group).write(_mm512_or_si512(
+                        previous,
+                        _mm512_cvtepu8_epi16(symbols_of(at, group)),
+                    ))
                 };
             }
         } else if LANES == 32 {
             entries[0] = planes.look_up(_mm512_zextsi256_si512(symbols_of(at, 0)))[0];
         } else {
             for pair in 0..LANES / 64 {
-                [entries[2 * pair], entries[2 * pair + 1]] = planes.look_up(load(&rows[at][64 * pair..]));
+                [entries[2 * pair], entries[2 * pair + 1]] =
+                    planes.look_up(load(&rows[at][64 * pair..]));
             }
         }
         for group in (0..LANES / 32).rev() {
@@ -188,13 +213,17 @@ pub fn encode<const LANES: usize, const PAIRS: bool>(
             // writes at most a word for each of its symbols, and the room for that was checked above.
             unsafe {
                 let (bias, offset) = if PAIRS {
-                    let found = look_up::<4>(table.symbols.as_ptr().cast(), pairs.add(group).cast());
+                    let found =
+                        look_up::<4>(table.symbols.as_ptr().cast(), pairs.add(group).cast());
                     (half::<0>(found), half::<1>(found))
                 } else {
                     entries[group]
                 };
                 let bits = _mm512_srli_epi16::<12>(_mm512_add_epi16(state[group], bias));
-                indices.add(group).write(_mm512_add_epi16(offset, _mm512_srlv_epi16(state[group], bits)));
+                indices.add(group).write(_mm512_add_epi16(
+                    offset,
+                    _mm512_srlv_epi16(state[group], bits),
+                ));
                 let complete = _mm512_cmplt_epu16_mask(used[group], bits);
                 let full = _mm512_shrdv_epi16(word[group], state[group], used[group]);
                 start -= 2 * complete.count_ones() as usize;
@@ -204,12 +233,15 @@ pub fn encode<const LANES: usize, const PAIRS: bool>(
                     _mm512_mask_compress_epi16(full, complete, full),
                 );
                 word[group] = _mm512_shrdv_epi16(word[group], state[group], bits);
-                used[group] = _mm512_and_si512(_mm512_sub_epi16(used[group], bits), _mm512_set1_epi16(15));
+                used[group] =
+                    _mm512_and_si512(_mm512_sub_epi16(used[group], bits), _mm512_set1_epi16(15));
             }
         }
         for group in (0..LANES / 32).rev() {
             // SAFETY: `indices` has four aligned vectors, and `next` has four bytes at every index.
-            state[group] = half::<0>(unsafe { look_up::<2>(table.next.as_ptr().cast(), indices.add(group).cast()) });
+            state[group] = half::<0>(unsafe {
+                look_up::<2>(table.next.as_ptr().cast(), indices.add(group).cast())
+            });
         }
     }
     for group in 0..LANES / 32 {

@@ -14,7 +14,10 @@ pub struct ByteSet(pub(super) [u8; 32]);
 
 impl ByteSet {
     fn place(byte: u8) -> (usize, u8) {
-        (usize::from(byte >> 7 << 4 | byte & 15), 1 << (byte >> 4 & 7))
+        (
+            usize::from(byte >> 7 << 4 | byte & 15),
+            1 << (byte >> 4 & 7),
+        )
     }
 
     /// Whether `byte` is in the set.
@@ -27,7 +30,10 @@ impl ByteSet {
 impl FromIterator<u8> for ByteSet {
     fn from_iter<I: IntoIterator<Item = u8>>(bytes: I) -> Self {
         let mut set = Self::default();
-        bytes.into_iter().map(Self::place).for_each(|(at, bit)| set.0[at] |= bit);
+        bytes
+            .into_iter()
+            .map(Self::place)
+            .for_each(|(at, bit)| set.0[at] |= bit);
         set
     }
 }
@@ -50,7 +56,11 @@ impl Kernel {
     /// column of a record or a table.
     pub fn count_sparsely(self, bytes: &[u8]) -> Counts {
         let (blocks, rest) = bytes.as_chunks::<{ 16 * SPARSENESS - 1 }>();
-        self.count_blocks(blocks, &rest[..rest.len().div_ceil(SPARSENESS)], |block, at| block[SPARSENESS * at])
+        self.count_blocks(
+            blocks,
+            &rest[..rest.len().div_ceil(SPARSENESS)],
+            |block, at| block[SPARSENESS * at],
+        )
     }
 
     /// Counts the 16 bytes that `pick` takes from each block, and the `rest`.
@@ -83,7 +93,9 @@ impl Kernel {
         let done: usize = vectorised!(self, bytes_avx2::find(set, bytes, &mut found));
         let rest = &bytes[done..];
         if rest.len() < 256 {
-            return (done..bytes.len()).filter(|&at| set.contains(bytes[at])).for_each(&mut found);
+            return (done..bytes.len())
+                .filter(|&at| set.contains(bytes[at]))
+                .for_each(&mut found);
         }
         let members: [bool; 256] = std::array::from_fn(|byte| set.contains(byte as u8));
         let is_member = |byte: &u8| members[usize::from(*byte)];
@@ -92,30 +104,48 @@ impl Kernel {
         }
         // Members are rare, so one branch serves sixteen bytes.
         let (blocks, tail) = rest.as_chunks::<16>();
-        let hits =
-            blocks.iter().enumerate().filter(|(_, block)| block.iter().fold(false, |any, byte| any | is_member(byte)));
-        let places =
-            hits.flat_map(|(block, _)| 16 * block..16 * (block + 1)).chain(rest.len() - tail.len()..rest.len());
-        places.filter(|&at| is_member(&rest[at])).for_each(|at| found(done + at));
+        let hits = blocks
+            .iter()
+            .enumerate()
+            .filter(|(_, block)| block.iter().fold(false, |any, byte| any | is_member(byte)));
+        let places = hits
+            .flat_map(|(block, _)| 16 * block..16 * (block + 1))
+            .chain(rest.len() - tail.len()..rest.len());
+        places
+            .filter(|&at| is_member(&rest[at]))
+            .for_each(|at| found(done + at));
     }
 
     /// Replaces each byte with the wrapping sum of `before` and the bytes up to it, and gives the last sum.
     pub fn running_sum(self, before: u8, bytes: &mut [u8]) -> u8 {
         let done: usize = vectorised!(self, bytes_avx2::running_sum(before, bytes));
         let (done, rest) = bytes.split_at_mut(done);
-        rest.iter_mut().fold(done.last().copied().unwrap_or(before), |sum, byte| {
-            *byte = byte.wrapping_add(sum);
-            *byte
-        })
+        rest.iter_mut()
+            .fold(done.last().copied().unwrap_or(before), |sum, byte| {
+                *byte = byte.wrapping_add(sum);
+                *byte
+            })
     }
 
     /// Copies a matrix of `rows` by `columns` bytes, turning rows into columns. Each side has its row stride.
-    pub fn transpose(self, rows: usize, columns: usize, from: (&[u8], usize), to: (&mut [u8], usize)) {
-        let done: bool = vectorised!(self, bytes_avx2::transpose(rows, columns, from, (&mut *to.0, to.1)));
+    pub fn transpose(
+        self,
+        rows: usize,
+        columns: usize,
+        from: (&[u8], usize),
+        to: (&mut [u8], usize),
+    ) {
+        let done: bool = vectorised!(
+            self,
+            bytes_avx2::transpose(rows, columns, from, (&mut *to.0, to.1))
+        );
         if !done {
             for column in 0..columns {
                 let target = &mut to.0[column * to.1..][..rows];
-                target.iter_mut().zip(from.0[column..].iter().step_by(from.1)).for_each(|(to, from)| *to = *from);
+                target
+                    .iter_mut()
+                    .zip(from.0[column..].iter().step_by(from.1))
+                    .for_each(|(to, from)| *to = *from);
             }
         }
     }
@@ -130,17 +160,35 @@ mod tests {
     fn counts_every_byte_even_in_long_runs() {
         let bytes = [Random::new(2).bytes(1001), vec![7; 300_000]].concat();
         let mut expected = [0; 256];
-        bytes.iter().for_each(|&byte| expected[usize::from(byte)] += 1);
-        Kernel::available().into_iter().for_each(|kernel| assert_eq!(kernel.count(&bytes), expected));
+        bytes
+            .iter()
+            .for_each(|&byte| expected[usize::from(byte)] += 1);
+        Kernel::available()
+            .into_iter()
+            .for_each(|kernel| assert_eq!(kernel.count(&bytes), expected));
     }
 
     #[test]
     fn finds_exactly_the_members_of_a_set() {
         let mut random = Random::new(3);
-        for (kernel, len) in Kernel::available().into_iter().flat_map(|kernel| (0..400).map(move |len| (kernel, len))) {
-            let (members, bytes, mut found) = (random.bytes([1, 2, len / 3][len % 3]), random.bytes(len), Vec::new());
-            kernel.find(&members.iter().copied().collect(), &bytes, |at| found.push(at));
-            assert_eq!(found, (0..len).filter(|&at| members.contains(&bytes[at])).collect::<Vec<_>>());
+        for (kernel, len) in Kernel::available()
+            .into_iter()
+            .flat_map(|kernel| (0..400).map(move |len| (kernel, len)))
+        {
+            let (members, bytes, mut found) = (
+                random.bytes([1, 2, len / 3][len % 3]),
+                random.bytes(len),
+                Vec::new(),
+            );
+            kernel.find(&members.iter().copied().collect(), &bytes, |at| {
+                found.push(at)
+            });
+            assert_eq!(
+                found,
+                (0..len)
+                    .filter(|&at| members.contains(&bytes[at]))
+                    .collect::<Vec<_>>()
+            );
         }
     }
 
@@ -153,7 +201,14 @@ mod tests {
                 kernel.transpose(rows, columns, (&from, 140), (&mut to, 75));
                 for (at, &byte) in to.iter().enumerate() {
                     let (column, row) = (at / 75, at % 75);
-                    assert_eq!(byte, if row < rows && column < columns { from[row * 140 + column] } else { 0 });
+                    assert_eq!(
+                        byte,
+                        if row < rows && column < columns {
+                            from[row * 140 + column]
+                        } else {
+                            0
+                        }
+                    );
                 }
             }
         }

@@ -25,9 +25,17 @@ pub fn find(set: &ByteSet, bytes: &[u8], found: &mut impl FnMut(usize)) -> usize
     let members = |bytes: __m256i| {
         // A shuffle gives zero where the index has its top bit set, so each half of the set answers only for its own.
         let flipped = _mm256_xor_si256(bytes, _mm256_set1_epi8(i8::MIN));
-        let column = _mm256_or_si256(_mm256_shuffle_epi8(lower, bytes), _mm256_shuffle_epi8(upper, flipped));
-        let bit = _mm256_shuffle_epi8(bit_of_row, _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), _mm256_set1_epi8(7)));
-        u64::from(_mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_and_si256(column, bit), bit)) as u32)
+        let column = _mm256_or_si256(
+            _mm256_shuffle_epi8(lower, bytes),
+            _mm256_shuffle_epi8(upper, flipped),
+        );
+        let bit = _mm256_shuffle_epi8(
+            bit_of_row,
+            _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), _mm256_set1_epi8(7)),
+        );
+        u64::from(
+            _mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_and_si256(column, bit), bit)) as u32,
+        )
     };
     let blocks = bytes.as_chunks::<64>().0;
     for (batch, blocks) in blocks.chunks(64).enumerate() {
@@ -50,19 +58,37 @@ pub fn find(set: &ByteSet, bytes: &[u8], found: &mut impl FnMut(usize)) -> usize
 
 /// Transposes in tiles of 32 rows by 16 columns, which overlap at the edges. Declines a matrix smaller than a tile.
 #[target_feature(enable = "avx2")]
-pub fn transpose(rows: usize, columns: usize, from: (&[u8], usize), to: (&mut [u8], usize)) -> bool {
+pub fn transpose(
+    rows: usize,
+    columns: usize,
+    from: (&[u8], usize),
+    to: (&mut [u8], usize),
+) -> bool {
     if rows < 32 || columns < 16 {
         return false;
     }
     let fits = |len: usize, lines: usize, stride: usize, width: usize| {
-        (lines - 1).checked_mul(stride).and_then(|start| start.checked_add(width)).is_some_and(|end| end <= len)
+        (lines - 1)
+            .checked_mul(stride)
+            .and_then(|start| start.checked_add(width))
+            .is_some_and(|end| end <= len)
     };
     assert!(fits(from.0.len(), rows, from.1, columns) && fits(to.0.len(), columns, to.1, rows));
     let (source, target) = (from.0.as_ptr(), to.0.as_mut_ptr());
-    for column in (0..columns).step_by(16).map(|column| column.min(columns - 16)) {
+    for column in (0..columns)
+        .step_by(16)
+        .map(|column| column.min(columns - 16))
+    {
         for row in (0..rows).step_by(32).map(|row| row.min(rows - 32)) {
             // SAFETY: the tile lies inside the matrix, which lies inside both slices by the assertion.
-            unsafe { transpose_tile(source.add(row * from.1 + column), from.1, target.add(column * to.1 + row), to.1) };
+            unsafe {
+                transpose_tile(
+                    source.add(row * from.1 + column),
+                    from.1,
+                    target.add(column * to.1 + row),
+                    to.1,
+                )
+            };
         }
     }
     true
@@ -76,8 +102,12 @@ unsafe fn transpose_tile(from: *const u8, from_stride: usize, to: *mut u8, to_st
     let mut lines = [_mm256_setzero_si256(); 16];
     for (at, line) in lines.iter_mut().enumerate() {
         // SAFETY: the caller vouches for both rows.
-        *line =
-            unsafe { _mm256_loadu2_m128i(from.add((at + 16) * from_stride).cast(), from.add(at * from_stride).cast()) };
+        *line = unsafe {
+            _mm256_loadu2_m128i(
+                from.add((at + 16) * from_stride).cast(),
+                from.add(at * from_stride).cast(),
+            )
+        };
     }
     // A perfect shuffle rotates the bits of a byte's index by one, so four of them swap row and column.
     for _ in 0..4 {
@@ -107,7 +137,10 @@ pub fn running_sum(before: u8, bytes: &mut [u8]) -> usize {
         // Each half's total is found apart from `before`, so only two additions wait for the block before.
         let totals = _mm256_shuffle_epi8(sums, last_byte);
         let swapped = _mm256_permute2x128_si256::<0x01>(totals, totals);
-        sums = _mm256_add_epi8(sums, _mm256_blend_epi32::<0xf0>(_mm256_setzero_si256(), swapped));
+        sums = _mm256_add_epi8(
+            sums,
+            _mm256_blend_epi32::<0xf0>(_mm256_setzero_si256(), swapped),
+        );
         // SAFETY: the block has 32 bytes.
         unsafe { _mm256_storeu_si256(block.as_mut_ptr().cast(), _mm256_add_epi8(sums, before)) };
         before = _mm256_add_epi8(before, _mm256_add_epi8(totals, swapped));

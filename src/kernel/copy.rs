@@ -30,7 +30,10 @@ const SHORT: usize = 16;
 static CLASSES: [(u32, u32); 128] = {
     let (mut classes, mut class) = ([(u32::MAX, 0); 128], 0);
     while class < 4 * (MAX_EXTRA_BITS + 1) {
-        classes[REPEATS + class] = (((4 + class as u32 % 4) << (class / 4)) - 3, class as u32 / 4);
+        classes[REPEATS + class] = (
+            ((4 + class as u32 % 4) << (class / 4)) - 3,
+            class as u32 / 4,
+        );
         class += 1;
     }
     classes
@@ -63,27 +66,55 @@ pub(super) struct Cursor<'a> {
 #[inline(always)]
 fn promote(latest: [u32; REPEATS], class: usize, new: u32) -> [u32; REPEATS] {
     let [first, second, third] = latest;
-    let (near, far) = (select_unpredictable(class == 0, first, second), select_unpredictable(class == 2, third, new));
+    let (near, far) = (
+        select_unpredictable(class == 0, first, second),
+        select_unpredictable(class == 2, third, new),
+    );
     let front = select_unpredictable(class < 2, near, far);
-    [front, select_unpredictable(class == 0, second, first), select_unpredictable(class < 2, third, second)]
+    [
+        front,
+        select_unpredictable(class == 0, second, first),
+        select_unpredictable(class < 2, third, second),
+    ]
 }
 
 impl Kernel {
     /// Fills `out`, which must use up every stream. Literals that are left after the last match end it.
     pub fn copy_matches(self, streams: Streams, out: &mut [u8]) -> Result<(), Fault> {
-        assert!(streams.tokens.len() == streams.match_lens.len() && streams.literals.len() >= SLACK);
-        let mut cursor = Cursor { streams, bit_pos: 0, latest: FIRST_OFFSETS, written: 0 };
+        assert!(
+            streams.tokens.len() == streams.match_lens.len() && streams.literals.len() >= SLACK
+        );
+        let mut cursor = Cursor {
+            streams,
+            bit_pos: 0,
+            latest: FIRST_OFFSETS,
+            written: 0,
+        };
         let (): () = vectorised!(self, copy_avx2::copy(&mut cursor, out));
         while !cursor.streams.tokens.is_empty() {
             cursor.copy_one(out)?;
         }
-        let Streams { literals, literal_lens, long_lens, extra_bits, .. } = cursor.streams;
-        let (rest, literals) = (&mut out[cursor.written..], &literals[..literals.len() - SLACK]);
-        ensure(rest.len() == literals.len(), "the literals and matches do not add up to their frame")?;
+        let Streams {
+            literals,
+            literal_lens,
+            long_lens,
+            extra_bits,
+            ..
+        } = cursor.streams;
+        let (rest, literals) = (
+            &mut out[cursor.written..],
+            &literals[..literals.len() - SLACK],
+        );
+        ensure(
+            rest.len() == literals.len(),
+            "the literals and matches do not add up to their frame",
+        )?;
         rest.copy_from_slice(literals);
         let extra_bits = BitReader::at(extra_bits, cursor.bit_pos).finish()?;
         ensure(
-            [literal_lens, long_lens, extra_bits].iter().all(|rest| rest.is_empty()),
+            [literal_lens, long_lens, extra_bits]
+                .iter()
+                .all(|rest| rest.is_empty()),
             "lengths or offsets are left over",
         )
     }
@@ -93,22 +124,38 @@ impl Cursor<'_> {
     #[inline(always)]
     fn copy_one(&mut self, out: &mut [u8]) -> Result<(), Fault> {
         let streams = &mut self.streams;
-        let mut length =
-            |lens: &mut &[u8]| match *lens.split_off_first().ok_or(Fault::Corrupt("the lengths run out"))? {
-                LONG => Ok(usize::from(LONG) + take_length(&mut streams.long_lens)?),
-                short => Ok(usize::from(short)),
-            };
+        let mut length = |lens: &mut &[u8]| match *lens
+            .split_off_first()
+            .ok_or(Fault::Corrupt("the lengths run out"))?
+        {
+            LONG => Ok(usize::from(LONG) + take_length(&mut streams.long_lens)?),
+            short => Ok(usize::from(short)),
+        };
         let token = streams.tokens.split_off_first().copied().unwrap_or(0);
-        let literal_len = if token >= HAS_LITERALS { 1 + length(&mut streams.literal_lens)? } else { 0 };
+        let literal_len = if token >= HAS_LITERALS {
+            1 + length(&mut streams.literal_lens)?
+        } else {
+            0
+        };
         let match_len = MIN_MATCH + length(&mut streams.match_lens)?;
         let class = usize::from(token % HAS_LITERALS);
         let (base, bits) = CLASSES[class];
-        self.latest = promote(self.latest, class, base + BitReader::at(streams.extra_bits, self.bit_pos).take(bits));
+        self.latest = promote(
+            self.latest,
+            class,
+            base + BitReader::at(streams.extra_bits, self.bit_pos).take(bits),
+        );
         self.bit_pos += bits as usize;
 
         let (start, offset) = (self.written + literal_len, self.latest[0] as usize);
-        ensure(literal_len <= streams.literals.len() - SLACK, "the literals run out")?;
-        ensure(start + match_len <= out.len(), "a match runs past the end of its frame")?;
+        ensure(
+            literal_len <= streams.literals.len() - SLACK,
+            "the literals run out",
+        )?;
+        ensure(
+            start + match_len <= out.len(),
+            "a match runs past the end of its frame",
+        )?;
         ensure(offset <= start, "a match starts before its frame")?;
         let is_roomy = start + SHORT <= out.len();
         if literal_len <= SHORT && is_roomy {

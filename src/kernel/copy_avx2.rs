@@ -54,10 +54,20 @@ pub fn copy(cursor: &mut Cursor, out: &mut [u8]) {
     let mut batch = Batch::new();
     loop {
         // The tokens that are left over make room for the excess of the last move.
-        batch.len = (cursor.streams.tokens.len().saturating_sub(SLACK / MIN_MATCH) / GROUP * GROUP).min(BATCH);
-        let Some(mut next) = batch.unpack(cursor, out.len()) else { return };
+        batch.len = (cursor
+            .streams
+            .tokens
+            .len()
+            .saturating_sub(SLACK / MIN_MATCH)
+            / GROUP
+            * GROUP)
+            .min(BATCH);
+        let Some(mut next) = batch.unpack(cursor, out.len()) else {
+            return;
+        };
         next.latest = batch.resolve_repeats(cursor.latest, cursor.streams.tokens);
-        let (literals, literals_len) = (cursor.streams.literals, batch.literals[batch.len] as usize);
+        let (literals, literals_len) =
+            (cursor.streams.literals, batch.literals[batch.len] as usize);
         let matched = next.written - cursor.written - literals_len;
         let is_valid = match (literals_len / batch.len, matched / batch.len) {
             (..3, ..9) => batch.copy::<16, 16>(literals, out),
@@ -122,12 +132,21 @@ fn running_sums(mut sums: __m256i) -> __m256i {
 fn offsets(classes: __m256i, bits: __m256i, places: __m256i, window: [u8; 32]) -> __m256i {
     // SAFETY: the window has 32 bytes.
     let window = unsafe { _mm256_loadu_si256(window.as_ptr().cast()) };
-    let (word, shift) = (_mm256_srli_epi32::<5>(places), _mm256_and_si256(places, all(31)));
+    let (word, shift) = (
+        _mm256_srli_epi32::<5>(places),
+        _mm256_and_si256(places, all(31)),
+    );
     let low = _mm256_srlv_epi32(_mm256_permutevar8x32_epi32(window, word), shift);
     let high = _mm256_permutevar8x32_epi32(window, _mm256_add_epi32(word, all(1)));
-    let field = _mm256_or_si256(low, _mm256_sllv_epi32(high, _mm256_sub_epi32(all(32), shift)));
+    let field = _mm256_or_si256(
+        low,
+        _mm256_sllv_epi32(high, _mm256_sub_epi32(all(32), shift)),
+    );
     let extra = _mm256_andnot_si256(_mm256_sllv_epi32(all(usize::MAX), bits), field);
-    let base = _mm256_sllv_epi32(_mm256_or_si256(_mm256_and_si256(classes, all(3)), all(4)), bits);
+    let base = _mm256_sllv_epi32(
+        _mm256_or_si256(_mm256_and_si256(classes, all(3)), all(4)),
+        bits,
+    );
     _mm256_add_epi32(_mm256_sub_epi32(base, all(3)), extra)
 }
 
@@ -150,27 +169,45 @@ impl Batch {
     #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
     fn unpack<'a>(&mut self, cursor: &Cursor<'a>, out_len: usize) -> Option<Cursor<'a>> {
         let (mut next, len) = (*cursor, self.len.min(BATCH));
-        let tokens = next.streams.tokens.split_off(..len).filter(|_| len > 0)?.as_chunks().0;
+        let tokens = next
+            .streams
+            .tokens
+            .split_off(..len)
+            .filter(|_| len > 0)?
+            .as_chunks()
+            .0;
         let match_lens = next.streams.match_lens.split_off(..len)?.as_chunks().0;
-        let (mut lens_read, mut literals_read, mut written, mut most_bits) = (0, all(0), all(next.written), all(0));
+        let (mut lens_read, mut literals_read, mut written, mut most_bits) =
+            (0, all(0), all(next.written), all(0));
         (self.literals[0], self.targets[0], self.repeats) = (0, next.written as u32, [0; _]);
-        for (group, (&tokens, &match_lens)) in (0..BATCH / GROUP).zip(tokens.iter().zip(match_lens)) {
+        for (group, (&tokens, &match_lens)) in (0..BATCH / GROUP).zip(tokens.iter().zip(match_lens))
+        {
             let (at, tokens, match_lens) = (GROUP * group, eight(tokens), eight(match_lens));
             let have_literals = _mm_movemask_epi8(tokens) as u8;
             let literal_lens = eight(padded(next.streams.literal_lens, lens_read));
-            let literal_lens = _mm_shuffle_epi8(literal_lens, eight(EXPAND[usize::from(have_literals)]));
-            let longs = _mm_cmpeq_epi8(_mm_unpacklo_epi8(literal_lens, match_lens), _mm_set1_epi8(LONG as i8));
+            let literal_lens =
+                _mm_shuffle_epi8(literal_lens, eight(EXPAND[usize::from(have_literals)]));
+            let longs = _mm_cmpeq_epi8(
+                _mm_unpacklo_epi8(literal_lens, match_lens),
+                _mm_set1_epi8(LONG as i8),
+            );
             lens_read += have_literals.count_ones() as usize;
 
             let tokens = _mm256_cvtepu8_epi32(tokens);
-            let literal_lens = _mm256_add_epi32(_mm256_cvtepu8_epi32(literal_lens), _mm256_srli_epi32::<7>(tokens));
+            let literal_lens = _mm256_add_epi32(
+                _mm256_cvtepu8_epi32(literal_lens),
+                _mm256_srli_epi32::<7>(tokens),
+            );
             let match_lens = _mm256_add_epi32(_mm256_cvtepu8_epi32(match_lens), all(MIN_MATCH));
             let classes = _mm256_sub_epi32(_mm256_and_si256(tokens, all(127)), all(REPEATS));
             let bits = _mm256_srli_epi32::<2>(_mm256_max_epi32(classes, all(0)));
             most_bits = _mm256_max_epi32(most_bits, bits);
 
             // Eight of each sum to less than 2^8, 2^12 and 2^12, so one addition serves all three.
-            let packed = _mm256_or_si256(_mm256_slli_epi32::<8>(literal_lens), _mm256_slli_epi32::<20>(match_lens));
+            let packed = _mm256_or_si256(
+                _mm256_slli_epi32::<8>(literal_lens),
+                _mm256_slli_epi32::<20>(match_lens),
+            );
             let sums = running_sums(_mm256_or_si256(packed, bits));
             let bit_sums = _mm256_and_si256(sums, all(255));
             let mut literal_sums = _mm256_and_si256(_mm256_srli_epi32::<8>(sums), all(4095));
@@ -178,7 +215,8 @@ impl Batch {
             let longs = _mm_movemask_epi8(longs) as u16;
             if longs != 0 {
                 let room = out_len.checked_sub(_mm256_cvtsi256_si32(written) as usize)?;
-                let [literals, matches] = long_lens(longs, &mut next.streams.long_lens, room)?.map(|more| load(&more));
+                let [literals, matches] =
+                    long_lens(longs, &mut next.streams.long_lens, room)?.map(|more| load(&more));
                 literal_sums = _mm256_add_epi32(literal_sums, running_sums(literals));
                 match_sums = _mm256_add_epi32(match_sums, running_sums(matches));
                 match_lens = _mm256_add_epi32(match_lens, matches);
@@ -192,7 +230,12 @@ impl Batch {
             literals_read = _mm256_permutevar8x32_epi32(literal_ends, all(GROUP - 1));
 
             let places = _mm256_add_epi32(_mm256_sub_epi32(bit_sums, bits), all(next.bit_pos % 8));
-            let offsets = offsets(classes, bits, places, padded(next.streams.extra_bits, next.bit_pos / 8));
+            let offsets = offsets(
+                classes,
+                bits,
+                places,
+                padded(next.streams.extra_bits, next.bit_pos / 8),
+            );
             next.bit_pos += _mm256_extract_epi32::<7>(bit_sums) as usize;
             store(&mut self.offsets[at..], offsets);
             store(&mut self.history[REPEATS + at..], offsets);
@@ -200,8 +243,14 @@ impl Batch {
         }
         next.written = self.targets[len] as usize;
         next.streams.literal_lens.split_off(..lens_read)?;
-        next.streams.literals.split_off(..self.literals[len] as usize)?;
-        (signs(_mm256_cmpgt_epi32(most_bits, all(super::copy::MAX_EXTRA_BITS))) == 0).then_some(next)
+        next.streams
+            .literals
+            .split_off(..self.literals[len] as usize)?;
+        (signs(_mm256_cmpgt_epi32(
+            most_bits,
+            all(super::copy::MAX_EXTRA_BITS),
+        )) == 0)
+            .then_some(next)
     }
 
     /// Fills in the offsets of the tokens that repeat one, and gives the latest offsets after the batch.
@@ -210,7 +259,11 @@ impl Batch {
     /// standing in its place, so only the repeats take any work.
     #[inline]
     #[target_feature(enable = "bmi1")]
-    fn resolve_repeats(&mut self, [first, second, third]: [u32; REPEATS], tokens: &[u8]) -> [u32; REPEATS] {
+    fn resolve_repeats(
+        &mut self,
+        [first, second, third]: [u32; REPEATS],
+        tokens: &[u8],
+    ) -> [u32; REPEATS] {
         self.history[..REPEATS].copy_from_slice(&[third, second, first]);
         for (word, &repeats) in self.repeats.as_chunks().0.iter().enumerate() {
             let mut repeats = u64::from_le_bytes(repeats);
@@ -219,7 +272,10 @@ impl Batch {
                 repeats &= repeats - 1;
                 // For each class, where the new third, second and first are among the old ones.
                 const PICKS: [[u8; 4]; 4] = [[0, 1, 2, 0], [0, 2, 1, 0], [1, 2, 0, 0], [0; 4]];
-                let (window, picks) = (&mut self.history[at % BATCH..][..4], PICKS[usize::from(tokens[at] % 4)]);
+                let (window, picks) = (
+                    &mut self.history[at % BATCH..][..4],
+                    PICKS[usize::from(tokens[at] % 4)],
+                );
                 let latest = [0, 1, 2].map(|place| window[usize::from(picks[place] % 4)]);
                 // Separate stores, since the next repeat may load any one of them at once.
                 for (place, offset) in window[1..].iter_mut().zip(latest) {
@@ -235,7 +291,11 @@ impl Batch {
     /// Moves the batch's bytes, if every move stays inside its buffer. A usual token has at most `LITERALS` literals,
     /// and a match of at most `MATCH` bytes that does not overlap itself.
     #[target_feature(enable = "avx2")]
-    fn copy<const LITERALS: usize, const MATCH: usize>(&mut self, literals: &[u8], out: &mut [u8]) -> bool {
+    fn copy<const LITERALS: usize, const MATCH: usize>(
+        &mut self,
+        literals: &[u8],
+        out: &mut [u8],
+    ) -> bool {
         const { assert!(LITERALS <= SLACK && MATCH <= SLACK) };
         let (len, mut before_start) = (self.len.min(BATCH), all(0));
         for at in (0..len / GROUP).map(|group| GROUP * group) {
@@ -248,19 +308,27 @@ impl Batch {
             );
             let sources = _mm256_sub_epi32(starts, offsets);
             before_start = _mm256_or_si256(before_start, sources);
-            store(&mut self.sources[at..], _mm256_or_si256(sources, _mm256_and_si256(unusual, all(UNUSUAL as usize))));
+            store(
+                &mut self.sources[at..],
+                _mm256_or_si256(sources, _mm256_and_si256(unusual, all(UNUSUAL as usize))),
+            );
         }
         let fits = |end: u32, room: usize| end as usize + SLACK <= room;
-        if signs(before_start) != 0 || !fits(self.targets[len], out.len()) || !fits(self.literals[len], literals.len())
+        if signs(before_start) != 0
+            || !fits(self.targets[len], out.len())
+            || !fits(self.literals[len], literals.len())
         {
             return false;
         }
         let (literals, out) = (literals.as_ptr(), out.as_mut_ptr());
-        let fetch = |source: u32| _mm_prefetch::<_MM_HINT_T0>(out.wrapping_add((source % UNUSUAL) as usize).cast());
+        let fetch = |source: u32| {
+            _mm_prefetch::<_MM_HINT_T0>(out.wrapping_add((source % UNUSUAL) as usize).cast())
+        };
         self.sources[..AHEAD].iter().copied().for_each(fetch);
         for at in 0..len {
             fetch(self.sources[at + AHEAD]);
-            let [literal, target, start] = [self.literals[at], self.targets[at], self.starts[at]].map(|at| at as usize);
+            let [literal, target, start] =
+                [self.literals[at], self.targets[at], self.starts[at]].map(|at| at as usize);
             // SAFETY: positions only rise through a batch, and the last ones were found to leave `SLACK` bytes of their
             // buffers, which no move's excess passes. Offsets are at least 1, and no source lies before `out`.
             unsafe {
@@ -270,7 +338,8 @@ impl Batch {
                     move_bytes::<MATCH>(out.add(source as usize), out.add(start));
                 } else {
                     move_from(LITERALS, start - target, literal, out.add(target));
-                    let (source, end) = ((source - UNUSUAL) as usize, self.targets[at + 1] as usize);
+                    let (source, end) =
+                        ((source - UNUSUAL) as usize, self.targets[at + 1] as usize);
                     copy_match(out.add(source), out.add(start), start - source, end - start);
                 }
             }
@@ -299,7 +368,10 @@ fn long_lens(mut longs: u16, stream: &mut &[u8], mut room: usize) -> Option<[[u3
 #[inline(always)]
 unsafe fn move_bytes<const N: usize>(from: *const u8, to: *mut u8) {
     // SAFETY: the caller vouches for both.
-    unsafe { to.cast::<[u8; N]>().write_unaligned(from.cast::<[u8; N]>().read_unaligned()) }
+    unsafe {
+        to.cast::<[u8; N]>()
+            .write_unaligned(from.cast::<[u8; N]>().read_unaligned())
+    }
 }
 
 /// Moves the bytes from `done` up to `len`, 32 at a time and in order.
@@ -334,7 +406,8 @@ unsafe fn copy_match(from: *const u8, to: *mut u8, offset: usize, len: usize) {
         let mut pattern = _mm256_loadu_si256(from.cast());
         if offset <= 16 {
             let shuffle = _mm256_loadu_si256(period.as_ptr().cast());
-            pattern = _mm256_shuffle_epi8(_mm256_permute2x128_si256::<0>(pattern, pattern), shuffle);
+            pattern =
+                _mm256_shuffle_epi8(_mm256_permute2x128_si256::<0>(pattern, pattern), shuffle);
         }
         let mut done = 0;
         while done < len {
@@ -349,7 +422,8 @@ static PERIODS: [([u8; 32], u8); 32] = {
     let (mut periods, mut at) = ([([0; 32], 0); 32], 32);
     while at < 32 * 32 {
         let (offset, byte) = (at / 32, at % 32);
-        (periods[offset].0[byte], periods[offset].1) = ((byte % offset) as u8, (32 / offset * offset) as u8);
+        (periods[offset].0[byte], periods[offset].1) =
+            ((byte % offset) as u8, (32 / offset * offset) as u8);
         at += 1;
     }
     periods

@@ -55,7 +55,16 @@ impl Level {
         match self {
             Self::Portable => true,
             Self::Avx2NoPdep | Self::Avx2 => avx2,
-            Self::Avx512 => avx2 && has!("avx512bw", "avx512cd", "avx512dq", "avx512vl", "avx512vbmi", "avx512vbmi2"),
+            Self::Avx512 => {
+                avx2 && has!(
+                    "avx512bw",
+                    "avx512cd",
+                    "avx512dq",
+                    "avx512vl",
+                    "avx512vbmi",
+                    "avx512vbmi2"
+                )
+            }
         }
     }
 
@@ -84,12 +93,22 @@ impl Kernel {
     }
 
     fn best_of(levels: &[Level]) -> Self {
-        Self(levels.iter().copied().rfind(|level| level.runs_here()).unwrap_or(Level::Portable))
+        Self(
+            levels
+                .iter()
+                .copied()
+                .rfind(|level| level.runs_here())
+                .unwrap_or(Level::Portable),
+        )
     }
 
     /// Every kernel that this CPU can run, the portable one first.
     pub fn available() -> Vec<Self> {
-        Level::ALL.into_iter().filter(|level| level.runs_here()).map(Self).collect()
+        Level::ALL
+            .into_iter()
+            .filter(|level| level.runs_here())
+            .map(Self)
+            .collect()
     }
 
     /// One of [`Self::NAMES`].
@@ -121,7 +140,9 @@ pub fn prefetch<T>(values: &[T], at: usize) {
     // SAFETY: SSE is part of x86-64, and a prefetch of any address is harmless.
     #[cfg(target_arch = "x86_64")]
     unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(values.as_ptr().wrapping_add(at).cast());
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(
+            values.as_ptr().wrapping_add(at).cast(),
+        );
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = (values, at);

@@ -38,7 +38,8 @@ impl Row {
 
     #[inline(always)]
     fn set_pair(&mut self, pair: usize, even: u32, odd: u32) {
-        self.0.as_flattened_mut().as_chunks_mut().0[pair] = (even & 0xffff | odd << 16).to_le_bytes();
+        self.0.as_flattened_mut().as_chunks_mut().0[pair] =
+            (even & 0xffff | odd << 16).to_le_bytes();
     }
 }
 
@@ -58,8 +59,14 @@ fn shift_in(high: u16, low: u16, power: u16) -> u16 {
 /// A bit for each of at most 64 `flags`, which are 0 or 1 and come in eights.
 #[inline(always)]
 fn packed(flags: &[u8]) -> u64 {
-    let eight = |flags: &[u8; 8]| u64::from_le_bytes(*flags).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-    flags.as_chunks().0.iter().enumerate().fold(0, |bits, (at, flags)| bits | eight(flags) << (8 * at))
+    let eight =
+        |flags: &[u8; 8]| u64::from_le_bytes(*flags).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    flags
+        .as_chunks()
+        .0
+        .iter()
+        .enumerate()
+        .fold(0, |bits, (at, flags)| bits | eight(flags) << (8 * at))
 }
 
 /// Decodes rows while a row's reach of `words` is left. Gives the bytes read and written.
@@ -71,10 +78,18 @@ pub fn decode<const LANES: usize>(
 ) -> (usize, usize) {
     let (mut read, mut written) = (0, 0);
     let ([mut evens, mut odds], mut refills) = ([[0; MAX_LANES / 2]; 2], [0u8; LANES]);
-    let [mut nexts, mut highs, mut steps, mut incoming, mut used_powers] = [Row::ZERO; 5];
+    let [
+        mut nexts,
+        mut highs,
+        mut steps,
+        mut incoming,
+        mut used_powers,
+    ] = [Row::ZERO; 5];
     (0..LANES).for_each(|lane| used_powers.set(lane, 1 << (lanes.used[lane] & 15)));
     for row in out.as_chunks_mut::<LANES>().0 {
-        let Some(window) = words[read..].first_chunk::<ROW_REACH>() else { break };
+        let Some(window) = words[read..].first_chunk::<ROW_REACH>() else {
+            break;
+        };
         for (pair, states) in lanes.state[..LANES].as_chunks::<2>().0.iter().enumerate() {
             [evens[pair], odds[pair]] = states.map(|state| table[usize::from(state)]);
         }
@@ -96,7 +111,10 @@ pub fn decode<const LANES: usize>(
             // these 64, which heeds its incoming word only when it is dealt one of its own.
             let (incoming, mut refills) = (&mut incoming.0[64 * half..][..65], packed(refills));
             let count = refills.count_ones() as usize;
-            for eight in window[taken..][..count.next_multiple_of(8)].as_chunks::<8>().0 {
+            for eight in window[taken..][..count.next_multiple_of(8)]
+                .as_chunks::<8>()
+                .0
+            {
                 for &word in eight {
                     incoming[refills.trailing_zeros() as usize] = word;
                     refills &= refills.wrapping_sub(1);
@@ -106,8 +124,16 @@ pub fn decode<const LANES: usize>(
         }
         for lane in 0..LANES {
             let (word, used, step) = (lanes.word[lane], used_powers.get(lane), steps.get(lane));
-            lanes.state[lane] = shift_in(nexts.get(lane), shift_in(word, incoming.get(lane), used), step);
-            lanes.word[lane] = if used.wrapping_mul(step) == 0 { incoming.get(lane) } else { word };
+            lanes.state[lane] = shift_in(
+                nexts.get(lane),
+                shift_in(word, incoming.get(lane), used),
+                step,
+            );
+            lanes.word[lane] = if used.wrapping_mul(step) == 0 {
+                incoming.get(lane)
+            } else {
+                word
+            };
             used_powers.set(lane, shift_in(used, used, step));
         }
         (read, written) = (read + 2 * taken, written + LANES);
@@ -124,11 +150,22 @@ pub fn encode<const LANES: usize, const PAIRS: bool>(
 ) -> usize {
     let (rows, mut start) = (rows.as_chunks::<LANES>().0, words.len());
     let ([mut evens, mut odds], mut complete) = ([[0; MAX_LANES / 2]; 2], [0u8; LANES]);
-    let [mut biases, mut indices, mut bits, mut used, mut downs, mut used_downs, mut full] = [Row::ZERO; 7];
+    let [
+        mut biases,
+        mut indices,
+        mut bits,
+        mut used,
+        mut downs,
+        mut used_downs,
+        mut full,
+    ] = [Row::ZERO; 7];
     for at in (usize::from(PAIRS)..rows.len()).rev() {
         let (row, above) = (&rows[at], &rows[at - usize::from(PAIRS)]);
         let entry = |lane: usize| {
-            table.symbols[usize::from(u16::from_le_bytes([row[lane], if PAIRS { above[lane] } else { 0 }]))]
+            table.symbols[usize::from(u16::from_le_bytes([
+                row[lane],
+                if PAIRS { above[lane] } else { 0 },
+            ]))]
         };
         for pair in 0..LANES / 2 {
             (evens[pair], odds[pair]) = (entry(2 * pair), entry(2 * pair + 1));
@@ -152,7 +189,10 @@ pub fn encode<const LANES: usize, const PAIRS: bool>(
         for lane in 0..LANES {
             let (shed, down) = (lanes.word[lane], downs.get(lane));
             let (high, low) = (lanes.state[lane] << 1 | shed >> 15, shed << 1);
-            indices.set(lane, indices.get(lane).wrapping_add(shift_in(0, high, down)));
+            indices.set(
+                lane,
+                indices.get(lane).wrapping_add(shift_in(0, high, down)),
+            );
             full.set(lane, shift_in(high, low, used_downs.get(lane)));
             lanes.word[lane] = shift_in(high, low, down);
             lanes.used[lane] = used.get(lane).wrapping_sub(bits.get(lane)) & 15;

@@ -47,7 +47,12 @@ impl Lanes {
     /// Panics unless `count` is one of [`Self::COUNTS`].
     pub fn new(count: usize) -> Self {
         assert!(Self::COUNTS.contains(&count));
-        Self { state: [0; MAX_LANES], word: [0; MAX_LANES], used: [0; MAX_LANES], count }
+        Self {
+            state: [0; MAX_LANES],
+            word: [0; MAX_LANES],
+            used: [0; MAX_LANES],
+            count,
+        }
     }
 
     /// The number of lanes, which is the length of a row.
@@ -80,9 +85,17 @@ macro_rules! dispatch {
 
 impl Kernel {
     /// Fills `out`, which is whole rows, from `words`. Gives the bytes used, or `None` if they ran out.
-    pub fn decode_rows(self, table: &DecodeEntries, lanes: &mut Lanes, words: &[u8], out: &mut [u8]) -> Option<usize> {
+    pub fn decode_rows(
+        self,
+        table: &DecodeEntries,
+        lanes: &mut Lanes,
+        words: &[u8],
+        out: &mut [u8],
+    ) -> Option<usize> {
         // The loops stop at the first row that could look past the end. The rest is decoded from a padded copy.
-        let mut decode = |words: &[u8], out: &mut [u8]| dispatch!(self, lanes.count, decode(table, lanes, words, out));
+        let mut decode = |words: &[u8], out: &mut [u8]| {
+            dispatch!(self, lanes.count, decode(table, lanes, words, out))
+        };
         let (read, written) = decode(words, out);
         if written == out.len() {
             return Some(read);
@@ -127,24 +140,31 @@ mod tests {
         let mut table = zeroed::<u32, { 1 << 16 }>();
         for entry in table.iter_mut() {
             let bits = random.below(12) as u32;
-            *entry = (random.below(256) as u32) << 24 | bits << 16 | random.below(1 << 15) as u32 >> bits;
+            *entry = (random.below(256) as u32) << 24
+                | bits << 16
+                | random.below(1 << 15) as u32 >> bits;
         }
-        for (count, rows, words_len) in Lanes::COUNTS
-            .into_iter()
-            .flat_map(|count| [(0, 0), (1, 9), (1, 300), (9, 700), (40, 1000), (40, 9000)].map(|(r, w)| (count, r, w)))
-        {
+        for (count, rows, words_len) in Lanes::COUNTS.into_iter().flat_map(|count| {
+            [(0, 0), (1, 9), (1, 300), (9, 700), (40, 1000), (40, 9000)].map(|(r, w)| (count, r, w))
+        }) {
             let words = random.bytes(words_len);
             let mut start = Lanes::new(count);
             for lane in 0..count {
-                (start.state[lane], start.word[lane]) = (random.below(2048) as u16, random.below(1 << 16) as u16);
+                (start.state[lane], start.word[lane]) =
+                    (random.below(2048) as u16, random.below(1 << 16) as u16);
                 start.used[lane] = random.below(16) as u16;
             }
             let results = Kernel::available().into_iter().map(|kernel| {
                 let (mut lanes, mut out) = (start.clone(), vec![0; rows * count]);
-                kernel.decode_rows(&table, &mut lanes, &words, &mut out).map(|read| (read, lanes, out))
+                kernel
+                    .decode_rows(&table, &mut lanes, &words, &mut out)
+                    .map(|read| (read, lanes, out))
             });
             let results: Vec<_> = results.collect();
-            assert!(results.iter().all(|result| *result == results[0]), "{count} lanes, {rows} rows");
+            assert!(
+                results.iter().all(|result| *result == results[0]),
+                "{count} lanes, {rows} rows"
+            );
             assert!(words_len < 2 * rows * count || results[0].is_some());
         }
     }

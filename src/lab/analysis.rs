@@ -22,17 +22,39 @@ struct Table {
 }
 
 impl Table {
-    fn new(p: &[f64], states: usize, quantizer: Quantizer, given: Option<&[u32]>) -> Result<Self, Error> {
-        let grouping = Grouping::new(p, states, if given.is_some() { Quantizer::Precise } else { quantizer });
+    fn new(
+        p: &[f64],
+        states: usize,
+        quantizer: Quantizer,
+        given: Option<&[u32]>,
+    ) -> Result<Self, Error> {
+        let grouping = Grouping::new(
+            p,
+            states,
+            if given.is_some() {
+                Quantizer::Precise
+            } else {
+                quantizer
+            },
+        );
         if grouping.symbols.len() > states {
-            return Err(Error::TooFewStates { states, symbols: p.len() });
+            return Err(Error::TooFewStates {
+                states,
+                symbols: p.len(),
+            });
         }
         let slots = match (given, quantizer) {
             (Some(slots), _) => slots.to_vec(),
             (None, Quantizer::Fast) => quantize::fast(p, states),
-            (None, Quantizer::Precise | Quantizer::Escape) => quantize::precise(&grouping.probabilities, states, 1),
+            (None, Quantizer::Precise | Quantizer::Escape) => {
+                quantize::precise(&grouping.probabilities, states, 1)
+            }
         };
-        Ok(Self { index_redundancy: grouping.index_redundancy(p), grouping, slots })
+        Ok(Self {
+            index_redundancy: grouping.index_redundancy(p),
+            grouping,
+            slots,
+        })
     }
 
     fn redundancy(&self) -> f64 {
@@ -50,7 +72,12 @@ pub fn analyze(
 ) -> Result<Report, Error> {
     let p = distribution.probabilities();
     request.check(p.len())?;
-    let table = Table::new(p, request.states, request.quantizer, request.slots.as_deref())?;
+    let table = Table::new(
+        p,
+        request.states,
+        request.quantizer,
+        request.slots.as_deref(),
+    )?;
     let entropy = entropy(p);
     let mut slots = vec![0; p.len()];
     for (&symbol, &count) in table.grouping.symbols.iter().zip(&table.slots) {
@@ -65,26 +92,42 @@ pub fn analyze(
         states: request.states,
         length: request.length,
         symbols: distribution.symbols().to_vec(),
-        quantizer: if request.slots.is_some() { "given" } else { request.quantizer.name() },
+        quantizer: if request.slots.is_some() {
+            "given"
+        } else {
+            request.quantizer.name()
+        },
         slots,
         escaped: table.grouping.escaped.clone(),
         quantization_loss: loss(table.redundancy(), entropy),
-        quantizers: Quantizer::ALL.into_iter().filter_map(quantizer_loss).collect(),
+        quantizers: Quantizer::ALL
+            .into_iter()
+            .filter_map(quantizer_loss)
+            .collect(),
         prefix_code: prefix_code(p, entropy),
         ..Report::default()
     };
     if p.is_empty() {
-        report.notes.push("The input is empty, so there is nothing to code.".into());
+        report
+            .notes
+            .push("The input is empty, so there is nothing to code.".into());
     } else {
         add_spreads(&mut report, p, &table, request, tick);
     }
     if request.headers {
-        report.headers = headers::compare(distribution, request.states, request.length, request.pvq_bits);
+        report.headers = headers::compare(
+            distribution,
+            request.states,
+            request.length,
+            request.pvq_bits,
+        );
     }
     if request.codec && !p.is_empty() {
         match Codec::new(distribution, request.length) {
             Ok(codec) => report.codec = Some(codec),
-            Err(reason) => report.notes.push(format!("anscomp's own codec is left out: {reason}.")),
+            Err(reason) => report
+                .notes
+                .push(format!("anscomp's own codec is left out: {reason}.")),
         }
     }
     if let Some(data) = data.filter(|_| request.coders) {
@@ -95,9 +138,16 @@ pub fn analyze(
 
 fn prefix_code(p: &[f64], entropy: f64) -> PrefixCode {
     let lengths = huffman_lengths(p);
-    let bits_per_symbol = p.iter().zip(&lengths).fold(0.0, |sum, (p, &length)| sum + p * f64::from(length));
+    let bits_per_symbol = p
+        .iter()
+        .zip(&lengths)
+        .fold(0.0, |sum, (p, &length)| sum + p * f64::from(length));
     let depth = lengths.into_iter().max().unwrap_or(0);
-    PrefixCode { depth, bits_per_symbol, loss: loss((bits_per_symbol - entropy).max(0.0), entropy) }
+    PrefixCode {
+        depth,
+        bits_per_symbol,
+        loss: loss((bits_per_symbol - entropy).max(0.0), entropy),
+    }
 }
 
 fn add_spreads(report: &mut Report, p: &[f64], table: &Table, request: &Request, tick: &dyn Fn()) {
@@ -105,13 +155,16 @@ fn add_spreads(report: &mut Report, p: &[f64], table: &Table, request: &Request,
     if let Some(key) = &request.key {
         add_key(report, "given", Found::start(p, key.clone()), None);
     }
-    let wanted =
-        |spread: &Spread| request.spreads.contains(spread) || (*spread == Spread::Baseline && request.swaps.is_some());
+    let wanted = |spread: &Spread| {
+        request.spreads.contains(spread) || (*spread == Spread::Baseline && request.swaps.is_some())
+    };
     for spread in Spread::ALL.into_iter().filter(wanted) {
         let mut found = match spread.key(grouped, &table.slots, request.seed) {
             Ok(key) => Found::start(grouped, key),
             Err(reason) => {
-                report.notes.push(format!("{} is left out: {reason}.", spread.name()));
+                report
+                    .notes
+                    .push(format!("{} is left out: {reason}.", spread.name()));
                 continue;
             }
         };
@@ -139,23 +192,49 @@ fn add_spreads(report: &mut Report, p: &[f64], table: &Table, request: &Request,
 
 /// Reports a key over the entries of `table`, or else over the symbols themselves.
 fn add_key(report: &mut Report, name: &'static str, found: Found, table: Option<&Table>) {
-    let Found { mut key, evaluation, trace } = found;
+    let Found {
+        mut key,
+        evaluation,
+        trace,
+    } = found;
     let mut extra = 0.0;
     if let Some(table) = table {
-        key.iter_mut().for_each(|entry| *entry = table.grouping.symbols[*entry as usize]);
+        key.iter_mut()
+            .for_each(|entry| *entry = table.grouping.symbols[*entry as usize]);
         extra = table.index_redundancy;
     }
     if let Some(error) = evaluation.uncertainty {
-        report.notes.push(format!("{name} mixes too slowly for the work limit, and may be off by {error:.0e} bits."));
+        report.notes.push(format!(
+            "{name} mixes too slowly for the work limit, and may be off by {error:.0e} bits."
+        ));
     }
     let (states, run) = (key.len() as f64, key.len().div_ceil(CURVE_POINTS));
     let point = |(nth, run_of): (usize, &[f64])| {
         let size = run_of.len() as f64;
-        (1.0 + ((nth * run) as f64 + size / 2.0) / states, run_of.iter().sum::<f64>().max(0.0) * states / size)
+        (
+            1.0 + ((nth * run) as f64 + size / 2.0) / states,
+            run_of.iter().sum::<f64>().max(0.0) * states / size,
+        )
     };
-    report.state_curves.push((name, evaluation.state_probabilities.chunks(run).enumerate().map(point).collect()));
-    let mut cost = KeyCost::new(key, report.entropy, evaluation.redundancy + extra, evaluation.uncertainty);
-    cost.trace = trace.into_iter().map(|(tried, redundancy)| (tried, redundancy + extra)).collect();
+    report.state_curves.push((
+        name,
+        evaluation
+            .state_probabilities
+            .chunks(run)
+            .enumerate()
+            .map(point)
+            .collect(),
+    ));
+    let mut cost = KeyCost::new(
+        key,
+        report.entropy,
+        evaluation.redundancy + extra,
+        evaluation.uncertainty,
+    );
+    cost.trace = trace
+        .into_iter()
+        .map(|(tried, redundancy)| (tried, redundancy + extra))
+        .collect();
     report.spreads.push((name, cost));
 }
 
@@ -168,7 +247,9 @@ fn add_coders(
 ) -> Result<(), Error> {
     report.entropy_bytes = Some(report.entropy * data.len() as f64 / 8.0);
     if data.is_empty() {
-        report.coders = [Huffman::NAME, Uabs::NAME, Rans::NAME, Tans::NAME].map(|name| (name, 0)).to_vec();
+        report.coders = [Huffman::NAME, Uabs::NAME, Rans::NAME, Tans::NAME]
+            .map(|name| (name, 0))
+            .to_vec();
         return Ok(());
     }
     let p = distribution.probabilities();
@@ -176,15 +257,23 @@ fn add_coders(
     for (number, &byte) in distribution.symbols().iter().enumerate() {
         numbers[byte as usize] = number as u8;
     }
-    let symbols: Vec<u8> = data.iter().map(|&byte| numbers[usize::from(byte)]).collect();
+    let symbols: Vec<u8> = data
+        .iter()
+        .map(|&byte| numbers[usize::from(byte)])
+        .collect();
 
     let fallback: Vec<u32>;
     let (spread, key, escaped) = match (&request.key, report.best_spread()) {
         (Some(key), _) => ("given", key, &[][..]),
         (None, Some((name, cost))) => (*name, &cost.key, &report.escaped[..]),
         (None, None) => {
-            let key = Spread::Tuned.key(&table.grouping.probabilities, &table.slots, 0).expect("defined at any size");
-            fallback = key.into_iter().map(|entry| table.grouping.symbols[entry as usize]).collect();
+            let key = Spread::Tuned
+                .key(&table.grouping.probabilities, &table.slots, 0)
+                .expect("defined at any size");
+            fallback = key
+                .into_iter()
+                .map(|entry| table.grouping.symbols[entry as usize])
+                .collect();
             (Spread::Tuned.name(), &fallback, &report.escaped[..])
         }
     };
@@ -192,7 +281,10 @@ fn add_coders(
         (Huffman::NAME, Huffman::new(p).verified_size(&symbols)?),
         (Uabs::NAME, Uabs::new(p).verified_size(&symbols)?),
         (Rans::NAME, Rans::new(p).verified_size(&symbols)?),
-        (Tans::NAME, Tans::new(key, p.len(), escaped).verified_size(&symbols)?),
+        (
+            Tans::NAME,
+            Tans::new(key, p.len(), escaped).verified_size(&symbols)?,
+        ),
     ];
     (report.coders, report.tans_spread) = (coders, Some(spread));
     Ok(())

@@ -27,7 +27,12 @@ impl<'a> Automaton<'a> {
             next[symbol as usize] - 1
         };
         let sources = key.iter().map(source).collect();
-        Self { key, slots, sources, tree: vec![0.0; 2 * key.len()] }
+        Self {
+            key,
+            slots,
+            sources,
+            tree: vec![0.0; 2 * key.len()],
+        }
     }
 
     /// Moves the state probabilities `from` on by one symbol drawn from `p`.
@@ -37,7 +42,10 @@ impl<'a> Automaton<'a> {
         while end > 1 {
             let start = end.div_ceil(2);
             let (parents, children) = self.tree.split_at_mut(end);
-            for (parent, pair) in parents[start..].iter_mut().zip(children[2 * start - end..].chunks_exact(2)) {
+            for (parent, pair) in parents[start..]
+                .iter_mut()
+                .zip(children[2 * start - end..].chunks_exact(2))
+            {
                 *parent = pair[0] + pair[1];
             }
             end = start;
@@ -49,11 +57,15 @@ impl<'a> Automaton<'a> {
 
     /// The state that each state goes to on `symbol`.
     pub fn successors(&self, symbol: u32) -> Vec<u32> {
-        let places = (0u32..).zip(self.key).filter(|&(_, &other)| other == symbol);
+        let places = (0u32..)
+            .zip(self.key)
+            .filter(|&(_, &other)| other == symbol);
         let places: Vec<u32> = places.map(|(place, _)| place).collect();
         let (states, slots) = (self.key.len() as u32, places.len() as u32);
         let renormalisation = Renormalisation::new(slots, states);
-        (states..2 * states).map(|x| places[((x >> renormalisation.bits(x)) - slots) as usize]).collect()
+        (states..2 * states)
+            .map(|x| places[((x >> renormalisation.bits(x)) - slots) as usize])
+            .collect()
     }
 
     /// For each state, the mean of (bits written + growth of lg x - H) over the next symbol.
@@ -62,7 +74,9 @@ impl<'a> Automaton<'a> {
     /// alone it hardly varies between states, so errors in their probabilities hardly matter.
     pub fn excess_bits(&mut self, p: &[f64]) -> Vec<f64> {
         let states = self.key.len();
-        let mut excess: Vec<f64> = (states..2 * states).map(|x| (x as f64 / states as f64).log2()).collect();
+        let mut excess: Vec<f64> = (states..2 * states)
+            .map(|x| (x as f64 / states as f64).log2())
+            .collect();
         self.tree.fill(0.0);
         for ((level, &symbol), &source) in excess.iter().zip(self.key).zip(&self.sources) {
             self.tree[source as usize] += p[symbol as usize] * level;
@@ -71,7 +85,9 @@ impl<'a> Automaton<'a> {
             self.tree[node] += self.tree[node / 2];
         }
         let (entropy, next_levels) = (entropy(p), &self.tree[states..]);
-        for ((excess, length), next_level) in excess.iter_mut().zip(self.code_lengths(p)).zip(next_levels) {
+        for ((excess, length), next_level) in
+            excess.iter_mut().zip(self.code_lengths(p)).zip(next_levels)
+        {
             *excess = (length - entropy) + (next_level - *excess);
         }
         excess
@@ -82,14 +98,20 @@ impl<'a> Automaton<'a> {
         let states = self.key.len();
         let mut differences = vec![0.0; states + 1];
         for (&slots, p) in self.slots.iter().zip(p) {
-            let Renormalisation { fewest_bits, threshold } = Renormalisation::new(slots, states as u32);
+            let Renormalisation {
+                fewest_bits,
+                threshold,
+            } = Renormalisation::new(slots, states as u32);
             differences[0] += p * f64::from(fewest_bits);
             differences[threshold as usize - states] += p;
         }
-        differences.into_iter().take(states).scan(0.0, |length, difference| {
-            *length += difference;
-            Some(*length)
-        })
+        differences
+            .into_iter()
+            .take(states)
+            .scan(0.0, |length, difference| {
+                *length += difference;
+                Some(*length)
+            })
     }
 }
 
@@ -114,7 +136,10 @@ impl Renormalisation {
     /// For a symbol that has from 1 to `states` slots.
     pub fn new(slots: u32, states: u32) -> Self {
         let fewest_bits = (states / slots).ilog2();
-        Self { fewest_bits, threshold: slots << (fewest_bits + 1) }
+        Self {
+            fewest_bits,
+            threshold: slots << (fewest_bits + 1),
+        }
     }
 
     /// The bits that state `x` sheds.

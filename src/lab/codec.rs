@@ -71,11 +71,20 @@ impl Codec {
         let length = length.clamp(symbols.len() as u64, MAX_FRAME_LEN as u64);
         let mut counts = [0; 256];
         let mut p = Vec::new();
-        for (&symbol, count) in symbols.iter().zip(precise(distribution.probabilities(), length as usize, 1)) {
+        for (&symbol, count) in
+            symbols
+                .iter()
+                .zip(precise(distribution.probabilities(), length as usize, 1))
+        {
             counts[symbol as usize] = count;
             p.push(f64::from(count) / length as f64);
         }
-        let block = Block { symbols, entropy: entropy(&p), p, length: length as f64 };
+        let block = Block {
+            symbols,
+            entropy: entropy(&p),
+            p,
+            length: length as f64,
+        };
         // Every kernel gives the same result.
         let fit = |forced| header::choose(Kernel::PORTABLE, &counts, None, forced);
         let chosen = fit(None);
@@ -83,9 +92,16 @@ impl Codec {
         Ok(Self {
             length,
             entropy: block.entropy,
-            headers: HEADERS.map(|header| block.price(&fit(Some(header)), header == chosen.header)).into(),
-            slots: symbols.iter().map(|&symbol| slots[symbol as usize]).collect(),
-            spreads: SPREADS.map(|(name, spread)| (name, block.cost(&chosen, spread))).into(),
+            headers: HEADERS
+                .map(|header| block.price(&fit(Some(header)), header == chosen.header))
+                .into(),
+            slots: symbols
+                .iter()
+                .map(|&symbol| slots[symbol as usize])
+                .collect(),
+            spreads: SPREADS
+                .map(|(name, spread)| (name, block.cost(&chosen, spread)))
+                .into(),
         })
     }
 }
@@ -94,7 +110,10 @@ impl Block<'_> {
     fn price(&self, choice: &Choice, chosen: bool) -> CodecHeader {
         let mut written = Price::default();
         HeaderCoder::default().write(choice, None, &mut written);
-        let (bits, cost) = (f64::from(written.0).ceil(), self.cost(choice, Spread::Tuned));
+        let (bits, cost) = (
+            f64::from(written.0).ceil(),
+            self.cost(choice, Spread::Tuned),
+        );
         CodecHeader {
             name: choice.header.name(),
             bits: bits as u64,
@@ -114,6 +133,11 @@ impl Block<'_> {
             }
         }
         let evaluation = evaluate(&self.p, &key);
-        KeyCost::new(key, self.entropy, evaluation.redundancy, evaluation.uncertainty)
+        KeyCost::new(
+            key,
+            self.entropy,
+            evaluation.redundancy,
+            evaluation.uncertainty,
+        )
     }
 }

@@ -19,7 +19,10 @@ impl Distribution {
         if weights.len() > MAX_SYMBOLS {
             return Err(Error::TooManySymbols);
         }
-        if weights.iter().any(|weight| !weight.is_finite() || *weight < 0.0) {
+        if weights
+            .iter()
+            .any(|weight| !weight.is_finite() || *weight < 0.0)
+        {
             return Err(Error::InvalidWeight);
         }
         if weights.iter().all(|&weight| weight == 0.0) {
@@ -39,14 +42,22 @@ impl Distribution {
 
     fn normalise(weights: &[f64]) -> Self {
         // A power of two keeps the sum finite and changes no ratio.
-        let scale = if weights.iter().any(|&weight| weight > 1e290) { 0.5f64.powi(64) } else { 1.0 };
+        let scale = if weights.iter().any(|&weight| weight > 1e290) {
+            0.5f64.powi(64)
+        } else {
+            1.0
+        };
         let total: f64 = weights.iter().map(|weight| weight * scale).sum();
         let (symbols, probabilities) = (0u32..)
             .zip(weights)
             .filter(|&(_, &weight)| weight > 0.0)
             .map(|(symbol, weight)| (symbol, (weight * scale / total).max(LEAST_PROBABILITY)))
             .unzip();
-        Self { alphabet: weights.len(), symbols, probabilities }
+        Self {
+            alphabet: weights.len(),
+            symbols,
+            probabilities,
+        }
     }
 
     /// How many symbols there are, with those that never occur.
@@ -73,10 +84,17 @@ pub fn entropy(p: &[f64]) -> f64 {
 /// ΔH: the bits a symbol that a coder wastes on a source `p` when it assumes probabilities in proportion to `assumed`.
 pub fn divergence(p: &[f64], assumed: &[f64]) -> f64 {
     let total: f64 = assumed.iter().sum();
-    p.iter().zip(assumed).fold(0.0, |sum, (p, q)| sum + p * (p * total / q).log2()).max(0.0)
+    p.iter()
+        .zip(assumed)
+        .fold(0.0, |sum, (p, q)| sum + p * (p * total / q).log2())
+        .max(0.0)
 }
 
 /// ΔH/H. A source without entropy has one symbol, which every method here codes for nothing.
 pub fn loss(redundancy: f64, entropy: f64) -> f64 {
-    if entropy > 0.0 { redundancy / entropy } else { 0.0 }
+    if entropy > 0.0 {
+        redundancy / entropy
+    } else {
+        0.0
+    }
 }

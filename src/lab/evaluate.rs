@@ -45,19 +45,32 @@ fn solve(p: &[f64], key: &[u32], step_limit: usize, ceiling: Option<f64>) -> Eva
     let states = key.len();
     let mut automaton = Automaton::new(key, p.len());
     let excess = automaton.excess_bits(p);
-    let (least, most) = excess.iter().fold((f64::MAX, f64::MIN), |(least, most), &e| (least.min(e), most.max(e)));
+    let (least, most) = excess
+        .iter()
+        .fold((f64::MAX, f64::MIN), |(least, most), &e| {
+            (least.min(e), most.max(e))
+        });
     let swing = most - least;
     // Small tables are cheap to settle to the last digit.
     let tolerance = (states as f64 * 1e-18).clamp(1e-15, 1e-12);
     let redundancy = |v: &[f64]| (krylov::dot(v, &excess) / v.iter().sum::<f64>()).max(0.0);
     // What a step still moves, times the steps that the chain needs to settle, times the most that a move can matter.
-    let error_of = |residual: f64, steps: f64| if residual < NOISE { 0.0 } else { (residual * steps).min(1.0) * swing };
+    let error_of = |residual: f64, steps: f64| {
+        if residual < NOISE {
+            0.0
+        } else {
+            (residual * steps).min(1.0) * swing
+        }
+    };
 
-    let mut v: Vec<f64> = (states..2 * states).map(|x| (1.0 / x as f64).ln_1p() / std::f64::consts::LN_2).collect();
+    let mut v: Vec<f64> = (states..2 * states)
+        .map(|x| (1.0 / x as f64).ln_1p() / std::f64::consts::LN_2)
+        .collect();
     let mut next = vec![0.0; states];
     let (mut error, mut last_residual) = (swing, 0.0);
     let done = |error: f64, v: &[f64]| {
-        error <= tolerance || ceiling.is_some_and(|ceiling| error <= (redundancy(v) - ceiling).max(ceiling * 1e-6))
+        error <= tolerance
+            || ceiling.is_some_and(|ceiling| error <= (redundancy(v) - ceiling).max(ceiling * 1e-6))
     };
     for _ in 0..POWER_STEPS {
         automaton.step(p, &v, &mut next);
@@ -74,16 +87,25 @@ fn solve(p: &[f64], key: &[u32], step_limit: usize, ceiling: Option<f64>) -> Eva
     }
     drop(next);
 
-    let steps_left = (WORK_LIMIT / states).min(step_limit).saturating_sub(POWER_STEPS);
+    let steps_left = (WORK_LIMIT / states)
+        .min(step_limit)
+        .saturating_sub(POWER_STEPS);
     if !done(error, &v) && steps_left >= POWER_STEPS {
         // A Krylov solver needs about the square root of the steps that the chain does.
         // Its steps follow runs through as many as all states, and gather rounding noise on the way.
         let error_after = |residual, steps: usize| {
-            error_of(residual - states as f64 * f64::EPSILON, ((POWER_STEPS + steps) as f64).powf(1.5))
+            error_of(
+                residual - states as f64 * f64::EPSILON,
+                ((POWER_STEPS + steps) as f64).powf(1.5),
+            )
         };
         let settled = |v: &[f64], residual, steps| done(error_after(residual, steps), v);
         let (residual, steps) = krylov::settle(&mut automaton, p, &mut v, steps_left, settled);
         error = error_after(residual, steps);
     }
-    Evaluation { redundancy: redundancy(&v), uncertainty: (error > tolerance).then_some(error), state_probabilities: v }
+    Evaluation {
+        redundancy: redundancy(&v),
+        uncertainty: (error > tolerance).then_some(error),
+        state_probabilities: v,
+    }
 }

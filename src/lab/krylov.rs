@@ -28,7 +28,9 @@ struct SkippingChain<'a, 'k> {
 
 impl<'a, 'k> SkippingChain<'a, 'k> {
     fn new(automaton: &'a mut Automaton<'k>, p: &[f64]) -> Self {
-        let symbol = (0..p.len()).max_by_key(|&symbol| Rank(p[symbol])).expect("a key has a symbol");
+        let symbol = (0..p.len())
+            .max_by_key(|&symbol| Rank(p[symbol]))
+            .expect("a key has a symbol");
         let mut others = p.to_vec();
         others[symbol] = 0.0;
         let rest: f64 = others.iter().sum();
@@ -38,7 +40,9 @@ impl<'a, 'k> SkippingChain<'a, 'k> {
         for &next in &successors {
             arrivals[next as usize] += 1;
         }
-        let mut tails: Vec<u32> = (0..successors.len() as u32).filter(|&x| arrivals[x as usize] == 0).collect();
+        let mut tails: Vec<u32> = (0..successors.len() as u32)
+            .filter(|&x| arrivals[x as usize] == 0)
+            .collect();
         let mut visited = 0;
         while let Some(&x) = tails.get(visited) {
             let next = successors[x as usize];
@@ -60,7 +64,15 @@ impl<'a, 'k> SkippingChain<'a, 'k> {
                 cycles.push((cycle, ends));
             }
         }
-        Self { automaton, others, likeliest: p[symbol], successors, tails, cycles, steps: 0 }
+        Self {
+            automaton,
+            others,
+            likeliest: p[symbol],
+            successors,
+            tails,
+            cycles,
+            steps: 0,
+        }
     }
 
     /// Sets `to` to `from` minus its image after one rarer symbol and the run that follows.
@@ -71,7 +83,9 @@ impl<'a, 'k> SkippingChain<'a, 'k> {
             to[self.successors[x as usize] as usize] += self.likeliest * to[x as usize];
         }
         for (cycle, ends) in &self.cycles {
-            let one_lap = cycle.iter().fold(0.0, |carried, &x| self.likeliest * (carried + to[x as usize]));
+            let one_lap = cycle.iter().fold(0.0, |carried, &x| {
+                self.likeliest * (carried + to[x as usize])
+            });
             let mut carried = one_lap / ends;
             for &x in cycle {
                 to[x as usize] += carried;
@@ -143,8 +157,17 @@ fn bicgstab(
         }
         // The multiples of r1 and r2 that leave the shortest residual.
         let ([r0, r1, r2], [u0, u1, u2]) = (&mut r, &mut u);
-        let (a, b, c, d, e) = (dot(r1, r1), dot(r1, r2), dot(r2, r2), dot(r0, r1), dot(r0, r2));
-        let (first, second) = ((d * c - e * b) / (a * c - b * b), (e * a - d * b) / (a * c - b * b));
+        let (a, b, c, d, e) = (
+            dot(r1, r1),
+            dot(r1, r2),
+            dot(r2, r2),
+            dot(r0, r1),
+            dot(r0, r2),
+        );
+        let (first, second) = (
+            (d * c - e * b) / (a * c - b * b),
+            (e * a - d * b) / (a * c - b * b),
+        );
         add(&mut v, -first, r0);
         add(&mut v, -second, r1);
         for (target, once, twice) in [(&mut *r0, r1, r2), (u0, u1, u2)] {
@@ -169,12 +192,18 @@ fn bicgstab(
 
 /// `target` += `factor` · `other`.
 fn add(target: &mut [f64], factor: f64, other: &[f64]) {
-    target.iter_mut().zip(other).for_each(|(target, other)| *target += factor * other);
+    target
+        .iter_mut()
+        .zip(other)
+        .for_each(|(target, other)| *target += factor * other);
 }
 
 /// `target` = `factor` · `target` + `other`.
 fn combine(target: &mut [f64], factor: f64, other: &[f64]) {
-    target.iter_mut().zip(other).for_each(|(target, other)| *target = factor * *target + other);
+    target
+        .iter_mut()
+        .zip(other)
+        .for_each(|(target, other)| *target = factor * *target + other);
 }
 
 /// The sum of `term` over the pairs of `a` and `b`, in eight partial sums so that it vectorises.
@@ -184,7 +213,12 @@ fn sum_pairs(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     for (a, b) in a_rows.iter().zip(b_rows) {
         (0..8).for_each(|lane| sums[lane] += term(a[lane], b[lane]));
     }
-    a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).chain(sums).sum()
+    a_rest
+        .iter()
+        .zip(b_rest)
+        .map(|(&a, &b)| term(a, b))
+        .chain(sums)
+        .sum()
 }
 
 /// The inner product.

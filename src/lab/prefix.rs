@@ -13,13 +13,18 @@ fn rarest_first(p: &[f64]) -> Vec<usize> {
 /// Huffman's code lengths. A lone symbol takes no bits.
 pub fn huffman_lengths(p: &[f64]) -> Vec<u32> {
     // Merged nodes arise in rising order of weight, so two queues do the work of a heap.
-    let mut leaves: VecDeque<(f64, usize)> = rarest_first(p).into_iter().map(|symbol| (p[symbol], symbol)).collect();
+    let mut leaves: VecDeque<(f64, usize)> = rarest_first(p)
+        .into_iter()
+        .map(|symbol| (p[symbol], symbol))
+        .collect();
     let mut merged: VecDeque<(f64, usize)> = VecDeque::new();
     let mut parents = vec![0; (2 * p.len()).saturating_sub(1)];
     for node in p.len()..parents.len() {
         let mut weight = 0.0;
         for _ in 0..2 {
-            let take_leaf = merged.front().is_none_or(|inner| leaves.front().is_some_and(|leaf| leaf.0 <= inner.0));
+            let take_leaf = merged
+                .front()
+                .is_none_or(|inner| leaves.front().is_some_and(|leaf| leaf.0 <= inner.0));
             let queue = if take_leaf { &mut leaves } else { &mut merged };
             let (child_weight, child) = queue.pop_front().expect("n - 1 merges leave one node");
             weight += child_weight;
@@ -42,8 +47,14 @@ pub fn limited_lengths(p: &[f64], limit: u32) -> Vec<u32> {
     let mut levels: Vec<Vec<bool>> = Vec::new();
     let mut items: Vec<(f64, bool)> = Vec::new();
     for _ in 0..limit {
-        let packages = items.chunks_exact(2).map(|pair| (pair[0].0 + pair[1].0, false));
-        items = order.iter().map(|&symbol| (p[symbol], true)).chain(packages).collect();
+        let packages = items
+            .chunks_exact(2)
+            .map(|pair| (pair[0].0 + pair[1].0, false));
+        items = order
+            .iter()
+            .map(|&symbol| (p[symbol], true))
+            .chain(packages)
+            .collect();
         items.sort_by_key(|item| Rank(item.0));
         levels.push(items.iter().map(|item| item.1).collect());
     }

@@ -52,20 +52,35 @@ impl PartialOrd for Rank {
 
 /// Brings the sum of `counts` to `total` by adding the cheapest units or removing the dearest, down to `least` each.
 /// `price(symbol, count)` is that of the unit after `count`, and rises with it. In a tie the lower symbol gets more.
-pub(super) fn rebalance(counts: &mut [u32], total: usize, least: u32, price: impl Fn(usize, u32) -> f64) {
+pub(super) fn rebalance(
+    counts: &mut [u32],
+    total: usize,
+    least: u32,
+    price: impl Fn(usize, u32) -> f64,
+) {
     let sum: usize = counts.iter().map(|&count| count as usize).sum();
     if sum < total {
         let offer = |symbol, count| Reverse((Rank(price(symbol, count)), symbol));
-        let mut heap: BinaryHeap<_> = counts.iter().enumerate().map(|(symbol, &count)| offer(symbol, count)).collect();
+        let mut heap: BinaryHeap<_> = counts
+            .iter()
+            .enumerate()
+            .map(|(symbol, &count)| offer(symbol, count))
+            .collect();
         for _ in sum..total {
-            let Some(Reverse((_, symbol))) = heap.pop() else { break };
+            let Some(Reverse((_, symbol))) = heap.pop() else {
+                break;
+            };
             counts[symbol] += 1;
             heap.push(offer(symbol, counts[symbol]));
         }
     } else if sum > total {
-        let offer = |symbol, count| (count > least).then(|| (Rank(price(symbol, count - 1)), symbol));
-        let mut heap: BinaryHeap<_> =
-            counts.iter().enumerate().filter_map(|(symbol, &count)| offer(symbol, count)).collect();
+        let offer =
+            |symbol, count| (count > least).then(|| (Rank(price(symbol, count - 1)), symbol));
+        let mut heap: BinaryHeap<_> = counts
+            .iter()
+            .enumerate()
+            .filter_map(|(symbol, &count)| offer(symbol, count))
+            .collect();
         for _ in total..sum {
             let Some((_, symbol)) = heap.pop() else { break };
             counts[symbol] -= 1;
@@ -75,14 +90,18 @@ pub(super) fn rebalance(counts: &mut [u32], total: usize, least: u32, price: imp
 }
 
 fn rounded(p: &[f64], total: usize, least: u32) -> Vec<u32> {
-    p.iter().map(|p| ((p * total as f64).round() as u32).max(least)).collect()
+    p.iter()
+        .map(|p| ((p * total as f64).round() as u32).max(least))
+        .collect()
 }
 
 /// The counts of at least `least` that sum to `total` and minimise the sum of (p - count / total)² / p.
 pub fn precise(p: &[f64], total: usize, least: u32) -> Vec<u32> {
     let mut counts = rounded(p, total, least);
     // One more unit adds (2 count + 1) / p to the scaled sum, less a term that all symbols share.
-    rebalance(&mut counts, total, least, |symbol, count| (f64::from(count) + 0.5) / p[symbol]);
+    rebalance(&mut counts, total, least, |symbol, count| {
+        (f64::from(count) + 0.5) / p[symbol]
+    });
     counts
 }
 
@@ -115,7 +134,9 @@ pub struct Grouping {
 impl Grouping {
     /// Groups the symbols that `quantizer` escapes in a table of `states`.
     pub fn new(p: &[f64], states: usize, quantizer: Quantizer) -> Self {
-        let rare = |&symbol: &u32| quantizer == Quantizer::Escape && p[symbol as usize] < LEAST_SLOT / states as f64;
+        let rare = |&symbol: &u32| {
+            quantizer == Quantizer::Escape && p[symbol as usize] < LEAST_SLOT / states as f64
+        };
         let mut escaped: Vec<u32> = (0..p.len() as u32).filter(rare).collect();
         if escaped.len() < 2 {
             escaped.clear();
@@ -127,7 +148,11 @@ impl Grouping {
                 Err(_) => Some((symbol, p[symbol as usize])),
             })
             .unzip();
-        Self { probabilities, symbols, escaped }
+        Self {
+            probabilities,
+            symbols,
+            escaped,
+        }
     }
 
     /// The width of the index that follows an escape.
@@ -139,6 +164,10 @@ impl Grouping {
     pub fn index_redundancy(&self, p: &[f64]) -> f64 {
         let rare = || self.escaped.iter().map(|&symbol| p[symbol as usize]);
         let share: f64 = rare().sum();
-        rare().fold(0.0, |sum, p| sum + p * (f64::from(self.index_bits()) + (p / share).log2())).max(0.0)
+        rare()
+            .fold(0.0, |sum, p| {
+                sum + p * (f64::from(self.index_bits()) + (p / share).log2())
+            })
+            .max(0.0)
     }
 }

@@ -74,18 +74,30 @@ impl KeyCost {
     /// The cost of a key that spends `redundancy` bits a symbol above `entropy`.
     pub fn new(key: Vec<u32>, entropy: f64, redundancy: f64, uncertainty: Option<f64>) -> Self {
         let (bits_per_symbol, loss) = (entropy + redundancy, loss(redundancy, entropy));
-        Self { bits_per_symbol, redundancy, loss, uncertainty, trace: Vec::new(), key }
+        Self {
+            bits_per_symbol,
+            redundancy,
+            loss,
+            uncertainty,
+            trace: Vec::new(),
+            key,
+        }
     }
 }
 
 impl Report {
     /// The first of the spreads with the least redundancy.
     pub fn best_spread(&self) -> Option<&(&'static str, KeyCost)> {
-        self.spreads.iter().min_by(|a, b| a.1.redundancy.total_cmp(&b.1.redundancy))
+        self.spreads
+            .iter()
+            .min_by(|a, b| a.1.redundancy.total_cmp(&b.1.redundancy))
     }
 }
 
 /// Writes named values as a JSON object, in their order.
-pub fn as_map<S: Serializer>(pairs: &[(&'static str, impl Serialize)], serializer: S) -> Result<S::Ok, S::Error> {
+pub fn as_map<S: Serializer>(
+    pairs: &[(&'static str, impl Serialize)],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
     serializer.collect_map(pairs.iter().map(|(name, value)| (name, value)))
 }

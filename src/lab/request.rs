@@ -55,7 +55,10 @@ impl Request {
         let states = self.states;
         if let Some(slots) = &self.slots {
             if slots.len() != symbols {
-                return Err(Error::SlotCount { slots: slots.len(), symbols });
+                return Err(Error::SlotCount {
+                    slots: slots.len(),
+                    symbols,
+                });
             }
             if let Some(symbol) = slots.iter().position(|&count| count == 0) {
                 return Err(Error::EmptySlot(symbol));
@@ -69,13 +72,23 @@ impl Request {
             if let Some(&symbol) = key.iter().find(|&&symbol| symbol as usize >= symbols) {
                 return Err(Error::KeySymbol { symbol, symbols });
             }
-            if let Some(symbol) = count_slots(key, symbols).iter().position(|&count| count == 0) {
+            if let Some(symbol) = count_slots(key, symbols)
+                .iter()
+                .position(|&count| count == 0)
+            {
                 return Err(Error::KeyLacks(symbol));
             }
             if key.len() != states {
-                return Err(Error::KeyLength { length: key.len(), states });
+                return Err(Error::KeyLength {
+                    length: key.len(),
+                    states,
+                });
             }
         }
-        if (1..=MAX_STATES).contains(&states) { Ok(()) } else { Err(Error::StatesOutOfRange(states)) }
+        if (1..=MAX_STATES).contains(&states) {
+            Ok(())
+        } else {
+            Err(Error::StatesOutOfRange(states))
+        }
     }
 }

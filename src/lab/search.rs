@@ -26,12 +26,17 @@ impl Found {
     /// Evaluates the key that a search starts from.
     pub fn start(p: &[f64], key: Vec<u32>) -> Self {
         let evaluation = evaluate(p, &key);
-        Self { key, evaluation, trace: Vec::new() }
+        Self {
+            key,
+            evaluation,
+            trace: Vec::new(),
+        }
     }
 
     /// Keeps `key` if it is better, by more than the doubt in either figure.
     fn offer(&mut self, tried: u64, key: &[u32], evaluation: Evaluation) -> bool {
-        let better = evaluation.redundancy + evaluation.uncertainty.unwrap_or(LEAST_GAIN) < self.evaluation.redundancy;
+        let better = evaluation.redundancy + evaluation.uncertainty.unwrap_or(LEAST_GAIN)
+            < self.evaluation.redundancy;
         if better {
             self.key.copy_from_slice(key);
             self.trace.push((tried, evaluation.redundancy));
@@ -59,7 +64,11 @@ impl Found {
             probabilities.copy_from_slice(&evaluation.state_probabilities);
             // Each round on a chain that hits the work limit would take the whole limit again.
             let exact = evaluation.uncertainty.is_none();
-            idle = if self.offer(round, &key, evaluation) { 0 } else { idle + 1 };
+            idle = if self.offer(round, &key, evaluation) {
+                0
+            } else {
+                idle + 1
+            };
             if idle == PATIENCE || !exact {
                 break;
             }
@@ -81,7 +90,9 @@ impl Found {
         let (mut key, mut redundancy) = (self.key.clone(), self.evaluation.redundancy);
         let states = key.len();
         // A short climb has no time to win back what it gives up.
-        let leisure = (swaps as f64 / (ANNEALING_SWAPS_PER_STATE * states as f64)).min(1.0).powi(3);
+        let leisure = (swaps as f64 / (ANNEALING_SWAPS_PER_STATE * states as f64))
+            .min(1.0)
+            .powi(3);
         let first_temperature = leisure * redundancy / states as f64;
         for tried in 1..=swaps {
             let distance = ((states as f64).powf(random.f64()) as usize).clamp(1, states - 1);
@@ -100,6 +111,9 @@ impl Found {
             }
             tick();
         }
-        Self { evaluation: evaluate(p, &self.key), ..self }
+        Self {
+            evaluation: evaluate(p, &self.key),
+            ..self
+        }
     }
 }

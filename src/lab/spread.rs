@@ -70,23 +70,34 @@ impl Spread {
         let size = states as f64;
         // Duda's equation 12: where Pr(x) ~ 1/x puts the appearance of a symbol that is reached from sub-range i.
         let sub_range = |symbol: usize, appearance: u32| f64::from(slots[symbol] + appearance);
-        let preferred = |symbol: usize, appearance| 1.0 / (p[symbol] * (1.0 / sub_range(symbol, appearance)).ln_1p());
-        let even = |symbol: usize, appearance| (f64::from(appearance) + 0.5) * size / f64::from(slots[symbol]);
+        let preferred = |symbol: usize, appearance| {
+            1.0 / (p[symbol] * (1.0 / sub_range(symbol, appearance)).ln_1p())
+        };
+        let even = |symbol: usize, appearance| {
+            (f64::from(appearance) + 0.5) * size / f64::from(slots[symbol])
+        };
         Ok(match self {
             Self::Huffman => huffman(p, states)?,
             Self::RangeUp => ranges(slots).collect(),
             Self::RangeDown => ranges(slots).rev().collect(),
             Self::Fast => strided(slots, states, |_| false)?,
-            Self::FastLow => strided(slots, states, |symbol| slots[symbol] == 1 && p[symbol] * size < 1.0)?,
+            Self::FastLow => strided(slots, states, |symbol| {
+                slots[symbol] == 1 && p[symbol] * size < 1.0
+            })?,
             Self::Precise => bucketed(slots, states, even),
-            Self::Tuned => bucketed(slots, states, |symbol, appearance| preferred(symbol, appearance) - size),
+            Self::Tuned => bucketed(slots, states, |symbol, appearance| {
+                preferred(symbol, appearance) - size
+            }),
             Self::TunedSorted | Self::TunedIterated => sorted(slots, preferred),
-            Self::TunedApprox => sorted(slots, |symbol, appearance| sub_range(symbol, appearance) / p[symbol]),
+            Self::TunedApprox => sorted(slots, |symbol, appearance| {
+                sub_range(symbol, appearance) / p[symbol]
+            }),
             Self::Baseline => baseline(p, states),
             Self::Keyed => {
                 let mut key = bucketed(slots, states, even);
                 let mut random = fastrand::Rng::with_seed(seed);
-                key.chunks_mut(KEYED_RUN).for_each(|run| random.shuffle(run));
+                key.chunks_mut(KEYED_RUN)
+                    .for_each(|run| random.shuffle(run));
                 key
             }
         })
@@ -94,7 +105,10 @@ impl Spread {
 }
 
 fn ranges(slots: &[u32]) -> impl DoubleEndedIterator<Item = u32> {
-    slots.iter().enumerate().flat_map(|(symbol, &count)| repeat_n(symbol as u32, count as usize))
+    slots
+        .iter()
+        .enumerate()
+        .flat_map(|(symbol, &count)| repeat_n(symbol as u32, count as usize))
 }
 
 /// The best prefix code that fits the table. With the longest codes first, every range starts at a multiple of its
@@ -106,7 +120,10 @@ fn huffman(p: &[f64], states: usize) -> Result<Vec<u32>, String> {
     let lengths = limited_lengths(p, states.ilog2());
     let mut order: Vec<usize> = (0..p.len()).collect();
     order.sort_by_key(|&symbol| Reverse(lengths[symbol]));
-    Ok(order.into_iter().flat_map(|symbol| repeat_n(symbol as u32, states >> lengths[symbol])).collect())
+    Ok(order
+        .into_iter()
+        .flat_map(|symbol| repeat_n(symbol as u32, states >> lengths[symbol]))
+        .collect())
 }
 
 /// FSE's walk with a fixed step. The `low` symbols take the top states, which the walk then passes over.
@@ -117,7 +134,9 @@ fn strided(slots: &[u32], states: usize, low: impl Fn(usize) -> bool) -> Result<
         (divisor, rest) = (rest, divisor % rest);
     }
     if divisor > 1 {
-        return Err(format!("its step of {step} does not reach all of {states} states"));
+        return Err(format!(
+            "its step of {step} does not reach all of {states} states"
+        ));
     }
     let mut key = vec![0; states];
     let mut top = states;
@@ -135,9 +154,14 @@ fn strided(slots: &[u32], states: usize, low: impl Fn(usize) -> bool) -> Result<
 
 /// A counting sort of all appearances on their rounded `position`. Within a bucket, higher symbols come first.
 fn bucketed(slots: &[u32], states: usize, position: impl Fn(usize, u32) -> f64) -> Vec<u32> {
-    let appearances = slots.iter().enumerate().flat_map(|(symbol, &count)| (0..count).map(move |nth| (symbol, nth)));
+    let appearances = slots
+        .iter()
+        .enumerate()
+        .flat_map(|(symbol, &count)| (0..count).map(move |nth| (symbol, nth)));
     let last = states as u32 - 1;
-    let buckets: Vec<u32> = appearances.map(|(symbol, nth)| (position(symbol, nth).round() as u32).min(last)).collect();
+    let buckets: Vec<u32> = appearances
+        .map(|(symbol, nth)| (position(symbol, nth).round() as u32).min(last))
+        .collect();
     let mut ends = vec![0u32; states];
     for &bucket in &buckets {
         ends[bucket as usize] += 1;
@@ -172,12 +196,16 @@ fn sorted(slots: &[u32], position: impl Fn(usize, u32) -> f64) -> Vec<u32> {
 
 /// Blanes's Algorithm 3: each symbol is due every 1/p states, and the last states go to those that never came due.
 fn baseline(p: &[f64], states: usize) -> Vec<u32> {
-    let mut heap: BinaryHeap<_> = (0..p.len()).map(|symbol| Reverse((Rank(0.5 / p[symbol]), symbol))).collect();
+    let mut heap: BinaryHeap<_> = (0..p.len())
+        .map(|symbol| Reverse((Rank(0.5 / p[symbol]), symbol)))
+        .collect();
     let mut placed = vec![false; p.len()];
     let mut missing = p.len();
     let mut key = Vec::with_capacity(states);
     while key.len() < states {
-        let mut first = heap.peek_mut().expect("a symbol leaves the heap only while another is missing");
+        let mut first = heap
+            .peek_mut()
+            .expect("a symbol leaves the heap only while another is missing");
         let Reverse((Rank(due), symbol)) = *first;
         if placed[symbol] && missing >= states - key.len() {
             PeekMut::pop(first);

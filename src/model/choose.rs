@@ -41,18 +41,34 @@ pub(super) struct Planes {
 
 impl Part {
     fn unexamined(len: usize) -> Self {
-        Self { len, plain_rate: 0.0, context_rate: 0.0, planes: None, tries_lz: false }
+        Self {
+            len,
+            plain_rate: 0.0,
+            context_rate: 0.0,
+            planes: None,
+            tries_lz: false,
+        }
     }
 
     /// Whether it tries LZ, and has no records that clearly beat contexts.
     fn is_for_lz(&self) -> bool {
-        self.tries_lz && self.planes.is_none_or(|planes| planes.rate >= 0.9 * self.context_rate)
+        self.tries_lz
+            && self
+                .planes
+                .is_none_or(|planes| planes.rate >= 0.9 * self.context_rate)
     }
 
     /// Whether the planes are sure enough to win that the frame need not be coded without them too.
     pub(super) fn is_planes_only(&self, level: &Level) -> bool {
-        let margin = if level.trusts_samples { 1.0 } else { level.doubt };
-        self.len >= SHORT && self.planes.is_some_and(|planes| planes.rate * margin < self.context_rate)
+        let margin = if level.trusts_samples {
+            1.0
+        } else {
+            level.doubt
+        };
+        self.len >= SHORT
+            && self
+                .planes
+                .is_some_and(|planes| planes.rate * margin < self.context_rate)
     }
 }
 
@@ -77,12 +93,23 @@ impl Chooser<'_> {
         let part = Part::unexamined(piece.len());
         match model {
             Model::Plain | Model::Context => part,
-            Model::Lz => Part { plain_rate: self.sample(piece).plain_rate(), tries_lz: true, ..part },
+            Model::Lz => Part {
+                plain_rate: self.sample(piece).plain_rate(),
+                tries_lz: true,
+                ..part
+            },
             Model::Planes => {
                 let sample = self.sample(piece);
-                let fallback = Records { transform: Transform::Delta(1), ..Records::bytes(2) };
-                let reading = detect::best(&sample, f32::MAX).unwrap_or_else(|| Reading::new(&sample, fallback));
-                Part { planes: Some(self.planes(&sample, &reading)), ..part }
+                let fallback = Records {
+                    transform: Transform::Delta(1),
+                    ..Records::bytes(2)
+                };
+                let reading = detect::best(&sample, f32::MAX)
+                    .unwrap_or_else(|| Reading::new(&sample, fallback));
+                Part {
+                    planes: Some(self.planes(&sample, &reading)),
+                    ..part
+                }
             }
         }
     }
@@ -96,9 +123,12 @@ impl Chooser<'_> {
                 // Matches reach further in one frame, and its channels are cut into blocks anyway.
                 Some(last) if last.is_for_lz() && part.is_for_lz() => {
                     last.len += part.len;
-                    (last.context_rate, last.planes) = (last.context_rate.min(part.context_rate), None);
+                    (last.context_rate, last.planes) =
+                        (last.context_rate.min(part.context_rate), None);
                 }
-                _ if part.planes.is_some() && !part.tries_lz => self.follow_records(bytes, part, &mut parts),
+                _ if part.planes.is_some() && !part.tries_lz => {
+                    self.follow_records(bytes, part, &mut parts)
+                }
                 _ => parts.push(part),
             }
         }
@@ -106,28 +136,51 @@ impl Chooser<'_> {
     }
 
     fn sample(&self, bytes: &[u8]) -> Sample {
-        Sample::new(self.kernel, bytes, (bytes.len() >> 13).clamp(8, 32), 16 * PERIOD)
+        Sample::new(
+            self.kernel,
+            bytes,
+            (bytes.len() >> 13).clamp(8, 32),
+            16 * PERIOD,
+        )
     }
 
     fn planes(&self, sample: &Sample, reading: &Reading) -> Planes {
         let (rate, noise) = reading.with_contexts(sample);
-        let is_trusted = self.level.trusts_samples && sample.bytes.len() >= 1024 * reading.records.width;
-        Planes { records: reading.records, rate, noise: if is_trusted { noise } else { 0 } }
+        let is_trusted =
+            self.level.trusts_samples && sample.bytes.len() >= 1024 * reading.records.width;
+        Planes {
+            records: reading.records,
+            rate,
+            noise: if is_trusted { noise } else { 0 },
+        }
     }
 
     fn examine(&mut self, bytes: &[u8]) -> Part {
         let sample = self.sample(bytes);
         let (plain_rate, context_rate) = (sample.plain_rate(), sample.context_rate());
-        let reading = if sample.is_text() { None } else { detect::best(&sample, 0.98 * plain_rate) };
+        let reading = if sample.is_text() {
+            None
+        } else {
+            detect::best(&sample, 0.98 * plain_rate)
+        };
         let planes = reading
             .map(|reading| self.planes(&sample, &reading))
             .filter(|planes| planes.rate < context_rate * self.level.doubt);
         let rival = planes.map_or(context_rate, |planes| planes.rate.min(context_rate));
         // Ordinary text always gains from matches, and more than a few windows would show.
-        let is_ordinary_text = sample.is_text() && (FEW_LETTERS..ENCODED_TEXT).contains(&plain_rate);
+        let is_ordinary_text =
+            sample.is_text() && (FEW_LETTERS..ENCODED_TEXT).contains(&plain_rate);
         let tries_lz = self.settings.level >= 3
-            && (bytes.len() < SHORT || is_ordinary_text || self.matches_may_win(bytes, plain_rate, rival));
-        Part { len: bytes.len(), plain_rate, context_rate, planes, tries_lz }
+            && (bytes.len() < SHORT
+                || is_ordinary_text
+                || self.matches_may_win(bytes, plain_rate, rival));
+        Part {
+            len: bytes.len(),
+            plain_rate,
+            context_rate,
+            planes,
+            tries_lz,
+        }
     }
 
     /// Whether a quick look finds enough matches, near or far, to take on a `rival` of that many bits a byte.
@@ -145,20 +198,41 @@ impl Chooser<'_> {
         let Some(overall) = whole.planes.filter(|_| bytes.len() > RECORDS_SPAN * 3 / 2) else {
             return parts.push(whole);
         };
-        let (first, span_len) =
-            (parts.len(), bytes.len().div_ceil(bytes.len().div_ceil(RECORDS_SPAN)).next_multiple_of(PERIOD));
+        let (first, span_len) = (
+            parts.len(),
+            bytes
+                .len()
+                .div_ceil(bytes.len().div_ceil(RECORDS_SPAN))
+                .next_multiple_of(PERIOD),
+        );
         for span in bytes.chunks(span_len) {
             let (sample, last) = (self.sample(span), parts[first..].last_mut());
-            let kept = Reading::new(&sample, last.as_ref().and_then(|last| last.planes).unwrap_or(overall).records);
-            let better = detect::best(&sample, f32::MAX).filter(|best| best.rate() < 0.985 * kept.rate());
+            let kept = Reading::new(
+                &sample,
+                last.as_ref()
+                    .and_then(|last| last.planes)
+                    .unwrap_or(overall)
+                    .records,
+            );
+            let better =
+                detect::best(&sample, f32::MAX).filter(|best| best.rate() < 0.985 * kept.rate());
             let planes = self.planes(&sample, &better.unwrap_or(kept));
             match last {
-                Some(Part { len, planes: Some(last), .. }) if better.is_none() => {
+                Some(Part {
+                    len,
+                    planes: Some(last),
+                    ..
+                }) if better.is_none() => {
                     (*len, last.noise) = (*len + span.len(), last.noise & planes.noise);
                 }
-                _ => {
-                    parts.push(Part { len: span.len(), planes: Some(Planes { rate: overall.rate, ..planes }), ..whole })
-                }
+                _ => parts.push(Part {
+                    len: span.len(),
+                    planes: Some(Planes {
+                        rate: overall.rate,
+                        ..planes
+                    }),
+                    ..whole
+                }),
             }
         }
     }

@@ -21,8 +21,14 @@ impl Level {
     /// `level` is from 1 to 9.
     pub fn new(level: u8) -> Self {
         let lazy = |ways, look_ahead| Parse::Lazy(lazy::Effort { ways, look_ahead });
-        let optimal =
-            |hash_len, depth, enough, passes| Parse::Optimal(optimal::Effort { hash_len, depth, enough, passes });
+        let optimal = |hash_len, depth, enough, passes| {
+            Parse::Optimal(optimal::Effort {
+                hash_len,
+                depth,
+                enough,
+                passes,
+            })
+        };
         // Piece in MiB, parser, granule, table charge in bytes, and the least share that contexts must save.
         let (piece_mib, parse, granule, charge, saving) = match level {
             ..=1 => (1, Parse::Fast, 8192, 300.0, 0.015),
@@ -36,7 +42,12 @@ impl Level {
             _ => (32, optimal(4, 48, 256, 2), 256, 8.0, 0.002),
         };
         let contexts = Contexts::IfSaving(saving);
-        let bytes = Effort { granule, table_charge: 8.0 * charge, contexts, counts_sparsely: level <= 3 };
+        let bytes = Effort {
+            granule,
+            table_charge: 8.0 * charge,
+            contexts,
+            counts_sparsely: level <= 3,
+        };
         // A symbol of an LZ channel stands for several bytes, so statistics change within fewer of them.
         let lz = Effort {
             granule: (granule / 2).max(256),
@@ -45,6 +56,13 @@ impl Level {
             counts_sparsely: false,
         };
         let doubt = if level < 7 { 1.1 } else { 1.3 };
-        Self { piece_len: piece_mib << 20, parse, bytes, lz, doubt, trusts_samples: level < 5 }
+        Self {
+            piece_len: piece_mib << 20,
+            parse,
+            bytes,
+            lz,
+            doubt,
+            trusts_samples: level < 5,
+        }
     }
 }

@@ -30,7 +30,9 @@ pub fn default_piece_len(settings: &Settings) -> usize {
 
 /// A bound on the scratch memory of an [`Encoder`], in bytes.
 pub fn encoder_memory(settings: &Settings, piece_len: usize) -> usize {
-    let uses_lz = settings.model.map_or(settings.level >= 3, |model| model == Model::Lz);
+    let uses_lz = settings
+        .model
+        .map_or(settings.level >= 3, |model| model == Model::Lz);
     let level = Level::new(settings.level);
     let parser = match level.parse {
         _ if !uses_lz => 0,
@@ -84,26 +86,51 @@ impl Encoder {
 
     /// Cuts a piece, which is not empty, where its kind of data changes.
     pub fn plan(&mut self, piece: &[u8]) -> Vec<Part> {
-        Chooser { kernel: self.kernel, settings: &self.settings, level: &self.level, lz: &mut self.lz }.plan(piece)
+        Chooser {
+            kernel: self.kernel,
+            settings: &self.settings,
+            level: &self.level,
+            lz: &mut self.lz,
+        }
+        .plan(piece)
     }
 
     /// Appends the payload for a part's `bytes`, whose CRC-32 is `crc`, and names its model.
     /// Gives `None`, and appends nothing, unless the payload is shorter than the bytes.
-    pub fn encode(&mut self, part: &Part, bytes: &[u8], crc: u32, out: &mut Vec<u8>) -> Option<Model> {
+    pub fn encode(
+        &mut self,
+        part: &Part,
+        bytes: &[u8],
+        crc: u32,
+        out: &mut Vec<u8>,
+    ) -> Option<Model> {
         let (start, is_forced) = (out.len(), self.settings.model.is_some());
         let (mut best, mut best_len) = (None, bytes.len());
-        for attempt in [Attempt::Lz, Attempt::Planes, Attempt::Bytes, Attempt::FirstLevel] {
+        for attempt in [
+            Attempt::Lz,
+            Attempt::Planes,
+            Attempt::Bytes,
+            Attempt::FirstLevel,
+        ] {
             // A model is worth trying while its sample is close to the best that has really been coded.
-            let may_win =
-                |rate: f32| best.is_none() || rate * (bytes.len() as f32) < 8.0 * self.level.doubt * best_len as f32;
+            let may_win = |rate: f32| {
+                best.is_none()
+                    || rate * (bytes.len() as f32) < 8.0 * self.level.doubt * best_len as f32
+            };
             let is_tried = match attempt {
                 Attempt::Lz => part.tries_lz,
                 Attempt::Planes => part.planes.is_some_and(|planes| may_win(planes.rate)),
                 Attempt::Bytes if is_forced => !part.tries_lz && part.planes.is_none(),
-                Attempt::Bytes => may_win(part.context_rate) && (best.is_none() || !part.is_planes_only(&self.level)),
+                Attempt::Bytes => {
+                    may_win(part.context_rate)
+                        && (best.is_none() || !part.is_planes_only(&self.level))
+                }
                 Attempt::FirstLevel => {
                     let has_time = bytes.len() <= SOON_CODED || !self.level.trusts_samples;
-                    !is_forced && self.settings.level > 1 && matches!(best, None | Some(Model::Plain)) && has_time
+                    !is_forced
+                        && self.settings.level > 1
+                        && matches!(best, None | Some(Model::Plain))
+                        && has_time
                 }
             };
             if is_tried {
@@ -121,26 +148,63 @@ impl Encoder {
     }
 
     /// Appends one attempt's payload, and names its model.
-    fn attempt(&mut self, attempt: Attempt, part: &Part, bytes: &[u8], crc: u32, out: &mut Vec<u8>) -> Model {
-        let mut channels =
-            Channels { kernel: self.kernel, encoder: &mut self.channels, check: Check { crc, index: 0 }, out };
+    fn attempt(
+        &mut self,
+        attempt: Attempt,
+        part: &Part,
+        bytes: &[u8],
+        crc: u32,
+        out: &mut Vec<u8>,
+    ) -> Model {
+        let mut channels = Channels {
+            kernel: self.kernel,
+            encoder: &mut self.channels,
+            check: Check { crc, index: 0 },
+            out,
+        };
         let effort = match (attempt, part.planes) {
             (Attempt::Lz, _) => {
-                self.lz.encode(&mut channels, self.level.parse, self.level.lz, bytes, part.plain_rate);
+                self.lz.encode(
+                    &mut channels,
+                    self.level.parse,
+                    self.level.lz,
+                    bytes,
+                    part.plain_rate,
+                );
                 return Model::Lz;
             }
             (Attempt::Planes, Some(planes)) => {
-                planes::encode(&mut channels, &planes.records, planes.noise, self.level.bytes, bytes, &mut self.planes);
+                planes::encode(
+                    &mut channels,
+                    &planes.records,
+                    planes.noise,
+                    self.level.bytes,
+                    bytes,
+                    &mut self.planes,
+                );
                 return Model::Planes;
             }
-            (Attempt::FirstLevel, _) => Effort { contexts: Contexts::Never, ..Level::new(1).bytes },
+            (Attempt::FirstLevel, _) => Effort {
+                contexts: Contexts::Never,
+                ..Level::new(1).bytes
+            },
             _ => match (self.settings.model, self.settings.level) {
-                (Some(Model::Context), _) => Effort { contexts: Contexts::Always, ..self.level.bytes },
-                (Some(_), _) | (None, 1) => Effort { contexts: Contexts::Never, ..self.level.bytes },
+                (Some(Model::Context), _) => Effort {
+                    contexts: Contexts::Always,
+                    ..self.level.bytes
+                },
+                (Some(_), _) | (None, 1) => Effort {
+                    contexts: Contexts::Never,
+                    ..self.level.bytes
+                },
                 (None, _) => self.level.bytes,
             },
         };
-        if channels.put(bytes, Some(effort), true) { Model::Context } else { Model::Plain }
+        if channels.put(bytes, Some(effort), true) {
+            Model::Context
+        } else {
+            Model::Plain
+        }
     }
 }
 
@@ -153,16 +217,33 @@ pub struct Decoder {
 
 impl Decoder {
     pub fn new(kernel: Kernel) -> Self {
-        Self { kernel, channels: channel::Decoder::new(kernel), buffer: Vec::new() }
+        Self {
+            kernel,
+            channels: channel::Decoder::new(kernel),
+            buffer: Vec::new(),
+        }
     }
 
     /// Fills `out` from `payload` and checks the final states against `crc`. The caller checks the CRC of `out`.
-    pub fn decode(&mut self, model: Model, payload: &[u8], crc: u32, out: &mut [u8]) -> Result<(), Fault> {
-        let Self { kernel, channels, buffer } = self;
+    pub fn decode(
+        &mut self,
+        model: Model,
+        payload: &[u8],
+        crc: u32,
+        out: &mut [u8],
+    ) -> Result<(), Fault> {
+        let Self {
+            kernel,
+            channels,
+            buffer,
+        } = self;
         match model {
             Model::Plain | Model::Context => channels.decode(payload, Check { crc, index: 0 }, out),
-            Model::Planes => planes::Payload::open(payload, out.len())?.decode(*kernel, channels, crc, buffer, out),
-            Model::Lz => lz::Payload::open(payload, out.len())?.decode(*kernel, channels, crc, buffer, out),
+            Model::Planes => planes::Payload::open(payload, out.len())?
+                .decode(*kernel, channels, crc, buffer, out),
+            Model::Lz => {
+                lz::Payload::open(payload, out.len())?.decode(*kernel, channels, crc, buffer, out)
+            }
         }
     }
 }
@@ -180,10 +261,10 @@ pub struct Description {
 pub fn describe(model: Model, payload: &[u8], len: usize) -> Result<Description, Fault> {
     let (detail, channels) = match model {
         Model::Plain | Model::Context => (String::new(), vec![(payload, len)]),
-        Model::Planes => {
-            planes::Payload::open(payload, len).map(|payload| (payload.records.to_string(), payload.channels))?
-        }
-        Model::Lz => lz::Payload::open(payload, len).map(|payload| (payload.detail(), payload.channels.to_vec()))?,
+        Model::Planes => planes::Payload::open(payload, len)
+            .map(|payload| (payload.records.to_string(), payload.channels))?,
+        Model::Lz => lz::Payload::open(payload, len)
+            .map(|payload| (payload.detail(), payload.channels.to_vec()))?,
     };
     let mut tables = Vec::new();
     for (coded, len) in channels {

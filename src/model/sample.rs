@@ -27,11 +27,17 @@ impl Sample {
         } else {
             // Each run has another place in its stride, so that they do not all fall on one column of an image.
             for (run, stretch) in bytes.chunks_exact(stride).take(runs).enumerate() {
-                let place = (stride - run_len) / PERIOD * ((run * 40_503 + 30_000) % 65_536) / 65_536 * PERIOD;
+                let place = (stride - run_len) / PERIOD * ((run * 40_503 + 30_000) % 65_536)
+                    / 65_536
+                    * PERIOD;
                 sample.extend_from_slice(&stretch[place..][..run_len]);
             }
         }
-        Self { kernel, counts: kernel.count(&sample), bytes: sample }
+        Self {
+            kernel,
+            counts: kernel.count(&sample),
+            bytes: sample,
+        }
     }
 
     /// Whether nearly all of it is printable ASCII.
@@ -47,7 +53,8 @@ impl Sample {
 
     /// The bits a byte that contexts would take at most.
     pub fn context_rate(&self) -> f32 {
-        self.plain_rate() * (1.0 - context_gain(self.kernel, [&self.bytes[..]].into_iter()).max(0.0))
+        self.plain_rate()
+            * (1.0 - context_gain(self.kernel, [&self.bytes[..]].into_iter()).max(0.0))
     }
 }
 

@@ -21,7 +21,12 @@ impl Channels<'_> {
         // The length takes the room that an estimate of it does, and the channel moves only if that was wrong.
         let (start, mut length) = (self.out.len(), Vec::new());
         if !is_last {
-            put_length(survey.as_ref().map_or(bytes.len(), |survey| survey.bits() as usize / 8), self.out);
+            put_length(
+                survey
+                    .as_ref()
+                    .map_or(bytes.len(), |survey| survey.bits() as usize / 8),
+                self.out,
+            );
         }
         let body = self.out.len();
         match survey {

@@ -2,11 +2,18 @@ use super::*;
 use crate::testing::Random;
 
 fn at_level(level: u8) -> Settings {
-    Settings { level, ..Settings::default() }
+    Settings {
+        level,
+        ..Settings::default()
+    }
 }
 
 /// Each frame's model, length and payload, once it has been seen to decode. A stored frame has no model.
-fn frames(settings: Settings, kernel: Kernel, mut bytes: &[u8]) -> Vec<(Option<Model>, usize, Vec<u8>)> {
+fn frames(
+    settings: Settings,
+    kernel: Kernel,
+    mut bytes: &[u8],
+) -> Vec<(Option<Model>, usize, Vec<u8>)> {
     let (mut encoder, mut frames) = (Encoder::new(settings, kernel), Vec::new());
     for part in encoder.plan(bytes) {
         let (content, mut payload) = (bytes.split_off(..part.len).unwrap(), Vec::new());
@@ -14,7 +21,9 @@ fn frames(settings: Settings, kernel: Kernel, mut bytes: &[u8]) -> Vec<(Option<M
         match model {
             Some(model) => {
                 let mut back = vec![0; part.len];
-                Decoder::new(kernel).decode(model, &payload, 7, &mut back).unwrap();
+                Decoder::new(kernel)
+                    .decode(model, &payload, 7, &mut back)
+                    .unwrap();
                 assert!(back == content, "{settings:?}, {} bytes", part.len);
             }
             None => payload = content.to_vec(),
@@ -26,18 +35,30 @@ fn frames(settings: Settings, kernel: Kernel, mut bytes: &[u8]) -> Vec<(Option<M
 }
 
 fn size(settings: Settings, bytes: &[u8]) -> usize {
-    frames(settings, Kernel::best(), bytes).iter().map(|frame| frame.2.len()).sum()
+    frames(settings, Kernel::best(), bytes)
+        .iter()
+        .map(|frame| frame.2.len())
+        .sum()
 }
 
 /// The model of the only frame, with its detail.
 fn chosen(level: u8, bytes: &[u8]) -> (Option<Model>, String) {
-    let [(model, len, payload)] = &frames(at_level(level), Kernel::best(), bytes)[..] else { panic!("several frames") };
-    (*model, model.map(|model| describe(model, payload, *len).unwrap().detail).unwrap_or_default())
+    let [(model, len, payload)] = &frames(at_level(level), Kernel::best(), bytes)[..] else {
+        panic!("several frames")
+    };
+    (
+        *model,
+        model
+            .map(|model| describe(model, payload, *len).unwrap().detail)
+            .unwrap_or_default(),
+    )
 }
 
 /// Roughly normal, with a mean of 0.
 fn bell(random: &mut Random, width: usize) -> i64 {
-    (0..4).map(|_| random.below(2 * width + 1) as i64 - width as i64).sum()
+    (0..4)
+        .map(|_| random.below(2 * width + 1) as i64 - width as i64)
+        .sum()
 }
 
 /// A random walk, as the low `word` bytes of each value.
@@ -45,13 +66,19 @@ fn walk(random: &mut Random, word: usize, big_endian: bool, count: usize) -> Vec
     let mut value = 0x1234_5678_9abc_i64;
     let mut next = |_| {
         value += bell(random, 40);
-        if big_endian { value.to_be_bytes()[8 - word..].to_vec() } else { value.to_le_bytes()[..word].to_vec() }
+        if big_endian {
+            value.to_be_bytes()[8 - word..].to_vec()
+        } else {
+            value.to_le_bytes()[..word].to_vec()
+        }
     };
     (0..count).flat_map(&mut next).collect()
 }
 
 fn weights(random: &mut Random, count: usize) -> Vec<u8> {
-    (0..count).flat_map(|_| (bell(random, 1 << 26) as f32 * 1.7e-10).to_le_bytes()).collect()
+    (0..count)
+        .flat_map(|_| (bell(random, 1 << 26) as f32 * 1.7e-10).to_le_bytes())
+        .collect()
 }
 
 /// Runs, short periods, a Fibonacci string and two-letter noise: the worst for a parser.
@@ -61,23 +88,41 @@ fn repetitive(random: &mut Random, len: usize) -> [Vec<u8>; 4] {
             let (period, len) = (1 + random.below(period), random.below(700));
             random.bytes(period).into_iter().cycle().take(len)
         };
-        std::iter::repeat_with(&mut stretch).flatten().take(len).collect()
+        std::iter::repeat_with(&mut stretch)
+            .flatten()
+            .take(len)
+            .collect()
     };
-    let (runs, periods, mut fibonacci) = (repeated(1), repeated(40), (b"a".to_vec(), b"ab".to_vec()));
+    let (runs, periods, mut fibonacci) =
+        (repeated(1), repeated(40), (b"a".to_vec(), b"ab".to_vec()));
     while fibonacci.1.len() < len {
         fibonacci = (fibonacci.1.clone(), [fibonacci.1, fibonacci.0].concat());
     }
-    [runs, periods, fibonacci.1, (0..len).map(|_| b"ab"[random.below(2)]).collect()]
+    [
+        runs,
+        periods,
+        fibonacci.1,
+        (0..len).map(|_| b"ab"[random.below(2)]).collect(),
+    ]
 }
 
 #[test]
 fn every_parser_round_trips_and_gives_the_same_bytes_on_every_kernel() {
     let mut random = Random::new(22);
     let far_repeat = [random.text(70_000), random.bytes(3000)].concat().repeat(2);
-    for bytes in repetitive(&mut random, 70_000).into_iter().chain([far_repeat]) {
+    for bytes in repetitive(&mut random, 70_000)
+        .into_iter()
+        .chain([far_repeat])
+    {
         for level in 3..=9 {
-            let settings = Settings { model: Some(Model::Lz), ..at_level(level) };
-            let all: Vec<_> = Kernel::available().into_iter().map(|kernel| frames(settings, kernel, &bytes)).collect();
+            let settings = Settings {
+                model: Some(Model::Lz),
+                ..at_level(level)
+            };
+            let all: Vec<_> = Kernel::available()
+                .into_iter()
+                .map(|kernel| frames(settings, kernel, &bytes))
+                .collect();
             assert!(all.iter().all(|frames| *frames == all[0]), "level {level}");
             assert!(all[0][0].2.len() < bytes.len() / 4, "level {level}");
         }
@@ -87,11 +132,30 @@ fn every_parser_round_trips_and_gives_the_same_bytes_on_every_kernel() {
 #[test]
 fn every_model_round_trips_every_short_length() {
     let mut random = Random::new(23);
-    let bytes = [vec![5; 40], walk(&mut random, 2, false, 20), b"abcabcabd".repeat(25)].concat();
-    for (model, level) in [(Model::Planes, 2), (Model::Context, 2), (Model::Lz, 3), (Model::Lz, 4), (Model::Lz, 9)] {
-        let settings = Settings { model: Some(model), ..at_level(level) };
-        let sizes: Vec<_> = (1..=bytes.len()).map(|len| size(settings, &bytes[..len])).collect();
-        assert!(sizes[bytes.len() - 1] < bytes.len(), "{model:?} shortens nothing");
+    let bytes = [
+        vec![5; 40],
+        walk(&mut random, 2, false, 20),
+        b"abcabcabd".repeat(25),
+    ]
+    .concat();
+    for (model, level) in [
+        (Model::Planes, 2),
+        (Model::Context, 2),
+        (Model::Lz, 3),
+        (Model::Lz, 4),
+        (Model::Lz, 9),
+    ] {
+        let settings = Settings {
+            model: Some(model),
+            ..at_level(level)
+        };
+        let sizes: Vec<_> = (1..=bytes.len())
+            .map(|len| size(settings, &bytes[..len]))
+            .collect();
+        assert!(
+            sizes[bytes.len() - 1] < bytes.len(),
+            "{model:?} shortens nothing"
+        );
     }
 }
 
@@ -105,10 +169,17 @@ fn a_better_parser_makes_text_smaller() {
 #[test]
 fn the_width_byte_order_and_start_of_records_are_found() {
     let mut random = Random::new(25);
-    for (word, big_endian) in [2, 3, 4].into_iter().flat_map(|word| [(word, false), (word, true)]) {
+    for (word, big_endian) in [2, 3, 4]
+        .into_iter()
+        .flat_map(|word| [(word, false), (word, true)])
+    {
         let bytes = walk(&mut random, word, big_endian, 60_000);
         let (detail, whole) = (
-            format!("1 x {}-bit {}, delta", 8 * word, ["le", "be"][usize::from(big_endian)]),
+            format!(
+                "1 x {}-bit {}, delta",
+                8 * word,
+                ["le", "be"][usize::from(big_endian)]
+            ),
             size(at_level(2), &bytes),
         );
         if word == 2 {
@@ -118,7 +189,10 @@ fn the_width_byte_order_and_start_of_records_are_found() {
         assert!(whole < 60_000 * 21 / 20, "{detail}: {whole}");
         for extra in 1..8 {
             let shifted = size(at_level(2), &[random.bytes(extra), bytes.clone()].concat());
-            assert!(shifted.abs_diff(whole) < whole / 200, "{detail}, {extra} bytes on: {shifted} against {whole}");
+            assert!(
+                shifted.abs_diff(whole) < whole / 200,
+                "{detail}, {extra} bytes on: {shifted} against {whole}"
+            );
         }
     }
 }
@@ -131,17 +205,32 @@ fn colours_take_their_difference_from_each_other() {
         [0, 40, 90].map(|tint| (light + tint + bell(&mut random, 1) / 2) as u8)
     };
     let (model, detail) = chosen(3, &(0..60_000).flat_map(&mut pixel).collect::<Vec<_>>());
-    assert!(model == Some(Model::Planes) && detail.starts_with("3 x 8-bit, delta, across words"), "{detail}");
+    assert!(
+        model == Some(Model::Planes) && detail.starts_with("3 x 8-bit, delta, across words"),
+        "{detail}"
+    );
 }
 
 #[test]
 fn each_kind_of_data_gets_its_model() {
     let mut random = Random::new(27);
     let (text, noise) = (random.text(200_000), random.bytes(200_000));
-    assert_eq!([1, 2, 3].map(|level| chosen(level, &text).0), [Model::Plain, Model::Context, Model::Lz].map(Some));
-    assert_eq!(chosen(3, &random.geometric(0.9, 200_000)).0, Some(Model::Plain));
-    let halves: Vec<_> = weights(&mut random, 100_000).chunks(4).flat_map(|float| [float[2], float[3]]).collect();
-    assert_eq!(chosen(3, &halves), (Some(Model::Planes), "1 x 16-bit le, rotated".to_owned()));
+    assert_eq!(
+        [1, 2, 3].map(|level| chosen(level, &text).0),
+        [Model::Plain, Model::Context, Model::Lz].map(Some)
+    );
+    assert_eq!(
+        chosen(3, &random.geometric(0.9, 200_000)).0,
+        Some(Model::Plain)
+    );
+    let halves: Vec<_> = weights(&mut random, 100_000)
+        .chunks(4)
+        .flat_map(|float| [float[2], float[3]])
+        .collect();
+    assert_eq!(
+        chosen(3, &halves),
+        (Some(Model::Planes), "1 x 16-bit le, rotated".to_owned())
+    );
     assert_eq!(chosen(3, &noise).0, None);
     assert_eq!(chosen(3, &noise.repeat(2)).0, Some(Model::Lz));
 }
@@ -149,7 +238,11 @@ fn each_kind_of_data_gets_its_model() {
 #[test]
 fn a_piece_is_cut_where_its_kind_of_data_changes() {
     let mut random = Random::new(28);
-    let members = [random.text(400_001), walk(&mut random, 2, true, 250_000), weights(&mut random, 120_000)];
+    let members = [
+        random.text(400_001),
+        walk(&mut random, 2, true, 250_000),
+        weights(&mut random, 120_000),
+    ];
     let cut = frames(at_level(3), Kernel::best(), &members.concat());
     let models: Vec<_> = cut.iter().map(|frame| frame.0).collect();
     assert_eq!(models, [Model::Lz, Model::Planes, Model::Planes].map(Some));
@@ -161,7 +254,11 @@ fn a_piece_is_cut_where_its_kind_of_data_changes() {
 fn a_plane_gains_from_contexts() {
     let mut random = Random::new(29);
     let (text, noise) = (random.text(100_000), random.bytes(100_000));
-    let records: Vec<_> = text.iter().zip(noise).flat_map(|(&letter, noise)| [letter, noise]).collect();
+    let records: Vec<_> = text
+        .iter()
+        .zip(noise)
+        .flat_map(|(&letter, noise)| [letter, noise])
+        .collect();
     assert_eq!(chosen(2, &records).0, Some(Model::Planes));
     assert!(size(at_level(2), &records) < 100_000 + size(at_level(1), &text) * 9 / 10);
 }
@@ -172,7 +269,10 @@ fn where_no_model_helps_no_level_is_larger_than_the_first() {
     for _ in 0..6 {
         // Nearly noise, with statistics that drift, as in a JPEG file.
         let mut stretch = |_| {
-            let (ratio, len) = (0.999 - random.below(8) as f64 / 1000.0, 3000 + random.below(20_000));
+            let (ratio, len) = (
+                0.999 - random.below(8) as f64 / 1000.0,
+                3000 + random.below(20_000),
+            );
             random.geometric(ratio, len)
         };
         let bytes: Vec<u8> = (0..8).flat_map(&mut stretch).collect();

@@ -12,7 +12,9 @@ const _: () = assert!(LANES as u32 * STATE_BITS <= PEEK_BITS);
 
 /// The states in which the encoder starts and the decoder must end: the bits of `check`, then zeros.
 fn end_states(check: u32) -> [u16; LANES] {
-    std::array::from_fn(|lane| (u64::from(check) >> (lane as u32 * STATE_BITS)) as u16 % STATES as u16)
+    std::array::from_fn(|lane| {
+        (u64::from(check) >> (lane as u32 * STATE_BITS)) as u16 % STATES as u16
+    })
 }
 
 /// Codes symbols, last first, into the end of a buffer.
@@ -32,7 +34,13 @@ impl<'a> Encoder<'a> {
 
     pub fn new(check: u32, buffer: &'a mut [u8]) -> Self {
         let states = end_states(check).map(|state| state + STATES as u16);
-        Self { states, start: buffer.len(), buffer, pending: 0, pending_bits: 0 }
+        Self {
+            states,
+            start: buffer.len(),
+            buffer,
+            pending: 0,
+            pending_bits: 0,
+        }
     }
 
     #[inline(always)]
@@ -55,12 +63,17 @@ impl<'a> Encoder<'a> {
         let mut states = self.states;
         for first in (0..symbols.len()).step_by(LANES).rev() {
             for (lane, state) in states.iter_mut().enumerate().rev() {
-                let Some(&symbol) = symbols.get(first + lane) else { continue };
-                let context = previous.map_or(0, |byte| (first + lane).checked_sub(1).map_or(byte, |at| symbols[at]));
+                let Some(&symbol) = symbols.get(first + lane) else {
+                    continue;
+                };
+                let context = previous.map_or(0, |byte| {
+                    (first + lane).checked_sub(1).map_or(byte, |at| symbols[at])
+                });
                 let entry = table.symbols[usize::from(context) << 8 | usize::from(symbol)];
                 let bits = state.wrapping_add(entry as u16) >> 12;
                 self.put(*state, bits.into());
-                *state = table.next[usize::from((*state >> bits).wrapping_add((entry >> 16) as u16))];
+                *state =
+                    table.next[usize::from((*state >> bits).wrapping_add((entry >> 16) as u16))];
             }
             self.flush();
         }
@@ -69,7 +82,10 @@ impl<'a> Encoder<'a> {
 
     /// Puts the states in front, and before them a 1 that marks the start in a padded byte.
     pub fn finish(mut self) -> &'a [u8] {
-        self.states.into_iter().rev().for_each(|state| self.put(state, STATE_BITS));
+        self.states
+            .into_iter()
+            .rev()
+            .for_each(|state| self.put(state, STATE_BITS));
         self.put(1, 1);
         self.put(0, self.pending_bits.wrapping_neg() % 8);
         self.flush();
@@ -88,15 +104,26 @@ impl Decoder {
         let padding = BitReader::new(stream).peek().trailing_zeros();
         ensure(padding < 8, "a channel's last stream has no start mark")?;
         let mut bits = BitReader::at(stream, padding as usize + 1);
-        Ok(Self { states: std::array::from_fn(|_| bits.take(STATE_BITS) as u16), bit_pos: bits.bit_pos() })
+        Ok(Self {
+            states: std::array::from_fn(|_| bits.take(STATE_BITS) as u16),
+            bit_pos: bits.bit_pos(),
+        })
     }
 
     /// Fills `out`. With contexts, it needs the class map and the byte before `out`.
-    pub fn decode(&mut self, stream: &[u8], table: &DecodeTable, out: &mut [u8], context: Option<(&ClassMap, u8)>) {
+    pub fn decode(
+        &mut self,
+        stream: &[u8],
+        table: &DecodeTable,
+        out: &mut [u8],
+        context: Option<(&ClassMap, u8)>,
+    ) {
         let stream = BitReader::at(stream, self.bit_pos);
         match context {
             None => self.decode_with(stream, table, out, |_| 0, 0),
-            Some((classes, byte)) => self.decode_with(stream, table, out, |byte| classes[usize::from(byte)], byte),
+            Some((classes, byte)) => {
+                self.decode_with(stream, table, out, |byte| classes[usize::from(byte)], byte)
+            }
         }
     }
 
@@ -113,7 +140,8 @@ impl Decoder {
         let mut row = |symbols: &mut [u8]| {
             let mut window = stream.peek();
             for (symbol, state) in symbols.iter_mut().zip(&mut states) {
-                let entry = table[usize::from(u16::from(class_of(previous)) << STATE_BITS | *state)];
+                let entry =
+                    table[usize::from(u16::from(class_of(previous)) << STATE_BITS | *state)];
                 let bits = entry >> 16 & 15;
                 *state = (entry << bits | window as u32 & ((1 << bits) - 1)) as u16 % STATES as u16;
                 window >>= bits;
@@ -130,7 +158,10 @@ impl Decoder {
 
     /// Checks the final states, and gives the bytes left over.
     pub fn finish(self, stream: &[u8], check: u32) -> Result<&[u8], Fault> {
-        ensure(cfg!(fuzzing) || self.states == end_states(check), "the final states do not match the checksum")?;
+        ensure(
+            cfg!(fuzzing) || self.states == end_states(check),
+            "the final states do not match the checksum",
+        )?;
         BitReader::at(stream, self.bit_pos).finish()
     }
 }

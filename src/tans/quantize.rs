@@ -35,7 +35,10 @@ pub fn quantize(distribution: &Distribution) -> [u32; 256] {
     let units = distribution.units();
     let mut scale = 0;
     for bit in (0..14).rev() {
-        let total: u32 = units.iter().map(|&units| slots_at(units, scale | 1 << bit)).sum();
+        let total: u32 = units
+            .iter()
+            .map(|&units| slots_at(units, scale | 1 << bit))
+            .sum();
         scale |= u32::from(total <= STATES as u32) << bit;
     }
     let (mut slots, mut gains) = ([0; 256], [0; 256]);
@@ -74,8 +77,14 @@ mod tests {
     fn rounds_to_the_nearest_slot_and_favours_low_symbols_in_a_tie() {
         let mut weights = [0; 256];
         weights[..4].copy_from_slice(&[4, 16, 16, 64]);
-        assert_eq!(quantize(&Distribution::new(&weights))[..5], [82, 328, 328, 1310, 0]);
+        assert_eq!(
+            quantize(&Distribution::new(&weights))[..5],
+            [82, 328, 328, 1310, 0]
+        );
         weights[..4].copy_from_slice(&[1, 1, 1, 0]);
-        assert_eq!(quantize(&Distribution::new(&weights))[..4], [683, 683, 682, 0]);
+        assert_eq!(
+            quantize(&Distribution::new(&weights))[..4],
+            [683, 683, 682, 0]
+        );
     }
 }

@@ -38,13 +38,21 @@ impl Layout {
 #[inline(always)]
 fn tuned(distribution: &Distribution, slots: &[u32; 256]) -> [u16; STATES] {
     let (mut buckets, mut first) = ([0u16; STATES + STEP], 0);
-    for (&count, &units) in slots.iter().zip(distribution.units()).filter(|&(&count, _)| count > 0) {
+    for (&count, &units) in slots
+        .iter()
+        .zip(distribution.units())
+        .filter(|&(&count, _)| count > 0)
+    {
         let half_step = (1 << 30) / units.max(1);
         for done in (0..count).step_by(STEP) {
-            for (at, bucket) in buckets[first + done as usize..][..STEP].iter_mut().enumerate() {
+            for (at, bucket) in buckets[first + done as usize..][..STEP]
+                .iter_mut()
+                .enumerate()
+            {
                 // Only the excess can wrap.
                 let position = (2 * (count + done + at as u32) + 1).wrapping_mul(half_step) >> 16;
-                *bucket = (position.clamp(FIRST_BUCKET, FIRST_BUCKET + BUCKETS as u32 - 1) - FIRST_BUCKET) as u16;
+                *bucket = (position.clamp(FIRST_BUCKET, FIRST_BUCKET + BUCKETS as u32 - 1)
+                    - FIRST_BUCKET) as u16;
             }
         }
         first += count as usize;
@@ -71,7 +79,8 @@ fn fast(slots: &[u32; 256]) -> [u16; STATES] {
     let (mut symbol_at, mut next_slot, mut first) = ([0u8; STATES], [0; 256], 0);
     for (symbol, &count) in slots.iter().enumerate() {
         next_slot[symbol] = first;
-        (first..first + count as usize).for_each(|slot| symbol_at[slot * STRIDE % STATES] = symbol as u8);
+        (first..first + count as usize)
+            .for_each(|slot| symbol_at[slot * STRIDE % STATES] = symbol as u8);
         first += count as usize;
     }
     let mut states = [0; STATES];
@@ -94,7 +103,12 @@ mod tests {
         for spread in [Spread::Tuned, Spread::Fast].repeat(300) {
             let layout = Layout::new(&Distribution::new(&random.counts()), spread);
             let mut rest = &layout.states[..];
-            assert!(layout.slots.iter().all(|&count| rest.split_off(..count as usize).unwrap().is_sorted()));
+            assert!(
+                layout
+                    .slots
+                    .iter()
+                    .all(|&count| rest.split_off(..count as usize).unwrap().is_sorted())
+            );
             let mut sorted = layout.states;
             sorted.sort_unstable();
             assert!(sorted.into_iter().eq(0..STATES as u16));
@@ -108,6 +122,9 @@ mod tests {
         let layout = Layout::new(&Distribution::new(&weights), Spread::Tuned);
         assert_eq!(layout.slots[..3], [1, 1, 2046]);
         assert_eq!(layout.states[0], 2047);
-        assert!((130..145).contains(&layout.states[1]), "1.5 / p is 2048 + 136");
+        assert!(
+            (130..145).contains(&layout.states[1]),
+            "1.5 / p is 2048 + 136"
+        );
     }
 }

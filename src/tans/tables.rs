@@ -18,7 +18,10 @@ pub struct DecodeTable {
 
 impl DecodeTable {
     pub fn new(kernel: Kernel) -> Self {
-        Self { kernel, entries: zeroed() }
+        Self {
+            kernel,
+            entries: zeroed(),
+        }
     }
 
     pub fn entries(&self) -> &DecodeEntries {
@@ -26,23 +29,38 @@ impl DecodeTable {
     }
 
     /// Builds the table of one class.
-    pub fn build(&mut self, class: usize, distribution: &Distribution, spread: Spread, classes: &ClassMap) {
+    pub fn build(
+        &mut self,
+        class: usize,
+        distribution: &Distribution,
+        spread: Spread,
+        classes: &ClassMap,
+    ) {
         let table = &mut self.entries[class * STATES..][..STATES];
         self.kernel.run(
             #[inline(always)]
             || {
                 let layout = Layout::new(distribution, spread);
                 let (mut by_slot, mut first) = ([0; STATES + STEP], 0);
-                for (symbol, &count) in layout.slots.iter().enumerate().filter(|&(_, &count)| count > 0) {
+                for (symbol, &count) in layout
+                    .slots
+                    .iter()
+                    .enumerate()
+                    .filter(|&(_, &count)| count > 0)
+                {
                     // Slot `i` takes enough bits to bring `i` back to L or above: one fewer from the next power of two.
                     // The class stands in for the leading 1 of `i`, so the same shift takes it to its place.
                     let (log, class) = (count.ilog2(), u32::from(classes[symbol]).wrapping_sub(1));
                     let base = |log: u32| {
-                        ((symbol as u32) << 24 | (STATE_BITS.wrapping_sub(log) & 15) << 16).wrapping_add(class << log)
+                        ((symbol as u32) << 24 | (STATE_BITS.wrapping_sub(log) & 15) << 16)
+                            .wrapping_add(class << log)
                     };
                     let (low, high) = (base(log), base(log + 1));
                     for done in (0..count).step_by(STEP) {
-                        for (at, entry) in by_slot[first + done as usize..][..STEP].iter_mut().enumerate() {
+                        for (at, entry) in by_slot[first + done as usize..][..STEP]
+                            .iter_mut()
+                            .enumerate()
+                        {
                             let slot = count + done + at as u32;
                             *entry = slot.wrapping_add(if slot < 2 << log { low } else { high });
                         }
@@ -65,7 +83,13 @@ pub struct EncodeTable {
 
 impl EncodeTable {
     pub fn new(kernel: Kernel) -> Self {
-        Self { kernel, entries: EncodeEntries { symbols: zeroed(), next: zeroed() } }
+        Self {
+            kernel,
+            entries: EncodeEntries {
+                symbols: zeroed(),
+                next: zeroed(),
+            },
+        }
     }
 
     pub fn entries(&self) -> &EncodeEntries {
@@ -73,7 +97,13 @@ impl EncodeTable {
     }
 
     /// Builds the table of one class, for use after each of the `previous` bytes. Without contexts, that is byte 0.
-    pub fn build(&mut self, class: usize, distribution: &Distribution, spread: Spread, previous: &[u8]) {
+    pub fn build(
+        &mut self,
+        class: usize,
+        distribution: &Distribution,
+        spread: Spread,
+        previous: &[u8],
+    ) {
         let EncodeEntries { symbols, next } = &mut self.entries;
         self.kernel.run(
             #[inline(always)]
@@ -86,7 +116,8 @@ impl EncodeTable {
                 for (entry, &count) in row.iter_mut().zip(&layout.slots) {
                     // States from `count << most` up shed `most` bits, and those below one fewer.
                     let most = STATE_BITS - (count | 1).ilog2();
-                    *entry = first.wrapping_sub(count) << 16 | (most << 12).wrapping_sub(count << most) & 0xffff;
+                    *entry = first.wrapping_sub(count) << 16
+                        | (most << 12).wrapping_sub(count << most) & 0xffff;
                     first += count;
                 }
                 for &previous in previous {

@@ -15,7 +15,9 @@ impl Scratch {
     /// A folder that holds these files.
     pub fn with(files: &[(&str, &[u8])]) -> Self {
         let scratch = Self(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, bytes)| scratch.write(name, bytes));
+        files
+            .iter()
+            .for_each(|(name, bytes)| scratch.write(name, bytes));
         scratch
     }
 
@@ -39,25 +41,50 @@ impl Scratch {
 
     /// Everything in it but folders, hidden files included, in order and with spaces between.
     pub fn listing(&self) -> String {
-        let entries = walkdir::WalkDir::new(self.0.path()).sort_by_file_name().into_iter().flatten();
+        let entries = walkdir::WalkDir::new(self.0.path())
+            .sort_by_file_name()
+            .into_iter()
+            .flatten();
         let files = entries.filter(|entry| !entry.file_type().is_dir());
-        let names = files.map(|entry| entry.path().strip_prefix(self.0.path()).unwrap().display().to_string());
+        let names = files.map(|entry| {
+            entry
+                .path()
+                .strip_prefix(self.0.path())
+                .unwrap()
+                .display()
+                .to_string()
+        });
         names.collect::<Vec<_>>().join(" ")
     }
 
     /// The temporary output of a run that is under way, once there is one.
     pub fn await_temporary(&self) -> PathBuf {
-        wait_for(|| self.listing().split(' ').find(|name| name.starts_with(".anscomp-")).map(|name| self.path(name)))
+        wait_for(|| {
+            self.listing()
+                .split(' ')
+                .find(|name| name.starts_with(".anscomp-"))
+                .map(|name| self.path(name))
+        })
     }
 
     fn program(&self, program: &str) -> Command {
         let folder = Path::new(ANSCOMP).parent().unwrap().to_owned();
         let path = std::env::var_os("PATH").unwrap_or_default();
-        let path = std::env::join_paths([folder].into_iter().chain(std::env::split_paths(&path))).unwrap();
+        let path =
+            std::env::join_paths([folder].into_iter().chain(std::env::split_paths(&path))).unwrap();
         let mut command = Command::new(program);
-        command.current_dir(self.0.path()).env("PATH", path).env("LC_ALL", "C");
-        command.env_remove("ANSCOMP_THREADS").env_remove("ANSCOMP_CPU").env_remove("NO_COLOR");
-        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .current_dir(self.0.path())
+            .env("PATH", path)
+            .env("LC_ALL", "C");
+        command
+            .env_remove("ANSCOMP_THREADS")
+            .env_remove("ANSCOMP_CPU")
+            .env_remove("NO_COLOR");
+        command
+            .stdin(Stdio::null())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         command
     }
 
@@ -113,7 +140,12 @@ pub trait Expect {
 impl Expect for Output {
     #[track_caller]
     fn ok(self) -> Vec<u8> {
-        assert!(self.status.success() && self.stderr.is_empty(), "{}: {}", self.status, self.stderr.escape_ascii());
+        assert!(
+            self.status.success() && self.stderr.is_empty(),
+            "{}: {}",
+            self.status,
+            self.stderr.escape_ascii()
+        );
         self.stdout
     }
 
@@ -125,7 +157,11 @@ impl Expect for Output {
     #[track_caller]
     fn says(self, code: i32, words: &[&str]) -> Vec<u8> {
         let message = String::from_utf8(self.stderr).unwrap();
-        assert_eq!((self.status.code(), message.lines().count()), (Some(code), 1), "{message}");
+        assert_eq!(
+            (self.status.code(), message.lines().count()),
+            (Some(code), 1),
+            "{message}"
+        );
         assert!(words.iter().all(|word| message.contains(word)), "{message}");
         self.stdout
     }

@@ -15,7 +15,12 @@ fn terminal() -> (File, File) {
     let screen = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
     grantpt(&screen).and_then(|()| unlockpt(&screen)).unwrap();
     let name = ptsname(&screen, Vec::new()).unwrap();
-    let device = rustix::fs::open(name, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty()).unwrap();
+    let device = rustix::fs::open(
+        name,
+        OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC,
+        Mode::empty(),
+    )
+    .unwrap();
     (screen.into(), device.into())
 }
 
@@ -33,7 +38,10 @@ fn read_until(screen: &mut File, marker: &str) -> String {
 /// What a successful run shows on a terminal that `attach` gives it.
 fn screen_of(mut command: Command, attach: fn(&mut Command, File) -> &mut Command) -> String {
     let (mut screen, mut device) = terminal();
-    attach(command.env("TERM", "xterm"), device.try_clone().unwrap()).output().unwrap().ok();
+    attach(command.env("TERM", "xterm"), device.try_clone().unwrap())
+        .output()
+        .unwrap()
+        .ok();
     device.write_all(b"<end>").unwrap();
     read_until(&mut screen, "<end>")
 }
@@ -43,7 +51,11 @@ fn only_compressed_bytes_are_refused_on_a_terminal_and_force_overrides() {
     let dir = Scratch::with(&[("a", b"content"), ("a.ans", &anscomp::compress(b"content"))]);
     let (_screen, device) = terminal();
     for args in ["", "c -c a"] {
-        dir.command(args).stdout(device.try_clone().unwrap()).output().unwrap().says(1, &["terminal", "-f"]);
+        dir.command(args)
+            .stdout(device.try_clone().unwrap())
+            .output()
+            .unwrap()
+            .says(1, &["terminal", "-f"]);
     }
     for args in ["-d", "d", "t", "l"] {
         dir.command(args)
@@ -53,7 +65,10 @@ fn only_compressed_bytes_are_refused_on_a_terminal_and_force_overrides() {
             .says(1, &["standard input: is a terminal"]);
     }
     assert!(screen_of(dir.command("c -cf a"), Command::stdout).contains("ANS"));
-    assert_eq!(screen_of(dir.command("d -c a.ans"), Command::stdout), "content");
+    assert_eq!(
+        screen_of(dir.command("d -c a.ans"), Command::stdout),
+        "content"
+    );
 }
 
 #[test]
@@ -68,7 +83,12 @@ fn a_terminal_gets_a_bar_and_a_summary_unless_quiet_or_a_filter() {
     // Nobody reads its output, so it stays unfinished until the bar has been drawn.
     let (mut screen, device) = terminal();
     dir.write("noise", &crate::samples::noise(2 << 20, 2));
-    let child = dir.command("c -1 -c noise").env("TERM", "xterm").stderr(device).spawn().unwrap();
+    let child = dir
+        .command("c -1 -c noise")
+        .env("TERM", "xterm")
+        .stderr(device)
+        .spawn()
+        .unwrap();
     assert!(read_until(&mut screen, " left").contains("noise ["));
     assert!(child.wait_with_output().unwrap().status.success());
 }
@@ -77,7 +97,12 @@ fn a_terminal_gets_a_bar_and_a_summary_unless_quiet_or_a_filter() {
 fn a_pipe_gets_a_spinner_and_an_error_still_shows_after_it() {
     let (dir, (mut screen, device)) = (Scratch::with(&[]), terminal());
     let mut command = dir.command("d -o out");
-    let child = command.env("TERM", "xterm").stdin(Stdio::piped()).stderr(device).spawn().unwrap();
+    let child = command
+        .env("TERM", "xterm")
+        .stdin(Stdio::piped())
+        .stderr(device)
+        .spawn()
+        .unwrap();
     assert!(read_until(&mut screen, "B/s").contains("standard input"));
     assert_eq!(child.wait_with_output().unwrap().status.code(), Some(1));
     assert!(read_until(&mut screen, "truncated").ends_with("anscomp: standard input: "));
@@ -90,5 +115,8 @@ fn a_climb_gets_a_bar() {
     let mut child = command.env("TERM", "xterm").stderr(device).spawn().unwrap();
     let shown = read_until(&mut screen, " left");
     child.kill().and_then(|()| child.wait()).unwrap();
-    assert!(shown.contains("climbing [") && shown.contains("/1000000000 swaps"), "{shown}");
+    assert!(
+        shown.contains("climbing [") && shown.contains("/1000000000 swaps"),
+        "{shown}"
+    );
 }

@@ -33,22 +33,32 @@ fn a_usage_error_is_one_line_and_status_1() {
 #[test]
 fn a_bad_environment_variable_is_named() {
     let dir = Scratch::with(&[]);
-    dir.shell("ANSCOMP_CPU=mmx anscomp").says(1, &["ANSCOMP_CPU", "mmx", "portable"]);
-    dir.shell("ANSCOMP_THREADS=lots anscomp").says(1, &["ANSCOMP_THREADS", "lots"]);
+    dir.shell("ANSCOMP_CPU=mmx anscomp")
+        .says(1, &["ANSCOMP_CPU", "mmx", "portable"]);
+    dir.shell("ANSCOMP_THREADS=lots anscomp")
+        .says(1, &["ANSCOMP_THREADS", "lots"]);
     dir.shell("ANSCOMP_THREADS=lots anscomp -T1").ok();
 }
 
 #[test]
 fn the_version_names_the_kernel_in_use() {
-    let version = Scratch::with(&[]).shell("ANSCOMP_CPU=portable anscomp --version").text();
-    assert_eq!(version, format!("anscomp {} (kernel: portable)\n", env!("CARGO_PKG_VERSION")));
+    let version = Scratch::with(&[])
+        .shell("ANSCOMP_CPU=portable anscomp --version")
+        .text();
+    assert_eq!(
+        version,
+        format!("anscomp {} (kernel: portable)\n", env!("CARGO_PKG_VERSION"))
+    );
 }
 
 #[test]
 fn help_fits_a_screen_and_has_examples() {
     for args in ["--help", "c --help", "d --help"] {
         let help = Scratch::with(&[]).run(args).text();
-        assert!(help.lines().count() < 24 && help.lines().all(|line| line.len() <= 80), "{help}");
+        assert!(
+            help.lines().count() < 24 && help.lines().all(|line| line.len() <= 80),
+            "{help}"
+        );
         assert!(help.contains("Examples:\n  anscomp "), "{help}");
     }
 }
@@ -56,21 +66,35 @@ fn help_fits_a_screen_and_has_examples() {
 #[test]
 fn help_has_a_line_for_each_level() {
     let help = Scratch::with(&[]).run("--help").text();
-    assert!((1..=9).all(|level| help.contains(&format!("\n  -{level}  "))), "{help}");
+    assert!(
+        (1..=9).all(|level| help.contains(&format!("\n  -{level}  "))),
+        "{help}"
+    );
 }
 
 #[test]
 fn completions_and_the_man_page_cover_every_commands_options() {
     let dir = Scratch::with(&[]);
-    for args in ["completions bash", "completions zsh", "completions fish", "man"] {
+    for args in [
+        "completions bash",
+        "completions zsh",
+        "completions fish",
+        "man",
+    ] {
         let text = dir.run(args).text().replace(r"\-", "-");
-        assert!(["frame-size", "recover", "json"].iter().all(|option| text.contains(option)), "{args}");
+        assert!(
+            ["frame-size", "recover", "json"]
+                .iter()
+                .all(|option| text.contains(option)),
+            "{args}"
+        );
     }
 }
 
 #[test]
 fn a_summary_appears_off_a_terminal_only_with_verbose() {
     let dir = Scratch::with(&[("a", &[0; 2048])]);
-    dir.run("c -v a").says(0, &["a -> a.ans: 2.00 KiB -> 20 B (0.98%)"]);
+    dir.run("c -v a")
+        .says(0, &["a -> a.ans: 2.00 KiB -> 20 B (0.98%)"]);
     dir.run("c -f -v -q a").ok();
 }

@@ -23,7 +23,9 @@ const ARCHIVES: [&str; 8] = [
 fn assert_error_or_harmless(cases_a_byte: usize, damage: impl Fn(&mut Vec<u8>, usize)) {
     let for_kernel = |kernel| Decompressor::new(&with_kernel(Options::new(), kernel));
     let mut decompressors: Vec<_> = Kernel::available().into_iter().map(for_kernel).collect();
-    let archives: Vec<_> = golden::good().filter(|(name, ..)| ARCHIVES.contains(&name.as_str())).collect();
+    let archives: Vec<_> = golden::good()
+        .filter(|(name, ..)| ARCHIVES.contains(&name.as_str()))
+        .collect();
     assert_eq!(archives.len(), ARCHIVES.len());
     for (name, file, content) in archives {
         let header = FrameHeader::parse(&file[ARCHIVE_HEADER.len()..]).unwrap();
@@ -31,7 +33,13 @@ fn assert_error_or_harmless(cases_a_byte: usize, damage: impl Fn(&mut Vec<u8>, u
             let mut payload = file[file.len() - header.payload_len..].to_vec();
             damage(&mut payload, case);
             // The header is made anew, so that the damage gets past the container.
-            let damaged = samples::forge(&[(FrameHeader { payload_len: payload.len(), ..header }, &payload)]);
+            let damaged = samples::forge(&[(
+                FrameHeader {
+                    payload_len: payload.len(),
+                    ..header
+                },
+                &payload,
+            )]);
             let (turn, mut decoded) = (case % decompressors.len(), Vec::new());
             let result = decompressors[turn].decompress(&damaged, &mut decoded);
             assert!(result.is_err() || decoded == content, "{name}, case {case}");

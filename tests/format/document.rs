@@ -7,16 +7,30 @@ const DOCUMENT: &str = include_str!("../../docs/format.md");
 
 /// The bytes of the listing after `introduction`. Each line has them in hex, before its comment.
 fn listing(introduction: &str) -> Vec<u8> {
-    let lines = DOCUMENT.split_once(introduction).unwrap().1.split("```").nth(1).unwrap().lines();
+    let lines = DOCUMENT
+        .split_once(introduction)
+        .unwrap()
+        .1
+        .split("```")
+        .nth(1)
+        .unwrap()
+        .lines();
     let words = lines.flat_map(|line| line.split("  ").next().unwrap().split_whitespace());
-    words.map(|hex| u8::from_str_radix(hex, 16).unwrap()).collect()
+    words
+        .map(|hex| u8::from_str_radix(hex, 16).unwrap())
+        .collect()
 }
 
 #[test]
 fn the_frames_without_a_model_are_what_anscomp_writes() {
-    let in_fours = anscomp::compress_with(b"aaaab", &anscomp::Options::new().frame_size(4)).unwrap();
+    let in_fours =
+        anscomp::compress_with(b"aaaab", &anscomp::Options::new().frame_size(4)).unwrap();
     for (introduction, written, content) in [
-        ("The archive of the two bytes `hi`", anscomp::compress(b"hi"), &b"hi"[..]),
+        (
+            "The archive of the two bytes `hi`",
+            anscomp::compress(b"hi"),
+            &b"hi"[..],
+        ),
         ("The archive of `aaaab`", in_fours, b"aaaab"),
     ] {
         assert_eq!(listing(introduction), written);
@@ -26,7 +40,11 @@ fn the_frames_without_a_model_are_what_anscomp_writes() {
 
 #[test]
 fn the_coded_frame_decodes_to_what_it_says() {
-    assert_both_decode(&listing("The archive of `abaaaaba`"), b"abaaaaba", "the example");
+    assert_both_decode(
+        &listing("The archive of `abaaaaba`"),
+        b"abaaaaba",
+        "the example",
+    );
 }
 
 #[test]
@@ -36,13 +54,26 @@ fn the_steps_worked_by_hand_follow_from_the_probabilities() {
     assert!(DOCUMENT.contains("`p` is 48776 for `a` and 16759 for `b`"));
     let table = table::build(&p, Spread::Tuned);
 
-    let (_, steps) = DOCUMENT.split_once("| Lane | State | Symbol | Slot | `bits` | `v` | Next state |").unwrap();
+    let (_, steps) = DOCUMENT
+        .split_once("| Lane | State | Symbol | Slot | `bits` | `v` | Next state |")
+        .unwrap();
     let mut content = Vec::new();
     for row in steps.lines().skip(2).take_while(|line| !line.is_empty()) {
-        let cells: Vec<_> = row.split('|').map(|cell| cell.trim_matches([' ', '`'])).collect();
-        let [state, number, bits, v, next] = [2, 4, 5, 6, 7].map(|column| cells[column].parse::<usize>().unwrap());
-        let slot = Slot { symbol: cells[3].as_bytes()[0], number };
-        assert_eq!((table[state], slot.bits(), slot.next_state(v)), (slot, bits, next), "{row}");
+        let cells: Vec<_> = row
+            .split('|')
+            .map(|cell| cell.trim_matches([' ', '`']))
+            .collect();
+        let [state, number, bits, v, next] =
+            [2, 4, 5, 6, 7].map(|column| cells[column].parse::<usize>().unwrap());
+        let slot = Slot {
+            symbol: cells[3].as_bytes()[0],
+            number,
+        };
+        assert_eq!(
+            (table[state], slot.bits(), slot.next_state(v)),
+            (slot, bits, next),
+            "{row}"
+        );
         content.push(slot.symbol);
     }
     assert_eq!(content, b"abaaaaba");

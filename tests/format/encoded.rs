@@ -11,7 +11,11 @@ const HEADERS: [Header; 4] = [Header::Pvq, Header::Buckets, Header::Tree, Header
 #[track_caller]
 fn assert_restored(input: &[u8], options: &Options) {
     let archive = anscomp::compress_with(input, options).unwrap();
-    assert_both_decode(&archive, input, &format!("{} bytes with {options:?}", input.len()));
+    assert_both_decode(
+        &archive,
+        input,
+        &format!("{} bytes with {options:?}", input.len()),
+    );
 }
 
 #[test]
@@ -29,7 +33,10 @@ fn every_model_with_every_header_and_spread() {
     for model in MODELS {
         for header in HEADERS {
             for spread in [Spread::Tuned, Spread::Fast] {
-                assert_restored(&input, &Options::new().model(model).header(header).spread(spread));
+                assert_restored(
+                    &input,
+                    &Options::new().model(model).header(header).spread(spread),
+                );
             }
         }
     }
@@ -38,7 +45,11 @@ fn every_model_with_every_header_and_spread() {
 #[test]
 fn inputs_long_enough_for_the_widest_lanes_and_for_escapes() {
     let mut input = text(1 << 20, 5);
-    input.iter_mut().step_by(4001).zip(noise(300, 6)).for_each(|(byte, rare)| *byte = rare);
+    input
+        .iter_mut()
+        .step_by(4001)
+        .zip(noise(300, 6))
+        .for_each(|(byte, rare)| *byte = rare);
     for model in MODELS {
         assert_restored(&input, &Options::new().model(model));
     }

@@ -26,7 +26,9 @@ fn joined_archives_with_masks_and_metadata() {
 
 #[test]
 fn short_channels_of_every_length() {
-    for_seeds(300, |rng, seed| Frame::any_plain(rng, 1 + seed % 300).alone());
+    for_seeds(300, |rng, seed| {
+        Frame::any_plain(rng, 1 + seed % 300).alone()
+    });
 }
 
 #[test]
@@ -41,7 +43,11 @@ fn long_channels_of_any_blocks_lanes_and_headers() {
 fn planes_of_every_layout() {
     for_seeds(200, |rng, seed| {
         let layouts = planes::layouts(rng);
-        let len = if rng.u8(..4) == 0 { rng.usize(1..20) } else { rng.usize(20..3000) };
+        let len = if rng.u8(..4) == 0 {
+            rng.usize(1..20)
+        } else {
+            rng.usize(20..3000)
+        };
         planes::frame(rng, layouts[seed % layouts.len()], len).alone()
     });
 }
@@ -59,7 +65,9 @@ fn overlapping_matches_of_every_short_offset_and_length() {
     for_seeds(70, |rng, seed| {
         let mut draft = lz::Draft::starting_with(&noise(70, seed as u64));
         for length in (2..70).chain(255..260) {
-            draft.literals(&noise(length % 3 * 20, rng.u64(..))).copy(1 + seed % 70, length);
+            draft
+                .literals(&noise(length % 3 * 20, rng.u64(..)))
+                .copy(1 + seed % 70, length);
         }
         draft.frame(rng).alone()
     });
@@ -69,7 +77,9 @@ fn overlapping_matches_of_every_short_offset_and_length() {
 fn both_ends_of_every_offset_class_in_the_longest_frame() {
     // The period is a prime, so an offset that is wrong by a power of two copies the wrong bytes.
     const PERIOD: usize = 251;
-    let ends = (3..CLASSES).map(class_base).flat_map(|(base, bits)| [base, base + (1 << bits) - 1]);
+    let ends = (3..CLASSES)
+        .map(class_base)
+        .flat_map(|(base, bits)| [base, base + (1 << bits) - 1]);
     let farthest = MAX_LEN as usize - 2;
     let offsets: Vec<usize> = ends.filter(|&offset| offset < farthest - 1000).collect();
     let mut draft = lz::Draft::starting_with(&noise(PERIOD, 1));
@@ -77,7 +87,10 @@ fn both_ends_of_every_offset_class_in_the_longest_frame() {
     for offset in offsets {
         draft.copy(offset, 4);
     }
-    let Forged { file, content } = draft.copy(farthest, 2).frame(&mut Rng::with_seed(1)).alone();
+    let Forged { file, content } = draft
+        .copy(farthest, 2)
+        .frame(&mut Rng::with_seed(1))
+        .alone();
     assert_eq!(content.len() as u64, MAX_LEN);
     assert_both_decode(&file, &content, "the longest frame");
 }

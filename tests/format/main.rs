@@ -19,14 +19,22 @@ use reference::Verdict;
 /// What the library makes of a file, on each kernel of this CPU.
 fn on_every_kernel(file: &[u8]) -> impl Iterator<Item = (&'static str, Result<Vec<u8>, Error>)> {
     let decode = move |kernel| anscomp::decompress_with(file, &with_kernel(Options::new(), kernel));
-    Kernel::available().into_iter().map(move |kernel| (kernel.name(), decode(kernel)))
+    Kernel::available()
+        .into_iter()
+        .map(move |kernel| (kernel.name(), decode(kernel)))
 }
 
 #[track_caller]
 fn assert_both_decode(file: &[u8], content: &[u8], case: &str) {
-    assert_eq!(reference::decode(file).map(|decoded| decoded == content), Ok(true), "{case}: the second decoder");
+    assert_eq!(
+        reference::decode(file).map(|decoded| decoded == content),
+        Ok(true),
+        "{case}: the second decoder"
+    );
     for (kernel, result) in on_every_kernel(file) {
-        let outcome = result.map(|decoded| decoded == content).map_err(|error| error.to_string());
+        let outcome = result
+            .map(|decoded| decoded == content)
+            .map_err(|error| error.to_string());
         assert_eq!(outcome, Ok(true), "{case}: the {kernel} kernel");
     }
 }
@@ -34,9 +42,13 @@ fn assert_both_decode(file: &[u8], content: &[u8], case: &str) {
 /// Gives the second decoder's verdict, once every kernel has given the same.
 #[track_caller]
 fn assert_both_refuse(file: &[u8], case: &str) -> Verdict {
-    let Err(verdict) = reference::decode(file) else { panic!("{case}: the second decoder accepts it") };
+    let Err(verdict) = reference::decode(file) else {
+        panic!("{case}: the second decoder accepts it")
+    };
     for (kernel, result) in on_every_kernel(file) {
-        let Err(error) = result else { panic!("{case}: the {kernel} kernel accepts it") };
+        let Err(error) = result else {
+            panic!("{case}: the {kernel} kernel accepts it")
+        };
         let agrees = match (verdict, &error) {
             // The CRC would catch almost any broken rule, and so hide that the rule itself is not checked.
             (Verdict::Corrupt(rule), Error::Corrupt { cause, .. }) => {
@@ -48,7 +60,10 @@ fn assert_both_refuse(file: &[u8], case: &str) -> Verdict {
             | (Verdict::Unsupported(_), Error::Unsupported { .. }) => true,
             _ => false,
         };
-        assert!(agrees, "{case}: {verdict:?}, but the {kernel} kernel says: {error}");
+        assert!(
+            agrees,
+            "{case}: {verdict:?}, but the {kernel} kernel says: {error}"
+        );
     }
     verdict
 }

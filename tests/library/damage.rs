@@ -11,11 +11,22 @@ use crate::samples::{bomb, forge, frames_of, mixed, noise, text};
 /// The error from a slice, which a stream and the adapters must give too.
 fn error_of(archive: &[u8]) -> Error {
     let from_slice = anscomp::decompress(archive).unwrap_err();
-    let from_stream = Decompressor::new(&Options::new()).decompress_stream(archive, Vec::new()).unwrap_err();
-    let from_reader = anscomp::read::Decoder::new(archive).read_to_end(&mut Vec::new()).unwrap_err();
+    let from_stream = Decompressor::new(&Options::new())
+        .decompress_stream(archive, Vec::new())
+        .unwrap_err();
+    let from_reader = anscomp::read::Decoder::new(archive)
+        .read_to_end(&mut Vec::new())
+        .unwrap_err();
     let mut writer = anscomp::write::Decoder::new(Vec::new());
-    let from_writer = archive.chunks(7).try_for_each(|chunk| writer.write_all(chunk)).and_then(|()| writer.finish());
-    for other in [from_stream.to_string(), from_reader.to_string(), from_writer.unwrap_err().to_string()] {
+    let from_writer = archive
+        .chunks(7)
+        .try_for_each(|chunk| writer.write_all(chunk))
+        .and_then(|()| writer.finish());
+    for other in [
+        from_stream.to_string(),
+        from_reader.to_string(),
+        from_writer.unwrap_err().to_string(),
+    ] {
         assert_eq!(from_slice.to_string(), other);
     }
     from_slice
@@ -23,11 +34,19 @@ fn error_of(archive: &[u8]) -> Error {
 
 /// Small archives: empty, of a sole frame, of several kinds of frame, with masking, and of each model.
 fn small_archives() -> Vec<(Vec<u8>, Vec<u8>)> {
-    let mut archives: Vec<_> = [Vec::new(), vec![1; 50], mixed(400, 1), anscomp::compress(&noise(30, 1))]
-        .map(|input| (framed(&input, 60), input))
-        .into();
+    let mut archives: Vec<_> = [
+        Vec::new(),
+        vec![1; 50],
+        mixed(400, 1),
+        anscomp::compress(&noise(30, 1)),
+    ]
+    .map(|input| (framed(&input, 60), input))
+    .into();
     for model in [Model::Plain, Model::Planes, Model::Context, Model::Lz] {
-        archives.push((anscomp::compress_with(&text(600, 2), &Options::new().model(model)).unwrap(), text(600, 2)));
+        archives.push((
+            anscomp::compress_with(&text(600, 2), &Options::new().model(model)).unwrap(),
+            text(600, 2),
+        ));
     }
     archives
 }
@@ -36,7 +55,10 @@ fn small_archives() -> Vec<(Vec<u8>, Vec<u8>)> {
 fn an_archive_cut_at_any_byte_is_truncated() {
     for (archive, _) in small_archives() {
         for cut in 0..archive.len() {
-            assert!(matches!(error_of(&archive[..cut]), Error::Truncated { at, .. } if at == cut as u64), "{cut}");
+            assert!(
+                matches!(error_of(&archive[..cut]), Error::Truncated { at, .. } if at == cut as u64),
+                "{cut}"
+            );
         }
     }
 }
@@ -48,7 +70,11 @@ fn any_flipped_bit_is_an_error_or_harmless() {
         for bit in 0..8 * archive.len() {
             archive[bit / 8] ^= 1 << (bit % 8);
             let result = decompressor.decompress(&archive, &mut restored);
-            assert_eq!(restored, if result.is_ok() { &input[..] } else { &[] }, "bit {bit}");
+            assert_eq!(
+                restored,
+                if result.is_ok() { &input[..] } else { &[] },
+                "bit {bit}"
+            );
             archive[bit / 8] ^= 1 << (bit % 8);
         }
     }
@@ -58,10 +84,25 @@ fn any_flipped_bit_is_an_error_or_harmless() {
 fn lost_repeated_and_swapped_frames_are_corrupt() {
     let archive = framed(&text(3000, 3), 1000);
     let frames = frames_of(&archive);
-    for order in [&[1, 2][..], &[0, 2], &[0, 1], &[0, 1, 1, 2], &[0, 2, 1], &[0, 1, 2, 2], &[]] {
-        let body = order.iter().flat_map(|&index| &archive[frames[index].0.clone()]).copied().collect::<Vec<_>>();
+    for order in [
+        &[1, 2][..],
+        &[0, 2],
+        &[0, 1],
+        &[0, 1, 1, 2],
+        &[0, 2, 1],
+        &[0, 1, 2, 2],
+        &[],
+    ] {
+        let body = order
+            .iter()
+            .flat_map(|&index| &archive[frames[index].0.clone()])
+            .copied()
+            .collect::<Vec<_>>();
         let changed = [&archive[..5], &body, &archive[frames[2].0.end..]].concat();
-        assert!(matches!(error_of(&changed), Error::Corrupt { .. }), "{order:?}");
+        assert!(
+            matches!(error_of(&changed), Error::Corrupt { .. }),
+            "{order:?}"
+        );
     }
 }
 
@@ -85,18 +126,37 @@ fn trailing_bytes_are_an_error_even_if_they_are_zeros() {
 
 #[test]
 fn zeros_are_not_an_empty_frame() {
-    assert!(matches!(error_of(&[0; 64]), Error::NotAnArchive { format: None, .. }));
-    assert!(matches!(error_of(&[forge(&[]), vec![0; 64]].concat()), Error::Corrupt { at: 5, .. }));
+    assert!(matches!(
+        error_of(&[0; 64]),
+        Error::NotAnArchive { format: None, .. }
+    ));
+    assert!(matches!(
+        error_of(&[forge(&[]), vec![0; 64]].concat()),
+        Error::Corrupt { at: 5, .. }
+    ));
 }
 
 #[test]
 fn a_later_version_or_frame_type_is_unsupported_but_a_damaged_type_is_corrupt() {
     let mut archive = anscomp::compress(b"content");
     archive[4] = 2;
-    assert!(matches!(error_of(&archive), Error::Unsupported { what: "format version", .. }));
+    assert!(matches!(
+        error_of(&archive),
+        Error::Unsupported {
+            what: "format version",
+            ..
+        }
+    ));
     for id in (3..8).chain(12..56) {
         let mut archive = forge(&[(FrameHeader::new(Kind::Unknown(id), 0, 9, 1, 0), b"?")]);
-        assert!(matches!(error_of(&archive), Error::Unsupported { at: 5, what: "frame type", .. }));
+        assert!(matches!(
+            error_of(&archive),
+            Error::Unsupported {
+                at: 5,
+                what: "frame type",
+                ..
+            }
+        ));
         archive[7] ^= 1;
         assert!(matches!(error_of(&archive), Error::Corrupt { .. }), "{id}");
     }
@@ -104,8 +164,15 @@ fn a_later_version_or_frame_type_is_unsupported_but_a_damaged_type_is_corrupt() 
 
 #[test]
 fn sizes_past_the_limit_are_refused_from_the_header_alone() {
-    for (len, payload_len) in [(MAX_FRAME_LEN + 1, 1), (1, MAX_FRAME_LEN + 1), (usize::MAX, usize::MAX)] {
-        let archive = forge(&[(FrameHeader::new(Kind::Coded(Model::Plain), 0, len, payload_len, 0), b"")]);
+    for (len, payload_len) in [
+        (MAX_FRAME_LEN + 1, 1),
+        (1, MAX_FRAME_LEN + 1),
+        (usize::MAX, usize::MAX),
+    ] {
+        let archive = forge(&[(
+            FrameHeader::new(Kind::Coded(Model::Plain), 0, len, payload_len, 0),
+            b"",
+        )]);
         assert!(error_of(&archive).to_string().contains("limit of 32 MiB"));
     }
 }
@@ -114,15 +181,27 @@ fn sizes_past_the_limit_are_refused_from_the_header_alone() {
 fn max_output_allows_exactly_its_limit() {
     let archive = framed(&text(2500, 4), 1000);
     for threads in [1, 2] {
-        let with_limit =
-            |archive, limit| anscomp::decompress_with(archive, &Options::new().threads(threads).max_output(limit));
+        let with_limit = |archive, limit| {
+            anscomp::decompress_with(archive, &Options::new().threads(threads).max_output(limit))
+        };
         assert_eq!(with_limit(&archive, 2500).unwrap().len(), 2500);
-        assert!(matches!(with_limit(&archive, 2499), Err(Error::OutputLimit { limit: 2499, .. })));
+        assert!(matches!(
+            with_limit(&archive, 2499),
+            Err(Error::OutputLimit { limit: 2499, .. })
+        ));
     }
-    let mut decoder = anscomp::read::Decoder::with_options(&archive[..], &Options::new().max_output(2499));
-    assert!(matches!(decoder.read_to_end(&mut Vec::new()).unwrap_err().downcast(), Ok(Error::OutputLimit { .. })));
-    let mut decoder = anscomp::write::Decoder::with_options(Vec::new(), &Options::new().max_output(2499));
-    assert!(matches!(decoder.write_all(&archive).unwrap_err().downcast(), Ok(Error::OutputLimit { .. })));
+    let mut decoder =
+        anscomp::read::Decoder::with_options(&archive[..], &Options::new().max_output(2499));
+    assert!(matches!(
+        decoder.read_to_end(&mut Vec::new()).unwrap_err().downcast(),
+        Ok(Error::OutputLimit { .. })
+    ));
+    let mut decoder =
+        anscomp::write::Decoder::with_options(Vec::new(), &Options::new().max_output(2499));
+    assert!(matches!(
+        decoder.write_all(&archive).unwrap_err().downcast(),
+        Ok(Error::OutputLimit { .. })
+    ));
     assert!(matches!(
         anscomp::decompress_with(&bomb(1000), &Options::new().max_output(1)),
         Err(Error::OutputLimit { .. })

@@ -23,14 +23,29 @@ impl Read for Input<'_> {
 
 impl Seek for Input<'_> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        if self.seeks { self.bytes.seek(to) } else { Err(io::ErrorKind::NotSeekable.into()) }
+        if self.seeks {
+            self.bytes.seek(to)
+        } else {
+            Err(io::ErrorKind::NotSeekable.into())
+        }
     }
 }
 
 /// The bytes of the range, and how many of the archive's were read for them.
 fn extract(archive: &[u8], range: Range<u64>, seeks: bool) -> Result<(Vec<u8>, usize), Error> {
-    let (mut input, mut output) = (Input { bytes: Cursor::new(archive), seeks, read: 0 }, Vec::new());
-    let len = Decompressor::new(&Options::new().threads(2)).decompress_range(&mut input, range, &mut output)?;
+    let (mut input, mut output) = (
+        Input {
+            bytes: Cursor::new(archive),
+            seeks,
+            read: 0,
+        },
+        Vec::new(),
+    );
+    let len = Decompressor::new(&Options::new().threads(2)).decompress_range(
+        &mut input,
+        range,
+        &mut output,
+    )?;
     assert_eq!(len, output.len() as u64);
     Ok((output, input.read))
 }
@@ -38,12 +53,29 @@ fn extract(archive: &[u8], range: Range<u64>, seeks: bool) -> Result<(Vec<u8>, u
 #[test]
 fn any_range_of_joined_archives_is_that_slice_of_the_content() {
     let content = mixed(100_000, 1);
-    let archive = [framed(&content[..45_000], 20_000), framed(b"", 1), framed(&content[45_000..], 60_000)].concat();
-    let edges = [0, 1, 19_999, 20_000, 20_001, 45_000, 45_001, 99_999, 100_000];
-    for (start, seeks) in edges.into_iter().flat_map(|start| [(start, true), (start, false)]) {
-        for end in edges.into_iter().chain([100_001, u64::MAX]).filter(|&end| end >= start) {
+    let archive = [
+        framed(&content[..45_000], 20_000),
+        framed(b"", 1),
+        framed(&content[45_000..], 60_000),
+    ]
+    .concat();
+    let edges = [
+        0, 1, 19_999, 20_000, 20_001, 45_000, 45_001, 99_999, 100_000,
+    ];
+    for (start, seeks) in edges
+        .into_iter()
+        .flat_map(|start| [(start, true), (start, false)])
+    {
+        for end in edges
+            .into_iter()
+            .chain([100_001, u64::MAX])
+            .filter(|&end| end >= start)
+        {
             let expected = &content[start as usize..end.min(100_000) as usize];
-            assert!(extract(&archive, start..end, seeks).unwrap().0 == expected, "{start}..{end}");
+            assert!(
+                extract(&archive, start..end, seeks).unwrap().0 == expected,
+                "{start}..{end}"
+            );
         }
     }
 }
@@ -52,9 +84,19 @@ fn any_range_of_joined_archives_is_that_slice_of_the_content() {
 fn a_range_that_starts_past_the_end_is_an_error() {
     for range in [11..11, 11..20] {
         let error = extract(&framed(&noise(10, 1), 4), range, true).unwrap_err();
-        assert!(matches!(error, Error::RangePastEnd { start: 11, len: 10, .. }));
+        assert!(matches!(
+            error,
+            Error::RangePastEnd {
+                start: 11,
+                len: 10,
+                ..
+            }
+        ));
     }
-    assert!(matches!(extract(b"no archive", 0..0, true), Err(Error::NotAnArchive { .. })));
+    assert!(matches!(
+        extract(b"no archive", 0..0, true),
+        Err(Error::NotAnArchive { .. })
+    ));
 }
 
 #[test]
@@ -62,21 +104,36 @@ fn frames_outside_the_range_are_neither_read_nor_decoded() {
     let content = noise(2_000_000, 2);
     let mut archive = framed(&content, 100_000);
     let frames = frames_of(&archive);
-    frames.iter().filter(|frame| frame.1.start != 1_500_000).for_each(|frame| archive[frame.0.end - 1] ^= 1);
+    frames
+        .iter()
+        .filter(|frame| frame.1.start != 1_500_000)
+        .for_each(|frame| archive[frame.0.end - 1] ^= 1);
     let (bytes, read) = extract(&archive, 1_500_000..1_600_000, true).unwrap();
-    assert!(bytes == content[1_500_000..1_600_000] && read < 200_000, "{read}");
-    assert!(matches!(extract(&archive, 1_500_000..1_600_001, true), Err(Error::Corrupt { .. })));
+    assert!(
+        bytes == content[1_500_000..1_600_000] && read < 200_000,
+        "{read}"
+    );
+    assert!(matches!(
+        extract(&archive, 1_500_000..1_600_001, true),
+        Err(Error::Corrupt { .. })
+    ));
 }
 
 #[test]
 fn a_seek_does_not_hide_a_cut() {
     let archive = framed(&noise(50_000, 3), 1 << 20);
     for seeks in [true, false] {
-        assert!(matches!(extract(&archive[..archive.len() - 1], 50_000..50_001, seeks), Err(Error::Truncated { .. })));
+        assert!(matches!(
+            extract(&archive[..archive.len() - 1], 50_000..50_001, seeks),
+            Err(Error::Truncated { .. })
+        ));
     }
 }
 
 #[test]
 fn positions_past_4_gib_work() {
-    assert_eq!(extract(&bomb(160), (5 << 30) - 3..6 << 30, true).unwrap().0, [7; 3]);
+    assert_eq!(
+        extract(&bomb(160), (5 << 30) - 3..6 << 30, true).unwrap().0,
+        [7; 3]
+    );
 }

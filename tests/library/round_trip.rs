@@ -16,7 +16,12 @@ fn assert_round_trips(inputs: impl Iterator<Item = Vec<u8>> + Clone) {
             let mut archive = Vec::new();
             compressor.compress(&input, &mut archive);
             decompressor.decompress(&archive, &mut restored).unwrap();
-            assert!(restored == input, "level {level}, {} bytes: {:?}", input.len(), &input[..input.len().min(20)]);
+            assert!(
+                restored == input,
+                "level {level}, {} bytes: {:?}",
+                input.len(),
+                &input[..input.len().min(20)]
+            );
         }
     }
 }
@@ -30,7 +35,9 @@ fn empty_input_takes_at_most_16_bytes() {
 
 #[test]
 fn every_small_length_round_trips() {
-    assert_round_trips((0..=400).flat_map(|len| [text(len, len as u64), noise(len, 0), vec![0; len]]));
+    assert_round_trips(
+        (0..=400).flat_map(|len| [text(len, len as u64), noise(len, 0), vec![0; len]]),
+    );
 }
 
 #[test]
@@ -41,16 +48,19 @@ fn every_tiny_input_of_two_symbols_round_trips() {
 
 #[test]
 fn one_dominant_symbol_among_255_rare_ones_round_trips() {
-    assert_round_trips(
-        [4, 40, 1000]
-            .into_iter()
-            .map(|gap| (1..=255).flat_map(|rare| std::iter::repeat_n(0, gap).chain([rare])).collect()),
-    );
+    assert_round_trips([4, 40, 1000].into_iter().map(|gap| {
+        (1..=255)
+            .flat_map(|rare| std::iter::repeat_n(0, gap).chain([rare]))
+            .collect()
+    }));
 }
 
 #[test]
 fn lengths_around_a_frame_boundary_round_trip() {
-    for len in [1000, 2000, 3000].into_iter().flat_map(|len| len - 2..=len + 2) {
+    for len in [1000, 2000, 3000]
+        .into_iter()
+        .flat_map(|len| len - 2..=len + 2)
+    {
         let (input, archive) = (text(len, 1), framed(&text(len, 1), 1000));
         assert_eq!(frames_of(&archive).len(), len.div_ceil(1000));
         assert_eq!(anscomp::decompress(&archive).unwrap(), input);
@@ -71,9 +81,17 @@ fn the_container_of_a_small_input_takes_at_most_22_bytes() {
 
 #[test]
 fn data_near_to_noise_grows_by_at_most_32_bytes_and_32_a_frame() {
-    let near_noise: Vec<u8> = noise(100_000, 3).into_iter().map(|byte| byte.max(1)).collect();
-    for (input, frame_size) in [(&near_noise[..], 4096), (&near_noise[..], 1 << 20), (&near_noise[..300], 1)] {
-        let archive = anscomp::compress_with(input, &Options::new().frame_size(frame_size)).unwrap();
+    let near_noise: Vec<u8> = noise(100_000, 3)
+        .into_iter()
+        .map(|byte| byte.max(1))
+        .collect();
+    for (input, frame_size) in [
+        (&near_noise[..], 4096),
+        (&near_noise[..], 1 << 20),
+        (&near_noise[..300], 1),
+    ] {
+        let archive =
+            anscomp::compress_with(input, &Options::new().frame_size(frame_size)).unwrap();
         assert!(archive.len() <= input.len() + 32 + 32 * input.len().div_ceil(frame_size));
     }
 }
@@ -85,8 +103,16 @@ fn every_kernel_writes_and_reads_the_same_bytes() {
     let expected = anscomp::compress_with(&input, &options).unwrap();
     for kernel in Kernel::available() {
         let options = unstable::with_kernel(options.clone(), kernel);
-        assert!(anscomp::compress_with(&input, &options).unwrap() == expected, "{}", kernel.name());
-        assert!(anscomp::decompress_with(&expected, &options).unwrap() == input, "{}", kernel.name());
+        assert!(
+            anscomp::compress_with(&input, &options).unwrap() == expected,
+            "{}",
+            kernel.name()
+        );
+        assert!(
+            anscomp::decompress_with(&expected, &options).unwrap() == input,
+            "{}",
+            kernel.name()
+        );
     }
 }
 
@@ -98,7 +124,10 @@ fn a_used_compressor_writes_what_a_new_one_does() {
         for input in [mixed(60_000, 5), text(9_000, 6), mixed(30_000, 7)] {
             let mut archive = Vec::new();
             compressor.compress(&input, &mut archive);
-            assert!(archive == anscomp::compress_with(&input, &options).unwrap(), "level {level}");
+            assert!(
+                archive == anscomp::compress_with(&input, &options).unwrap(),
+                "level {level}"
+            );
         }
     }
 }
@@ -106,7 +135,10 @@ fn a_used_compressor_writes_what_a_new_one_does() {
 #[test]
 fn joined_archives_give_joined_contents() {
     let parts = [text(2500, 1), Vec::new(), noise(10, 2), text(1000, 3)];
-    let joined = parts.iter().flat_map(|part| framed(part, 1000)).collect::<Vec<_>>();
+    let joined = parts
+        .iter()
+        .flat_map(|part| framed(part, 1000))
+        .collect::<Vec<_>>();
     assert_eq!(anscomp::decompress(&joined).unwrap(), parts.concat());
 }
 
@@ -125,20 +157,37 @@ fn archives_within_archives_round_trip() {
 fn metadata_frames_are_skipped() {
     let (crc, note) = (crc32fast::hash, &b"a note"[..]);
     let archive = forge(&[
-        (FrameHeader::new(Kind::Metadata(56), 0, 0, 6, crc(note)), note),
+        (
+            FrameHeader::new(Kind::Metadata(56), 0, 0, 6, crc(note)),
+            note,
+        ),
         (FrameHeader::new(Kind::Raw, 0, 2, 2, crc(b"hi")), b"hi"),
         (FrameHeader::new(Kind::Metadata(63), 2, 0, 0, 0), b""),
         (FrameHeader::new(Kind::End, 2, 0, 0, crc(b"hi")), b""),
     ]);
     for threads in [1, 2] {
-        assert_eq!(anscomp::decompress_with(&archive, &Options::new().threads(threads)).unwrap(), b"hi");
+        assert_eq!(
+            anscomp::decompress_with(&archive, &Options::new().threads(threads)).unwrap(),
+            b"hi"
+        );
     }
 }
 
 #[test]
 fn options_out_of_bounds_are_errors() {
     let new = Options::new;
-    for options in [new().level(0), new().level(10), new().frame_size(0), new().frame_size((32 << 20) + 1)] {
-        assert!(matches!(anscomp::compress_with(b"x", &options), Err(Error::InvalidOption { .. })), "{options:?}");
+    for options in [
+        new().level(0),
+        new().level(10),
+        new().frame_size(0),
+        new().frame_size((32 << 20) + 1),
+    ] {
+        assert!(
+            matches!(
+                anscomp::compress_with(b"x", &options),
+                Err(Error::InvalidOption { .. })
+            ),
+            "{options:?}"
+        );
     }
 }

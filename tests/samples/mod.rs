@@ -14,7 +14,8 @@ pub fn noise(len: usize, seed: u64) -> Vec<u8> {
 /// Words with skewed frequencies, which every model can shorten.
 pub fn text(len: usize, seed: u64) -> Vec<u8> {
     const WORDS: [&str; 12] = [
-        "the ", "state ", "of ", "a ", "table ", "spread ", "symbol, ", "lane ", "bits ", "2048 ", "frame.\n", "Duda ",
+        "the ", "state ", "of ", "a ", "table ", "spread ", "symbol, ", "lane ", "bits ", "2048 ",
+        "frame.\n", "Duda ",
     ];
     let (mut rng, mut bytes) = (Rng::with_seed(seed), Vec::new());
     while bytes.len() < len {
@@ -34,7 +35,9 @@ pub fn mixed(len: usize, seed: u64) -> Vec<u8> {
             0 => bytes.extend(text(stretch, rng.u64(..))),
             1 => bytes.extend(noise(stretch, rng.u64(..))),
             2 => bytes.extend(vec![rng.u8(1..); stretch]),
-            _ => bytes.extend((0..stretch / 2).flat_map(|at| ((3 * at) as u16 ^ rng.u16(..8)).to_le_bytes())),
+            _ => bytes.extend(
+                (0..stretch / 2).flat_map(|at| ((3 * at) as u16 ^ rng.u16(..8)).to_le_bytes()),
+            ),
         }
     }
     bytes.truncate(len);
@@ -46,7 +49,10 @@ pub fn frames_of(archive: &[u8]) -> Vec<(Range<usize>, Range<usize>)> {
     let mut frames = Vec::new();
     let mut keep = |frame: unstable::Frame, _| {
         let (at, start, header) = (frame.at as usize, frame.start as usize, frame.header);
-        frames.push((at..at + header.encoded_len() + header.payload_len, start..start + header.len));
+        frames.push((
+            at..at + header.encoded_len() + header.payload_len,
+            start..start + header.len,
+        ));
     };
     unstable::list(std::io::Cursor::new(archive), Some(&mut keep)).unwrap();
     frames
@@ -70,8 +76,20 @@ pub fn bomb(count: u64) -> Vec<u8> {
     for index in 0..count {
         whole.combine(&one);
         let offset = index * MAX_FRAME_LEN as u64;
-        frames.push((FrameHeader::new(Kind::Run, offset, MAX_FRAME_LEN, 1, one.clone().finalize()), &[7]));
+        frames.push((
+            FrameHeader::new(Kind::Run, offset, MAX_FRAME_LEN, 1, one.clone().finalize()),
+            &[7],
+        ));
     }
-    frames.push((FrameHeader::new(Kind::End, count * MAX_FRAME_LEN as u64, 0, 0, whole.finalize()), &[]));
+    frames.push((
+        FrameHeader::new(
+            Kind::End,
+            count * MAX_FRAME_LEN as u64,
+            0,
+            0,
+            whole.finalize(),
+        ),
+        &[],
+    ));
     forge(&frames)
 }

@@ -27,7 +27,12 @@ pub struct Analyze {
     #[arg(conflicts_with_all = ["probs", "probs_file"])]
     pub file: Option<PathBuf>,
     /// Weights in place of FILE, such as 4,16,16,64
-    #[arg(long, value_name = "LIST", allow_hyphen_values = true, conflicts_with = "probs_file")]
+    #[arg(
+        long,
+        value_name = "LIST",
+        allow_hyphen_values = true,
+        conflicts_with = "probs_file"
+    )]
     pub probs: Option<String>,
     /// Weights from a text file
     #[arg(long, value_name = "PATH")]
@@ -62,7 +67,12 @@ pub struct Analyze {
     #[arg(long, value_name = "N", value_parser = from_one_to(MAX_LENGTH))]
     pvq_bits: Option<u64>,
     /// Only these of spreads, headers, codec and coders
-    #[arg(long, value_name = "PARTS", value_delimiter = ',', hide_possible_values = true)]
+    #[arg(
+        long,
+        value_name = "PARTS",
+        value_delimiter = ',',
+        hide_possible_values = true
+    )]
     only: Vec<Part>,
     /// One JSON object in place of the tables
     #[arg(long)]
@@ -97,14 +107,24 @@ impl Analyze {
     /// What the options ask of a distribution of `symbols`, which may be that of a file of `file_len` bytes.
     pub fn request(&self, symbols: usize, file_len: Option<u64>) -> anyhow::Result<Request> {
         let default = Request::default();
-        let key = self.key.as_deref().map(|text| key(text, symbols)).transpose();
+        let key = self
+            .key
+            .as_deref()
+            .map(|text| key(text, symbols))
+            .transpose();
         let key = key.map_err(|cause| anyhow::anyhow!("--key: {cause}"))?;
         let slots = self.slots.clone().map(|list| list.0);
-        let implied = slots.as_ref().map(|slots| slots.iter().map(|&count| count as usize).sum());
+        let implied = slots
+            .as_ref()
+            .map(|slots| slots.iter().map(|&count| count as usize).sum());
         let implied = implied.or(key.as_ref().map(Vec::len));
         let wants = |part| self.only.is_empty() || self.only.contains(&part);
         Ok(Request {
-            states: self.states.map(|states| states as usize).or(implied).unwrap_or(default.states),
+            states: self
+                .states
+                .map(|states| states as usize)
+                .or(implied)
+                .unwrap_or(default.states),
             length: self.length.or(file_len).unwrap_or(default.length),
             quantizer: self.quantizer.unwrap_or_default(),
             slots,
@@ -135,16 +155,28 @@ fn named<T>(choices: &'static [T], name: fn(T) -> &'static str) -> impl TypedVal
 where
     T: Copy + Send + Sync + 'static,
 {
-    PossibleValuesParser::new(choices.iter().map(|&choice| name(choice)))
-        .map(move |typed| *choices.iter().find(|&&choice| name(choice) == typed).expect("clap has checked the name"))
+    PossibleValuesParser::new(choices.iter().map(|&choice| name(choice))).map(move |typed| {
+        *choices
+            .iter()
+            .find(|&&choice| name(choice) == typed)
+            .expect("clap has checked the name")
+    })
 }
 
 fn whole_numbers(text: &str) -> Result<List, String> {
-    let words = text.split(|c: char| c.is_whitespace() || ",;[]".contains(c)).filter(|word| !word.is_empty());
-    let number =
-        |word: &str| word.parse().map_err(|_| format!("{word:?} is not a whole number from 0 to {}", u32::MAX));
+    let words = text
+        .split(|c: char| c.is_whitespace() || ",;[]".contains(c))
+        .filter(|word| !word.is_empty());
+    let number = |word: &str| {
+        word.parse()
+            .map_err(|_| format!("{word:?} is not a whole number from 0 to {}", u32::MAX))
+    };
     let numbers = words.map(number).collect::<Result<Vec<u32>, String>>()?;
-    if numbers.is_empty() { Err("the list is empty".into()) } else { Ok(List(numbers)) }
+    if numbers.is_empty() {
+        Err("the list is empty".into())
+    } else {
+        Ok(List(numbers))
+    }
 }
 
 /// With up to ten symbols a key may be a string of digits, as the papers print it.

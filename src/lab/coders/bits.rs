@@ -27,7 +27,8 @@ impl BitWriter {
     /// The bytes, with a one bit that marks the top of the stack.
     pub fn finish(mut self) -> Vec<u8> {
         self.push(1, 1);
-        self.bytes.extend(&self.pending.to_le_bytes()[..self.pending_bits.div_ceil(8) as usize]);
+        self.bytes
+            .extend(&self.pending.to_le_bytes()[..self.pending_bits.div_ceil(8) as usize]);
         self.bytes
     }
 }
@@ -42,7 +43,10 @@ impl<'a> BitReader<'a> {
     /// `None` if `bytes` lack the mark.
     pub fn new(bytes: &'a [u8]) -> Option<Self> {
         let mark = bytes.last()?.checked_ilog2()?;
-        Some(Self { bytes, bits_left: 8 * (bytes.len() - 1) + mark as usize })
+        Some(Self {
+            bytes,
+            bits_left: 8 * (bytes.len() - 1) + mark as usize,
+        })
     }
 
     /// The top `width` bits, with zeros for any below the bottom of the stack.
@@ -52,7 +56,10 @@ impl<'a> BitReader<'a> {
         let rest = &self.bytes[start / 8..];
         let word = match rest.first_chunk() {
             Some(&word) => u64::from_le_bytes(word),
-            None => rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+            None => rest
+                .iter()
+                .rev()
+                .fold(0, |word, &byte| word << 8 | u64::from(byte)),
         };
         ((word >> (start % 8)) & ((1 << available) - 1)) << (width as usize - available)
     }

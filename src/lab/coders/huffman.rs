@@ -25,7 +25,11 @@ impl Huffman {
             sorted.push((next, symbol as u8));
             next += 1 << (MAX_WIDTH - lengths[symbol]);
         }
-        Self { lengths, padded, sorted }
+        Self {
+            lengths,
+            padded,
+            sorted,
+        }
     }
 }
 
@@ -36,15 +40,21 @@ impl Coder for Huffman {
         let mut bits = BitWriter::default();
         for &symbol in symbols.iter().rev() {
             let length = self.lengths[usize::from(symbol)];
-            bits.push(self.padded[usize::from(symbol)] >> (MAX_WIDTH - length), length);
+            bits.push(
+                self.padded[usize::from(symbol)] >> (MAX_WIDTH - length),
+                length,
+            );
         }
         bits.finish()
     }
 
     fn decode(&self, coded: &[u8], count: usize) -> Option<Vec<u8>> {
         const TABLE_BITS: u32 = 12;
-        let search = |window: u64| self.sorted[self.sorted.partition_point(|entry| entry.0 <= window) - 1].1;
-        let short: Vec<u8> = (0..1 << TABLE_BITS).map(|top| search(top << (MAX_WIDTH - TABLE_BITS))).collect();
+        let search =
+            |window: u64| self.sorted[self.sorted.partition_point(|entry| entry.0 <= window) - 1].1;
+        let short: Vec<u8> = (0..1 << TABLE_BITS)
+            .map(|top| search(top << (MAX_WIDTH - TABLE_BITS)))
+            .collect();
         let mut bits = BitReader::new(coded)?;
         let mut symbols = Vec::with_capacity(count);
         for _ in 0..count {

@@ -39,7 +39,15 @@ fn close(mut coded: Vec<u8>, state: u64) -> Vec<u8> {
 
 /// The state that [`close`] wrote, and the words before it, the last first.
 fn open(coded: &[u8]) -> Option<(u64, impl Iterator<Item = u64>)> {
-    let (words, []) = coded.as_chunks() else { return None };
-    let mut words = words.iter().rev().map(|&word| u64::from(u16::from_le_bytes(word)));
-    Some((words.next()? << 32 | words.next()? << 16 | words.next()?, words))
+    let (words, []) = coded.as_chunks() else {
+        return None;
+    };
+    let mut words = words
+        .iter()
+        .rev()
+        .map(|&word| u64::from(u16::from_le_bytes(word)));
+    Some((
+        words.next()? << 32 | words.next()? << 16 | words.next()?,
+        words,
+    ))
 }

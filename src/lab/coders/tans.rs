@@ -25,7 +25,12 @@ impl<'a> Tans<'a> {
             sources.push(slots[symbol as usize] + owned.len() as u32);
             owned.push(x);
         }
-        Self { key, owned, sources, escaped }
+        Self {
+            key,
+            owned,
+            sources,
+            escaped,
+        }
     }
 
     /// The state that `symbol` leads to from the renormalised state `source`.
@@ -47,7 +52,11 @@ impl Coder for Tans<'_> {
         let plan = |symbol: u32| {
             let index = self.escaped.binary_search(&symbol).ok();
             let entry = index.map_or(symbol, |_| self.escaped[0]) as usize;
-            (index, entry, Renormalisation::new(self.owned[entry].len() as u32, states))
+            (
+                index,
+                entry,
+                Renormalisation::new(self.owned[entry].len() as u32, states),
+            )
         };
         let plans: Vec<_> = (0..self.owned.len() as u32).map(plan).collect();
         let (mut x, mut bits) = (states, BitWriter::default());
@@ -80,7 +89,9 @@ impl Coder for Tans<'_> {
                 x = x << 1 | bits.pop(1)? as u32;
             }
             if self.escaped.first() == Some(&symbol) {
-                symbol = *self.escaped.get(bits.pop(index_bits(self.escaped.len()))? as usize)?;
+                symbol = *self
+                    .escaped
+                    .get(bits.pop(index_bits(self.escaped.len()))? as usize)?;
             }
             symbols.push(symbol as u8);
         }

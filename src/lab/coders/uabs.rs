@@ -48,7 +48,10 @@ impl Uabs {
                 ones[node] = ((one / weights[node] * ONE as f64).round() as u64).clamp(1, ONE - 1);
             }
         }
-        Self { depth: leaves.ilog2(), ones }
+        Self {
+            depth: leaves.ilog2(),
+            ones,
+        }
     }
 }
 
@@ -78,7 +81,11 @@ impl Coder for Uabs {
             let mut node = 1;
             for _ in 0..self.depth {
                 let (previous, bit) = pop(x, self.ones[node], ONE);
-                x = if previous < LOW { previous << 16 | words.next()? } else { previous };
+                x = if previous < LOW {
+                    previous << 16 | words.next()?
+                } else {
+                    previous
+                };
                 node = 2 * node + usize::from(bit);
             }
             symbols.push((node - (1 << self.depth)) as u8);

@@ -21,7 +21,11 @@ pub fn headers(block: &Block, states: usize) -> Vec<Priced> {
     let mut headers = with_floor(block, floor_bits);
     let fine_bits = (block.length.log2().ceil() as u32).min(MAX_FLOOR_BITS);
     if fine_bits > floor_bits && block.p.iter().any(|&p| p < cell_width(floor_bits)) {
-        headers.extend(best_of_each_method(&with_floor(block, fine_bits)).into_iter().cloned());
+        headers.extend(
+            best_of_each_method(&with_floor(block, fine_bits))
+                .into_iter()
+                .cloned(),
+        );
     }
     headers
 }
@@ -41,10 +45,22 @@ fn with_floor(block: &Block, floor_bits: u32) -> Vec<Priced> {
     // The ways to go on from a tree's leaves: the name, the additional bits, and the redundancy that is left.
     let refinements = |tree: &Tree, most_each: u32| -> Vec<(String, f64, f64)> {
         let each = (0..=most_each).map(|bits| (format!("extra={bits}"), vec![bits; values.len()]));
-        let worthwhile = ("extra=worthwhile".into(), worthwhile_bits(&values, &tree.depths, block.length));
+        let worthwhile = (
+            "extra=worthwhile".into(),
+            worthwhile_bits(&values, &tree.depths, block.length),
+        );
         let refine = |(name, extra): (String, Vec<u32>)| {
-            let depths: Vec<u32> = tree.depths.iter().zip(extra).map(|(depth, extra)| depth + extra).collect();
-            let bits = depths.iter().zip(&tree.depths).map(|(fine, coarse)| f64::from(fine - coarse)).sum();
+            let depths: Vec<u32> = tree
+                .depths
+                .iter()
+                .zip(extra)
+                .map(|(depth, extra)| depth + extra)
+                .collect();
+            let bits = depths
+                .iter()
+                .zip(&tree.depths)
+                .map(|(fine, coarse)| f64::from(fine - coarse))
+                .sum();
             (name, bits, redundancy(&centres(&values, &depths)))
         };
         each.chain([worthwhile]).map(refine).collect()
@@ -52,18 +68,32 @@ fn with_floor(block: &Block, floor_bits: u32) -> Vec<Priced> {
 
     let finest = block.p.len().next_power_of_two().ilog2() + 2;
     for depth in finest.saturating_sub(BUCKET_SIZES) + 1..=finest {
-        let buckets: Vec<&[f64]> = values.chunk_by(|&a, &b| cell(a, depth) == cell(b, depth)).collect();
+        let buckets: Vec<&[f64]> = values
+            .chunk_by(|&a, &b| cell(a, depth) == cell(b, depth))
+            .collect();
         let uniform = redundancy(&spaced_evenly(&buckets, depth));
         let tree = Tree::new(&buckets, depth);
         let refined = refinements(&tree, 1);
         let size = format!("B={}", 1u64 << depth);
         for (coding, bits) in BUCKET_CODINGS.into_iter().zip(bucket_bits(&buckets, depth)) {
-            list(format!("buckets {coding} uniform"), size.clone(), bits, uniform);
+            list(
+                format!("buckets {coding} uniform"),
+                size.clone(),
+                bits,
+                uniform,
+            );
             for (nth, (inside, tree_bits)) in TREE_CODINGS.into_iter().zip(tree.bits).enumerate() {
                 // Additional bits do the same for every coding of the tree, so only the first is listed with them.
-                for (extra, extra_bits, left) in &refined[..if nth == 0 { refined.len() } else { 1 }] {
+                for (extra, extra_bits, left) in
+                    &refined[..if nth == 0 { refined.len() } else { 1 }]
+                {
                     let parameters = format!("{size} tree={inside} {extra}");
-                    list(format!("buckets {coding} tree"), parameters, bits + tree_bits + extra_bits, *left);
+                    list(
+                        format!("buckets {coding} tree"),
+                        parameters,
+                        bits + tree_bits + extra_bits,
+                        *left,
+                    );
                 }
             }
         }
@@ -74,7 +104,12 @@ fn with_floor(block: &Block, floor_bits: u32) -> Vec<Priced> {
     for (coding, bits) in TREE_CODINGS.into_iter().zip(tree.bits) {
         list(format!("tree {coding}"), String::new(), bits, refined[0].2);
         for (extra, extra_bits, left) in &refined[1..] {
-            list(format!("tree {coding} refined"), extra.clone(), bits + extra_bits, *left);
+            list(
+                format!("tree {coding} refined"),
+                extra.clone(),
+                bits + extra_bits,
+                *left,
+            );
         }
     }
     headers
@@ -101,7 +136,12 @@ fn cumulative(p: &[f64], floor: f64) -> Vec<f64> {
 }
 
 fn gaps(values: &[f64]) -> Vec<f64> {
-    values.iter().chain(&[1.0]).zip([0.0].iter().chain(values)).map(|(high, low)| high - low).collect()
+    values
+        .iter()
+        .chain(&[1.0])
+        .zip([0.0].iter().chain(values))
+        .map(|(high, low)| high - low)
+        .collect()
 }
 
 fn cell_width(depth: u32) -> f64 {
@@ -116,7 +156,11 @@ fn cell(value: f64, depth: u32) -> u64 {
 /// Equation 9: each value as the middle of its cell.
 fn centres(values: &[f64], depths: &[u32]) -> Vec<f64> {
     let centre = |value, depth| (cell(value, depth) as f64 + 0.5) * cell_width(depth);
-    values.iter().zip(depths).map(|(&value, &depth)| centre(value, depth.min(MAX_DEPTH))).collect()
+    values
+        .iter()
+        .zip(depths)
+        .map(|(&value, &depth)| centre(value, depth.min(MAX_DEPTH)))
+        .collect()
 }
 
 /// The k values of each bucket as the middles of its k equal parts.
@@ -132,7 +176,12 @@ fn spaced_evenly(buckets: &[&[f64]], depth: u32) -> Vec<f64> {
 /// from the others.
 fn bucket_bits(buckets: &[&[f64]], depth: u32) -> [f64; 3] {
     let last = (1u64 << depth) - 1;
-    let written = || buckets.iter().filter(|bucket| cell(bucket[0], depth) < last).map(|bucket| bucket.len() as f64);
+    let written = || {
+        buckets
+            .iter()
+            .filter(|bucket| cell(bucket[0], depth) < last)
+            .map(|bucket| bucket.len() as f64)
+    };
     let (ones, zeros) = (written().sum::<f64>(), last as f64);
     // A trit says 0, 1 or more. The paper hides "how many more" in the order of the values' low bits, which these
     // headers do not write, so the rest of such a count follows in unary.
@@ -140,7 +189,11 @@ fn bucket_bits(buckets: &[&[f64]], depth: u32) -> [f64; 3] {
     // The decoder knows how many values and buckets there are, and so the share of ones in the unary code.
     let values: f64 = buckets.iter().map(|bucket| bucket.len() as f64).sum();
     let share = values / (values + zeros);
-    [ones + zeros, trits, -ones * share.log2() - zeros * (1.0 - share).log2()]
+    [
+        ones + zeros,
+        trits,
+        -ones * share.log2() - zeros * (1.0 - share).log2(),
+    ]
 }
 
 /// The least prefix trees that tell the values of each bucket apart.
@@ -153,7 +206,10 @@ struct Tree {
 
 impl Tree {
     fn new(buckets: &[&[f64]], depth: u32) -> Self {
-        let mut tree = Self { depths: Vec::new(), bits: [0.0; 3] };
+        let mut tree = Self {
+            depths: Vec::new(),
+            bits: [0.0; 3],
+        };
         buckets.iter().for_each(|bucket| tree.grow(bucket, depth));
         tree
     }
@@ -163,7 +219,8 @@ impl Tree {
         if values.len() < 2 {
             return self.depths.extend(values.iter().map(|_| depth));
         }
-        let (left, right) = values.split_at(values.partition_point(|&value| cell(value, depth + 1).is_multiple_of(2)));
+        let (left, right) = values
+            .split_at(values.partition_point(|&value| cell(value, depth + 1).is_multiple_of(2)));
         let count = values.len() as f64;
         self.bits[0] += count - lg_choose(count, left.len() as f64);
         self.bits[1] += (count + 1.0).log2();
@@ -178,7 +235,8 @@ impl Tree {
 fn worthwhile_bits(values: &[f64], depths: &[u32], length: f64) -> Vec<u32> {
     let q = gaps(&centres(values, depths));
     let bits = |(pair, &depth): (&[f64], &u32)| {
-        let gain = (1.0 / pair[0] + 1.0 / pair[1]) * cell_width(depth + 1).powi(2) / (4.0 * 4f64.ln());
+        let gain =
+            (1.0 / pair[0] + 1.0 / pair[1]) * cell_width(depth + 1).powi(2) / (4.0 * 4f64.ln());
         (length * gain).log(4.0).ceil() as u32
     };
     q.windows(2).zip(depths).map(bits).collect()

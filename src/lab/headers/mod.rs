@@ -56,17 +56,38 @@ impl Block<'_> {
 
 /// Prices the headers for a block of `length` symbols and a table of `states`, and marks the winner. With `pvq_bits`,
 /// PVQ takes only the largest K whose enumerative code fits in that many bits.
-pub fn compare(distribution: &Distribution, states: usize, length: u64, pvq_bits: Option<u64>) -> Vec<Priced> {
+pub fn compare(
+    distribution: &Distribution,
+    states: usize,
+    length: u64,
+    pvq_bits: Option<u64>,
+) -> Vec<Priced> {
     let p = distribution.probabilities();
     let (alphabet, present) = (distribution.alphabet() as f64, p.len() as f64);
-    let presence_bits = if present < alphabet { alphabet.log2() + lg_choose(alphabet, present) } else { 0.0 };
-    let block = Block { p, entropy: entropy(p), length: length as f64, presence_bits };
+    let presence_bits = if present < alphabet {
+        alphabet.log2() + lg_choose(alphabet, present)
+    } else {
+        0.0
+    };
+    let block = Block {
+        p,
+        entropy: entropy(p),
+        length: length as f64,
+        presence_bits,
+    };
     let mut headers = match p.len() {
         0 => Vec::new(),
         1 => vec![block.price("single symbol", "", 0.0, 0.0)],
-        _ => [pvq::headers(&block, states, pvq_bits), cdf::headers(&block, states)].concat(),
+        _ => [
+            pvq::headers(&block, states, pvq_bits),
+            cdf::headers(&block, states),
+        ]
+        .concat(),
     };
-    if let Some(winner) = headers.iter_mut().min_by_key(|header| Rank(header.description_length)) {
+    if let Some(winner) = headers
+        .iter_mut()
+        .min_by_key(|header| Rank(header.description_length))
+    {
         winner.best = true;
     }
     headers
@@ -76,8 +97,13 @@ pub fn compare(distribution: &Distribution, states: usize, length: u64, pvq_bits
 pub fn best_of_each_method(headers: &[Priced]) -> Vec<&Priced> {
     let mut leaders: Vec<&Priced> = Vec::new();
     for header in headers {
-        match leaders.iter_mut().find(|leader| leader.method == header.method) {
-            Some(leader) if header.description_length < leader.description_length => *leader = header,
+        match leaders
+            .iter_mut()
+            .find(|leader| leader.method == header.method)
+        {
+            Some(leader) if header.description_length < leader.description_length => {
+                *leader = header
+            }
             Some(_) => {}
             None => leaders.push(header),
         }

@@ -23,12 +23,30 @@ struct Shape {
 }
 
 const SHAPES: [Shape; 6] = [
-    Shape { w: 1.0, plain: false },
-    Shape { w: 1.2, plain: false },
-    Shape { w: 1.4, plain: false },
-    Shape { w: 2.0, plain: false },
-    Shape { w: 1.0, plain: true },
-    Shape { w: 1.2, plain: true },
+    Shape {
+        w: 1.0,
+        plain: false,
+    },
+    Shape {
+        w: 1.2,
+        plain: false,
+    },
+    Shape {
+        w: 1.4,
+        plain: false,
+    },
+    Shape {
+        w: 2.0,
+        plain: false,
+    },
+    Shape {
+        w: 1.0,
+        plain: true,
+    },
+    Shape {
+        w: 1.2,
+        plain: true,
+    },
 ];
 
 /// The levels Q^w + offset of a shape, and the points at which rounding passes from one to the next.
@@ -47,8 +65,15 @@ impl Scale {
         let mut roots: Vec<f64> = p.iter().map(|p| p.powf(1.0 / shape.w)).collect();
         let roots_total: f64 = roots.iter().sum();
         roots.iter_mut().for_each(|root| *root /= roots_total);
-        let mut scale = Self { shape, table: Vec::new(), roots, roots_total };
-        scale.table = (0..p.len().min(1 << 14) as u32).map(|count| scale.rung(count)).collect();
+        let mut scale = Self {
+            shape,
+            table: Vec::new(),
+            roots,
+            roots_total,
+        };
+        scale.table = (0..p.len().min(1 << 14) as u32)
+            .map(|count| scale.rung(count))
+            .collect();
         scale
     }
 
@@ -59,7 +84,8 @@ impl Scale {
     /// Coding a scaled probability x at level a costs a - x ln a, so levels a and b tie at x = (b - a) / ln(b / a).
     fn rung(&self, count: u32) -> (f64, f64) {
         self.table.get(count as usize).copied().unwrap_or_else(|| {
-            let [a, b] = [count, count + 1].map(|count| f64::from(count).powf(self.shape.w) + self.offset());
+            let [a, b] =
+                [count, count + 1].map(|count| f64::from(count).powf(self.shape.w) + self.offset());
             (a, (b - a) / ((b - a) / a).ln_1p())
         })
     }
@@ -78,7 +104,9 @@ impl Scale {
             count
         };
         let mut counts: Vec<u32> = p.iter().zip(&self.roots).map(round).collect();
-        rebalance(&mut counts, k, 0, |symbol, count| self.rung(count).1 / p[symbol]);
+        rebalance(&mut counts, k, 0, |symbol, count| {
+            self.rung(count).1 / p[symbol]
+        });
         counts
     }
 
@@ -93,12 +121,18 @@ impl Scale {
         for &count in &counts {
             *tally.entry(count).or_insert(0.0) += 1.0;
         }
-        let concentrations = (0..1 << CONCENTRATION_BITS).map(|index| 2f64.powf(f64::from(index - 8) / 2.0));
-        let deformed = concentrations.map(|alpha| prior_bits(&tally, alpha)).fold(f64::MAX, f64::min);
+        let concentrations =
+            (0..1 << CONCENTRATION_BITS).map(|index| 2f64.powf(f64::from(index - 8) / 2.0));
+        let deformed = concentrations
+            .map(|alpha| prior_bits(&tally, alpha))
+            .fold(f64::MAX, f64::min);
         let mut headers = [
             ("pvq enumerative", enumerative_bits(counts.len(), k)),
             ("pvq uniform-prior", prior_bits(&tally, 1.0)),
-            ("pvq deformed-prior", deformed + f64::from(CONCENTRATION_BITS)),
+            (
+                "pvq deformed-prior",
+                deformed + f64::from(CONCENTRATION_BITS),
+            ),
         ]
         .map(|(method, bits)| block.price(method, &parameters, bits, redundancy));
         headers[0].counts = keep_counts.then_some(counts);
@@ -120,7 +154,8 @@ fn prior_bits(tally: &BTreeMap<u32, f64>, alpha: f64) -> f64 {
     for (&count, times) in tally {
         symbols += times;
         k += times * f64::from(count);
-        lg_weight += times * (lg_gamma(f64::from(count) + alpha) - lg_gamma(f64::from(count) + 1.0));
+        lg_weight +=
+            times * (lg_gamma(f64::from(count) + alpha) - lg_gamma(f64::from(count) + 1.0));
     }
     lg_ways(k, symbols * alpha) - (lg_weight - symbols * lg_gamma(alpha))
 }
@@ -143,22 +178,42 @@ fn largest_k(symbols: usize, bits: f64) -> usize {
 pub fn headers(block: &Block, states: usize, budget: Option<u64>) -> Vec<Priced> {
     let symbols = block.p.len();
     let scales = SHAPES.map(|shape| Scale::new(shape, block.p));
-    let at = |k| -> Vec<Priced> { scales.iter().flat_map(|scale| scale.headers(block, k, budget.is_some())).collect() };
+    let at = |k| -> Vec<Priced> {
+        scales
+            .iter()
+            .flat_map(|scale| scale.headers(block, k, budget.is_some()))
+            .collect()
+    };
     if let Some(bits) = budget {
         return at(largest_k(symbols, bits as f64));
     }
     let budgets = (0..8).flat_map(|power| BUDGETS.map(|bits| bits * 10f64.powi(power)));
-    let budgets = budgets.filter(|bits| (BUDGET_RANGE.0..=BUDGET_RANGE.1).contains(&(bits / symbols as f64)));
-    let mut sums: Vec<usize> = budgets.map(|bits| largest_k(symbols, bits)).chain([states]).collect();
+    let budgets =
+        budgets.filter(|bits| (BUDGET_RANGE.0..=BUDGET_RANGE.1).contains(&(bits / symbols as f64)));
+    let mut sums: Vec<usize> = budgets
+        .map(|bits| largest_k(symbols, bits))
+        .chain([states])
+        .collect();
     sums.sort_unstable();
     sums.dedup();
     let mut by_k: BTreeMap<usize, Vec<Priced>> = sums.into_iter().map(|k| (k, at(k))).collect();
 
     // Close in on the best K from both sides. Beyond the ends of the grid, this widens it.
     for _ in 0..3 {
-        let least = |headers: &[Priced]| headers.iter().map(|header| Rank(header.description_length)).min();
-        let (&best, _) = by_k.iter().min_by_key(|(_, headers)| least(headers)).expect("K = L is always there");
-        let below = by_k.range(..best).next_back().map_or(best / 16, |(&k, _)| k);
+        let least = |headers: &[Priced]| {
+            headers
+                .iter()
+                .map(|header| Rank(header.description_length))
+                .min()
+        };
+        let (&best, _) = by_k
+            .iter()
+            .min_by_key(|(_, headers)| least(headers))
+            .expect("K = L is always there");
+        let below = by_k
+            .range(..best)
+            .next_back()
+            .map_or(best / 16, |(&k, _)| k);
         let above = by_k.range(best + 1..).next().map_or(best * 16, |(&k, _)| k);
         for neighbour in [below, above] {
             let k = ((best as f64 * neighbour as f64).sqrt().round() as usize).clamp(1, MAX_K);

@@ -33,9 +33,18 @@ fn a_key_of_ranges_is_a_prefix_code() {
 fn every_coder_restores_its_input_and_notices_a_cut() {
     fn check(coder: impl Coder, symbols: &[u8]) {
         let coded = coder.encode(symbols);
-        assert_eq!(coder.decode(&coded, symbols.len()).as_deref(), Some(symbols));
-        assert_ne!(coder.decode(&coded[1..], symbols.len() + 1).as_deref(), Some(symbols));
-        assert!(symbols.is_empty() || coder.decode(&coded[1..], symbols.len()).as_deref() != Some(symbols));
+        assert_eq!(
+            coder.decode(&coded, symbols.len()).as_deref(),
+            Some(symbols)
+        );
+        assert_ne!(
+            coder.decode(&coded[1..], symbols.len() + 1).as_deref(),
+            Some(symbols)
+        );
+        assert!(
+            symbols.is_empty()
+                || coder.decode(&coded[1..], symbols.len()).as_deref() != Some(symbols)
+        );
     }
     let mut random = Rng::with_seed(6);
     for kinds in [1, 2, 3, 17, 128, 255, 256].repeat(6) {
@@ -45,7 +54,10 @@ fn every_coder_restores_its_input_and_notices_a_cut() {
         check(Huffman::new(&p), &symbols);
         check(uabs::Uabs::new(&p), &symbols);
         check(Rans::new(&p), &symbols);
-        check(Tans::new(&random_key(&mut random, kinds, states), kinds, &[]), &symbols);
+        check(
+            Tans::new(&random_key(&mut random, kinds, states), kinds, &[]),
+            &symbols,
+        );
     }
 }
 
@@ -55,11 +67,30 @@ fn coded_sizes_are_those_that_theory_gives() {
     let p = normalised(&(0..60).map(|rank| 0.8f64.powi(rank)).collect::<Vec<_>>());
     let data = sample(&mut random, &p, 300_000);
     for quantizer in [Quantizer::Precise, Quantizer::Escape] {
-        let request = Request { states: 100, quantizer, spreads: vec![Spread::Tuned], ..Request::default() };
-        let report = analyze(&Distribution::from_bytes(&data), Some(&data), &request, &|| ()).unwrap();
+        let request = Request {
+            states: 100,
+            quantizer,
+            spreads: vec![Spread::Tuned],
+            ..Request::default()
+        };
+        let report = analyze(
+            &Distribution::from_bytes(&data),
+            Some(&data),
+            &request,
+            &|| (),
+        )
+        .unwrap();
         assert_eq!(report.escaped.is_empty(), quantizer == Quantizer::Precise);
-        let (huffman, tans) = (report.prefix_code.bits_per_symbol, report.spreads[0].1.bits_per_symbol);
-        for (&(_, bytes), expected) in report.coders.iter().zip([huffman, report.entropy, report.entropy, tans]) {
+        let (huffman, tans) = (
+            report.prefix_code.bits_per_symbol,
+            report.spreads[0].1.bits_per_symbol,
+        );
+        for (&(_, bytes), expected) in
+            report
+                .coders
+                .iter()
+                .zip([huffman, report.entropy, report.entropy, tans])
+        {
             assert_near(8.0 * bytes as f64 / data.len() as f64, expected, 1e-3);
         }
     }

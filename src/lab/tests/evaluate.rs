@@ -23,24 +23,45 @@ fn dense(p: &[f64], key: &[u32]) -> f64 {
     }
     let times = |row: &[f64], matrix: &[Vec<f64>]| {
         let mut product = vec![0.0; states];
-        for (weight, other) in row.iter().zip(matrix).filter(|&(&weight, _)| weight > 1e-100) {
-            product.iter_mut().zip(other).for_each(|(sum, entry)| *sum += weight * entry);
+        for (weight, other) in row
+            .iter()
+            .zip(matrix)
+            .filter(|&(&weight, _)| weight > 1e-100)
+        {
+            product
+                .iter_mut()
+                .zip(other)
+                .for_each(|(sum, entry)| *sum += weight * entry);
         }
         let total: f64 = product.iter().sum();
-        product.into_iter().map(|entry| entry / total).collect::<Vec<f64>>()
+        product
+            .into_iter()
+            .map(|entry| entry / total)
+            .collect::<Vec<f64>>()
     };
     for _ in 0..36 {
         matrix = matrix.iter().map(|row| times(row, &matrix)).collect();
     }
-    let start: Vec<f64> = (states..2 * states).map(|x| (1.0 + 1.0 / x as f64).log2()).collect();
-    times(&start, &matrix).iter().zip(lengths).map(|(share, length)| share * length).sum()
+    let start: Vec<f64> = (states..2 * states)
+        .map(|x| (1.0 + 1.0 / x as f64).log2())
+        .collect();
+    times(&start, &matrix)
+        .iter()
+        .zip(lengths)
+        .map(|(share, length)| share * length)
+        .sum()
 }
 
 #[track_caller]
 fn assert_matches_dense(p: &[f64], key: &[u32]) {
     let (evaluation, expected) = (evaluate(p, key), dense(p, key) - entropy(p));
-    let agrees = evaluation.uncertainty.is_none() && (evaluation.redundancy - expected).abs() < 1e-10;
-    assert!(agrees, "{p:?} {key:?}: {} ± {:?}, not {expected}", evaluation.redundancy, evaluation.uncertainty);
+    let agrees =
+        evaluation.uncertainty.is_none() && (evaluation.redundancy - expected).abs() < 1e-10;
+    assert!(
+        agrees,
+        "{p:?} {key:?}: {} ± {:?}, not {expected}",
+        evaluation.redundancy, evaluation.uncertainty
+    );
 }
 
 #[test]
@@ -49,7 +70,10 @@ fn agrees_with_a_dense_solver_on_random_keys() {
     for _ in 0..300 {
         let symbols = random.usize(1..9);
         let states = random.usize(symbols..50);
-        assert_matches_dense(&random_probabilities(&mut random, symbols), &random_key(&mut random, symbols, states));
+        assert_matches_dense(
+            &random_probabilities(&mut random, symbols),
+            &random_key(&mut random, symbols, states),
+        );
     }
 }
 
@@ -66,7 +90,13 @@ fn agrees_with_a_dense_solver_on_every_small_binary_key() {
 
 #[test]
 fn agrees_with_a_dense_solver_on_chains_that_mix_slowly() {
-    let weights: [&[f64]; 5] = [&[1.0, 1e-7], &[0.99, 0.01], &[0.508, 0.492], &[0.5, 0.258, 0.242], &[1.0, 1e-4, 1e-6]];
+    let weights: [&[f64]; 5] = [
+        &[1.0, 1e-7],
+        &[0.99, 0.01],
+        &[0.508, 0.492],
+        &[0.5, 0.258, 0.242],
+        &[1.0, 1e-4, 1e-6],
+    ];
     for p in weights.map(normalised) {
         for states in [101, 128] {
             for spread in [Spread::RangeUp, Spread::Precise, Spread::TunedSorted] {
@@ -94,7 +124,15 @@ fn slow_chains_of_the_default_size_are_exact() {
         &[0.5, 0.2505, 0.2495],
     ];
     for weights in weights {
-        for (name, cost) in report(weights, Request { headers: false, ..Request::default() }).spreads {
+        for (name, cost) in report(
+            weights,
+            Request {
+                headers: false,
+                ..Request::default()
+            },
+        )
+        .spreads
+        {
             assert_eq!(cost.uncertainty, None, "{weights:?} {name}");
         }
     }
@@ -105,10 +143,14 @@ fn predicts_really_coded_sizes() {
     let mut random = Rng::with_seed(2);
     for states in [16, 37, 256, 1000] {
         let p = random_probabilities(&mut random, 6);
-        let (key, symbols) = (random_key(&mut random, 6, states), sample(&mut random, &p, 400_000));
+        let (key, symbols) = (
+            random_key(&mut random, 6, states),
+            sample(&mut random, &p, 400_000),
+        );
         let coded_bits = 8.0 * Tans::new(&key, 6, &[]).verified_size(&symbols).unwrap() as f64;
         let seen = Distribution::from_bytes(&symbols);
-        let predicted = entropy(seen.probabilities()) + evaluate(seen.probabilities(), &key).redundancy;
+        let predicted =
+            entropy(seen.probabilities()) + evaluate(seen.probabilities(), &key).redundancy;
         assert_near(coded_bits / symbols.len() as f64, predicted, 5e-4);
     }
 }
@@ -117,8 +159,21 @@ fn predicts_really_coded_sizes() {
 fn takes_an_alphabet_of_tens_of_thousands() {
     let zipf: Vec<f64> = (1..=30_000).map(|rank| 1.0 / f64::from(rank)).collect();
     let spreads = vec![Spread::Precise, Spread::TunedSorted];
-    let report =
-        report(&zipf, Request { states: 300_001, spreads, headers: false, codec: false, ..Request::default() });
+    let report = report(
+        &zipf,
+        Request {
+            states: 300_001,
+            spreads,
+            headers: false,
+            codec: false,
+            ..Request::default()
+        },
+    );
     let [precise, tuned] = [0, 1].map(|nth| report.spreads[nth].1.loss);
-    assert!(0.0 < tuned && tuned < precise && precise < 2.0 * report.quantization_loss && report.notes.is_empty());
+    assert!(
+        0.0 < tuned
+            && tuned < precise
+            && precise < 2.0 * report.quantization_loss
+            && report.notes.is_empty()
+    );
 }

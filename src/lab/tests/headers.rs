@@ -5,13 +5,29 @@ use crate::lab::headers::{Priced, compare};
 fn trials(pvq_bits: u64) -> Vec<Vec<Priced>> {
     let mut random = Rng::with_seed(8);
     let mut weights = || (0..256).map(|_| random.f64()).collect::<Vec<_>>();
-    (0..60).map(|_| compare(&Distribution::from_weights(&weights()).unwrap(), 2048, 2048, Some(pvq_bits))).collect()
+    (0..60)
+        .map(|_| {
+            compare(
+                &Distribution::from_weights(&weights()).unwrap(),
+                2048,
+                2048,
+                Some(pvq_bits),
+            )
+        })
+        .collect()
 }
 
 /// The mean bits and loss of the header called `name`.
 fn mean(trials: &[Vec<Priced>], name: &str) -> (f64, f64) {
-    let found = trials.iter().map(|headers| headers.iter().find(|header| header.name == name).expect(name));
-    let (bits, loss) = found.fold((0.0, 0.0), |sum, header| (sum.0 + header.bits as f64, sum.1 + header.loss));
+    let found = trials.iter().map(|headers| {
+        headers
+            .iter()
+            .find(|header| header.name == name)
+            .expect(name)
+    });
+    let (bits, loss) = found.fold((0.0, 0.0), |sum, header| {
+        (sum.0 + header.bits as f64, sum.1 + header.loss)
+    });
     (bits / trials.len() as f64, loss / trials.len() as f64)
 }
 
@@ -20,12 +36,24 @@ fn reproduces_dudas_figures_1_and_2() {
     let trials = trials(800);
     let (bits, loss) = mean(&trials, "pvq enumerative K=712 w=1.2 o=0.3");
     assert!(bits == 800.0 && loss <= 0.0015, "{bits} {loss}");
-    assert_near(mean(&trials, "pvq enumerative K=712 w=1.2 o=0.15 plain").1, 0.0017, 1e-4);
-    assert_eq!(mean(&trials, "pvq uniform-prior K=712 w=1.2 o=0.3").0, 800.0);
+    assert_near(
+        mean(&trials, "pvq enumerative K=712 w=1.2 o=0.15 plain").1,
+        0.0017,
+        1e-4,
+    );
+    assert_eq!(
+        mean(&trials, "pvq uniform-prior K=712 w=1.2 o=0.3").0,
+        800.0
+    );
     assert!(mean(&trials, "pvq deformed-prior K=712 w=1.2 o=0.3").0 < 800.0);
 
-    assert_near(mean(&trials, "buckets unary uniform B=1024 floor=2^-11").0, 1278.0, 0.5);
-    let [plain, refined] = ["", " refined extra=1"].map(|how| mean(&trials, &format!("tree entropy{how} floor=2^-11")));
+    assert_near(
+        mean(&trials, "buckets unary uniform B=1024 floor=2^-11").0,
+        1278.0,
+        0.5,
+    );
+    let [plain, refined] = ["", " refined extra=1"]
+        .map(|how| mean(&trials, &format!("tree entropy{how} floor=2^-11")));
     assert_near(plain.1, 0.012, 0.001);
     assert_near(refined.1, 0.004, 0.001);
     assert_near(refined.0 - plain.0, 255.0, 1e-9);
@@ -36,19 +64,41 @@ fn reproduces_dudas_figures_1_and_2() {
 fn the_trees_three_codings_take_the_published_bits() {
     let mut random = Rng::with_seed(11);
     let weights: Vec<f64> = (0..8000).map(|_| -random.f64().ln()).collect();
-    let headers = [compare(&Distribution::from_weights(&weights).unwrap(), 1 << 26, 1, Some(1))];
+    let headers = [compare(
+        &Distribution::from_weights(&weights).unwrap(),
+        1 << 26,
+        1,
+        Some(1),
+    )];
     for (coding, bits_a_symbol) in [("entropy", 2.775), ("uniform", 3.2), ("whole-bits", 3.7)] {
-        assert_near(mean(&headers, &format!("tree {coding} floor=2^-26")).0 / 8000.0, bits_a_symbol, 0.1);
+        assert_near(
+            mean(&headers, &format!("tree {coding} floor=2^-26")).0 / 8000.0,
+            bits_a_symbol,
+            0.1,
+        );
     }
 }
 
 #[test]
 fn prices_a_case_worked_by_hand() {
     // The cumulative values are 0.2, 0.3 and 0.8, which start with the bits 00, 01 and 1.
-    let headers = compare(&Distribution::from_weights(&[2.0, 1.0, 5.0, 2.0]).unwrap(), 16, 100, Some(9));
-    let find = |name: &str| headers.iter().find(|header| header.name == name).expect(name);
+    let headers = compare(
+        &Distribution::from_weights(&[2.0, 1.0, 5.0, 2.0]).unwrap(),
+        16,
+        100,
+        Some(9),
+    );
+    let find = |name: &str| {
+        headers
+            .iter()
+            .find(|header| header.name == name)
+            .expect(name)
+    };
     // There are C(15, 3) = 455 ways to share 12 units, and 560 to share 13.
-    assert_eq!(find("pvq enumerative K=12 w=1 o=0.15 plain").counts, Some(vec![3, 1, 6, 2]));
+    assert_eq!(
+        find("pvq enumerative K=12 w=1 o=0.15 plain").counts,
+        Some(vec![3, 1, 6, 2])
+    );
     assert_eq!(find("buckets unary uniform B=4 floor=2^-4").bits, 5);
     assert_eq!(find("buckets trit uniform B=2 floor=2^-4").bits, 3);
     assert_eq!(find("tree entropy floor=2^-4").bits, 3);
@@ -60,11 +110,22 @@ fn prices_a_case_worked_by_hand() {
 
 #[test]
 fn the_one_winner_has_the_least_description_length_and_grows_with_the_block() {
-    let distribution = Distribution::from_weights(&random_probabilities(&mut Rng::with_seed(9), 40)).unwrap();
+    let distribution =
+        Distribution::from_weights(&random_probabilities(&mut Rng::with_seed(9), 40)).unwrap();
     let bits = [100, 10_000, 1_000_000].map(|length| {
         let headers = compare(&distribution, 2048, length, None);
-        let [winner] = headers.iter().filter(|header| header.best).collect::<Vec<_>>()[..] else { panic!() };
-        assert!(headers.iter().all(|header| header.description_length >= winner.description_length));
+        let [winner] = headers
+            .iter()
+            .filter(|header| header.best)
+            .collect::<Vec<_>>()[..]
+        else {
+            panic!()
+        };
+        assert!(
+            headers
+                .iter()
+                .all(|header| header.description_length >= winner.description_length)
+        );
         winner.bits
     });
     assert!(bits[0] < bits[1] && bits[1] < bits[2], "{bits:?}");
@@ -74,7 +135,11 @@ fn the_one_winner_has_the_least_description_length_and_grows_with_the_block() {
 fn absent_symbols_cost_the_bits_that_name_them() {
     let bits = |weights: &[f64]| {
         let headers = compare(&Distribution::from_weights(weights).unwrap(), 16, 100, None);
-        headers.iter().find(|header| header.method == "tree whole-bits").unwrap().bits
+        headers
+            .iter()
+            .find(|header| header.method == "tree whole-bits")
+            .unwrap()
+            .bits
     };
     // Two bits for how many occur, and two for which three of four.
     assert_eq!(bits(&[1.0, 0.0, 2.0, 3.0]), bits(&[1.0, 2.0, 3.0]) + 4);
@@ -82,10 +147,29 @@ fn absent_symbols_cost_the_bits_that_name_them() {
 
 #[test]
 fn extreme_weights_give_finite_figures() {
-    let lists: [&[f64]; 5] = [&[1.0], &[1e308, 1e308], &[1.0, 5e-324], &[1e-320, 1e-320, 1.0], &[1e300, 1e-300, 1e300]];
-    for (weights, length) in lists.into_iter().flat_map(|weights| [(weights, 1), (weights, 1 << 50)]) {
-        let report = report(weights, Request { states: 8, length, ..Request::default() });
-        assert!(!serde_json::to_string(&report).unwrap().contains("null"), "{weights:?}");
+    let lists: [&[f64]; 5] = [
+        &[1.0],
+        &[1e308, 1e308],
+        &[1.0, 5e-324],
+        &[1e-320, 1e-320, 1.0],
+        &[1e300, 1e-300, 1e300],
+    ];
+    for (weights, length) in lists
+        .into_iter()
+        .flat_map(|weights| [(weights, 1), (weights, 1 << 50)])
+    {
+        let report = report(
+            weights,
+            Request {
+                states: 8,
+                length,
+                ..Request::default()
+            },
+        );
+        assert!(
+            !serde_json::to_string(&report).unwrap().contains("null"),
+            "{weights:?}"
+        );
         assert!(!crate::lab::plot("", &report).unwrap().contains("NaN"));
     }
 }

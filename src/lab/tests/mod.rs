@@ -15,11 +15,20 @@ use super::{Distribution, Report, Request, analyze};
 const FIG_4: [f64; 4] = [0.04, 0.16, 0.16, 0.64];
 
 fn normalised(weights: &[f64]) -> Vec<f64> {
-    Distribution::from_weights(weights).unwrap().probabilities().to_vec()
+    Distribution::from_weights(weights)
+        .unwrap()
+        .probabilities()
+        .to_vec()
 }
 
 fn report(weights: &[f64], request: Request) -> Report {
-    analyze(&Distribution::from_weights(weights).unwrap(), None, &request, &|| ()).unwrap()
+    analyze(
+        &Distribution::from_weights(weights).unwrap(),
+        None,
+        &request,
+        &|| (),
+    )
+    .unwrap()
 }
 
 fn digits(key: &str) -> Vec<u32> {
@@ -29,13 +38,18 @@ fn digits(key: &str) -> Vec<u32> {
 /// Probabilities from nearly even to very skewed.
 fn random_probabilities(random: &mut Rng, symbols: usize) -> Vec<f64> {
     let skew = random.f64() * 4.0;
-    normalised(&(0..symbols).map(|_| (random.f64() + 0.01).powf(skew)).collect::<Vec<_>>())
+    normalised(
+        &(0..symbols)
+            .map(|_| (random.f64() + 0.01).powf(skew))
+            .collect::<Vec<_>>(),
+    )
 }
 
 /// Any key that holds every symbol.
 fn random_key(random: &mut Rng, symbols: usize, states: usize) -> Vec<u32> {
-    let mut key: Vec<u32> =
-        (0..symbols as u32).chain((symbols..states).map(|_| random.u32(..symbols as u32))).collect();
+    let mut key: Vec<u32> = (0..symbols as u32)
+        .chain((symbols..states).map(|_| random.u32(..symbols as u32)))
+        .collect();
     random.shuffle(&mut key);
     key
 }
@@ -53,5 +67,8 @@ fn sample(random: &mut Rng, p: &[f64], count: usize) -> Vec<u8> {
 
 #[track_caller]
 fn assert_near(actual: f64, expected: f64, tolerance: f64) {
-    assert!((actual - expected).abs() <= tolerance, "{actual} is not within {tolerance} of {expected}");
+    assert!(
+        (actual - expected).abs() <= tolerance,
+        "{actual} is not within {tolerance} of {expected}"
+    );
 }

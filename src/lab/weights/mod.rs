@@ -34,7 +34,11 @@ pub enum WeightsError {
     #[error("there are more weights than the limit of {MAX_SYMBOLS}")]
     TooMany,
     #[error("line {line}: {text:?} {cause}")]
-    At { line: usize, text: String, cause: Cause },
+    At {
+        line: usize,
+        text: String,
+        cause: Cause,
+    },
 }
 
 /// What is wrong with a piece of a list.
@@ -53,15 +57,21 @@ pub enum Cause {
          each comma that separates weights"
     )]
     AmbiguousComma,
-    #[error("is ambiguous: the space may be a thousands separator; write 1000, or separate the weights in one way")]
+    #[error(
+        "is ambiguous: the space may be a thousands separator; write 1000, or separate the weights in one way"
+    )]
     AmbiguousSpace,
-    #[error("is ambiguous: the point may be a thousands separator; write 1234, or 1.2340 for a fraction")]
+    #[error(
+        "is ambiguous: the point may be a thousands separator; write 1234, or 1.2340 for a fraction"
+    )]
     AmbiguousPoint,
     #[error("has an empty field; write 0 for a symbol that never occurs")]
     EmptyField,
     #[error("is ambiguous beside percentages; give every weight a % sign, or none")]
     MixedPercentages,
-    #[error("is ambiguous: it looks like a row of a table of symbols and weights; keep only the column of weights")]
+    #[error(
+        "is ambiguous: it looks like a row of a table of symbols and weights; keep only the column of weights"
+    )]
     TwoColumns,
 }
 
@@ -76,11 +86,16 @@ impl Line {
     fn new(number: usize, raw: &str) -> Result<Self, WeightsError> {
         // A spreadsheet's errors, such as #N/A, are no comments: dropping one would renumber the symbols after it.
         let comment = raw.find('#').filter(|&at| {
-            let word = raw[at + 1..].split([' ', ',', ';', '\t', '"']).next().unwrap_or_default();
+            let word = raw[at + 1..]
+                .split([' ', ',', ';', '\t', '"'])
+                .next()
+                .unwrap_or_default();
             !(word == "N/A" || word.ends_with(['!', '?']) && !word.contains(char::is_lowercase))
         });
         let raw = &raw[..comment.unwrap_or(raw.len())];
-        let blank = |c: char| c.is_whitespace() || matches!(c, '"' | '`' | '[' | ']' | '{' | '}' | '\u{200B}');
+        let blank = |c: char| {
+            c.is_whitespace() || matches!(c, '"' | '`' | '[' | ']' | '{' | '}' | '\u{200B}')
+        };
         let mut text = String::with_capacity(raw.len());
         for word in raw.split(blank).filter(|word| !word.is_empty()) {
             if !text.is_empty() && !text.ends_with('/') && !word.starts_with(['/', '%']) {
@@ -98,19 +113,25 @@ impl Line {
     }
 
     fn tokens(&self) -> impl Iterator<Item = &str> {
-        self.text.split([' ', ',', ';']).filter(|token| !token.is_empty())
+        self.text
+            .split([' ', ',', ';'])
+            .filter(|token| !token.is_empty())
     }
 
     /// The stretches between spaces and semicolons, in which every comma touches text on both sides.
     fn runs(&self) -> impl Iterator<Item = &str> {
-        self.text.split([' ', ';']).map(|run| run.trim_matches(',')).filter(|run| !run.is_empty())
+        self.text
+            .split([' ', ';'])
+            .map(|run| run.trim_matches(','))
+            .filter(|run| !run.is_empty())
     }
 
     /// Whether this is words rather than weights. Only a `first` line may hold numbers too, as in "Table 1".
     fn is_title(&self, first: bool) -> bool {
         let is_number = |token: &str| number::parse(token) != Err(Cause::NotANumber);
         let is_word = |token: &str| {
-            let lettered = token.contains(|c: char| c.is_alphabetic() || c == char::REPLACEMENT_CHARACTER);
+            let lettered =
+                token.contains(|c: char| c.is_alphabetic() || c == char::REPLACEMENT_CHARACTER);
             let like_value = token.starts_with(|c: char| c.is_ascii_digit() || "#+-.".contains(c))
                 || MISSING.iter().any(|word| token.eq_ignore_ascii_case(word));
             lettered && !is_number(token) && !like_value
@@ -126,7 +147,11 @@ impl Line {
         if quoted.len() < text.len() {
             quoted.push('…');
         }
-        WeightsError::At { line: self.number, text: quoted, cause }
+        WeightsError::At {
+            line: self.number,
+            text: quoted,
+            cause,
+        }
     }
 }
 
@@ -151,18 +176,32 @@ pub fn parse_weights(bytes: &[u8]) -> Result<Weights, WeightsError> {
         }
     }
     if lines.is_empty() {
-        let word = |line: &Line| line.tokens().find_map(|token| Some(line.error(token, number::parse(token).err()?)));
+        let word = |line: &Line| {
+            line.tokens()
+                .find_map(|token| Some(line.error(token, number::parse(token).err()?)))
+        };
         return Err(title.as_ref().and_then(word).unwrap_or(WeightsError::Empty));
     }
-    let checks = [ambiguous_comma, ambiguous_space, ambiguous_point, empty_field, two_columns];
+    let checks = [
+        ambiguous_comma,
+        ambiguous_space,
+        ambiguous_point,
+        empty_field,
+        two_columns,
+    ];
     match checks.iter().find_map(|check| check(&lines)) {
         Some(error) => Err(error),
-        None => Ok(Weights { values: values(&lines)?, title_lines }),
+        None => Ok(Weights {
+            values: values(&lines)?,
+            title_lines,
+        }),
     }
 }
 
 fn tokens(lines: &[Line]) -> impl Iterator<Item = (&Line, &str)> {
-    lines.iter().flat_map(|line| line.tokens().map(move |token| (line, token)))
+    lines
+        .iter()
+        .flat_map(|line| line.tokens().map(move |token| (line, token)))
 }
 
 fn values(lines: &[Line]) -> Result<Vec<f64>, WeightsError> {
@@ -180,12 +219,20 @@ fn values(lines: &[Line]) -> Result<Vec<f64>, WeightsError> {
 /// A comma may be inside a number when something else separates the weights and every comma could be, or when what
 /// follows it starts with a needless zero.
 fn ambiguous_comma(lines: &[Line]) -> Option<WeightsError> {
-    let runs = || lines.iter().flat_map(|line| line.runs().map(move |run| (line, run)));
+    let runs = || {
+        lines
+            .iter()
+            .flat_map(|line| line.runs().map(move |run| (line, run)))
+    };
     let with_commas = || runs().filter(|(_, run)| run.contains(','));
-    let all_could_be = runs().nth(1).is_some() && with_commas().all(|(_, run)| is_one_with_comma(run));
+    let all_could_be =
+        runs().nth(1).is_some() && with_commas().all(|(_, run)| is_one_with_comma(run));
     let zero_led = |token: &str| matches!(token.as_bytes(), [b'0', b'0'..=b'9', ..]);
     let suspect = |run: &str| {
-        let padded_alike = run.split(',').all(|token| Some(token.len()) == run.find(',')) && !is_grouped(run, ',');
+        let padded_alike = run
+            .split(',')
+            .all(|token| Some(token.len()) == run.find(','))
+            && !is_grouped(run, ',');
         let percent_halves = run.ends_with('%') && run.split(',').step_by(2).all(is_digits);
         (run.split(',').skip(1).any(zero_led) && !padded_alike) || percent_halves
     };
@@ -196,7 +243,13 @@ fn ambiguous_comma(lines: &[Line]) -> Option<WeightsError> {
 /// A space may be inside a number when something else separates the weights and every space could be. Only a grid of
 /// three-digit numbers is taken at its word.
 fn ambiguous_space(lines: &[Line]) -> Option<WeightsError> {
-    let fields = || lines.iter().flat_map(|line| line.text.split([',', ';']).map(move |field| (line, field.trim())));
+    let fields = || {
+        lines.iter().flat_map(|line| {
+            line.text
+                .split([',', ';'])
+                .map(move |field| (line, field.trim()))
+        })
+    };
     let mut spaced = fields().filter(|(_, field)| field.contains(' ')).peekable();
     let &(line, field) = spaced.peek()?;
     let lone = fields().any(|(_, field)| !field.is_empty() && !field.contains(' '));
@@ -215,15 +268,29 @@ fn ambiguous_point(lines: &[Line]) -> Option<WeightsError> {
 }
 
 fn empty_field(lines: &[Line]) -> Option<WeightsError> {
-    let has_gap =
-        |line: &&Line| line.text.trim_matches([' ', ',', ';']).split([',', ';']).any(|field| field.trim().is_empty());
-    lines.iter().find(has_gap).map(|line| line.error(&line.text, Cause::EmptyField))
+    let has_gap = |line: &&Line| {
+        line.text
+            .trim_matches([' ', ',', ';'])
+            .split([',', ';'])
+            .any(|field| field.trim().is_empty())
+    };
+    lines
+        .iter()
+        .find(has_gap)
+        .map(|line| line.error(&line.text, Cause::EmptyField))
 }
 
 /// Three or more rows of two numbers are a table if the first column counts up, or rises while it stays within a byte.
 fn two_columns(lines: &[Line]) -> Option<WeightsError> {
-    let label = |line: &Line| line.tokens().next().filter(|_| line.tokens().count() == 2)?.parse::<u32>().ok();
+    let label = |line: &Line| {
+        line.tokens()
+            .next()
+            .filter(|_| line.tokens().count() == 2)?
+            .parse::<u32>()
+            .ok()
+    };
     let labels: Vec<u32> = lines.iter().map(label).collect::<Option<_>>()?;
     let rises = |pair: &[u32]| pair[0] < pair[1] && (pair[1] < 256 || pair[1] - pair[0] == 1);
-    (labels.len() >= 3 && labels.windows(2).all(rises)).then(|| lines[0].error(&lines[0].text, Cause::TwoColumns))
+    (labels.len() >= 3 && labels.windows(2).all(rises))
+        .then(|| lines[0].error(&lines[0].text, Cause::TwoColumns))
 }

@@ -10,7 +10,13 @@ const BATCH: usize = 256;
 const PATIENCE: usize = 256;
 
 /// Parses `bytes` into matches of `min_len` bytes or more, which is from 4 to 8, and shorter repeats.
-pub fn parse(kernel: Kernel, bytes: &[u8], min_len: u32, table: &mut Vec<u32>, sequences: &mut Sequences) {
+pub fn parse(
+    kernel: Kernel,
+    bytes: &[u8],
+    min_len: u32,
+    table: &mut Vec<u32>,
+    sequences: &mut Sequences,
+) {
     kernel.run(
         #[inline(always)]
         || match bytes.len() >> 16 {
@@ -35,8 +41,12 @@ impl<const BITS: u32> Table<'_, BITS> {
     #[inline(always)]
     fn swap(&mut self, word: u64, at: usize) -> Option<usize> {
         let mixed = mix(word, self.len);
-        let (entry, check) = (&mut self.entries[(mixed >> (64 - BITS)) as usize], (mixed >> (32 - BITS)) as u32);
-        Some((std::mem::replace(entry, at as u32 ^ check) ^ check) as usize).filter(|&earlier| earlier < at)
+        let (entry, check) = (
+            &mut self.entries[(mixed >> (64 - BITS)) as usize],
+            (mixed >> (32 - BITS)) as u32,
+        );
+        Some((std::mem::replace(entry, at as u32 ^ check) ^ check) as usize)
+            .filter(|&earlier| earlier < at)
     }
 }
 
@@ -48,9 +58,16 @@ fn parse_with<const LONG_BITS: u32, const SHORT_BITS: u32>(
     table: &mut Vec<u32>,
     sequences: &mut Sequences,
 ) {
-    let (long, short) = cleared(table, (1 << LONG_BITS) + (1 << SHORT_BITS)).split_at_mut(1 << LONG_BITS);
-    let mut long = Table::<LONG_BITS> { entries: &mut long[..1 << LONG_BITS], len: 8 };
-    let mut short = Table::<SHORT_BITS> { entries: &mut short[..1 << SHORT_BITS], len: min_len };
+    let (long, short) =
+        cleared(table, (1 << LONG_BITS) + (1 << SHORT_BITS)).split_at_mut(1 << LONG_BITS);
+    let mut long = Table::<LONG_BITS> {
+        entries: &mut long[..1 << LONG_BITS],
+        len: 8,
+    };
+    let mut short = Table::<SHORT_BITS> {
+        entries: &mut short[..1 << SHORT_BITS],
+        len: min_len,
+    };
     let (mut batch, mut batch_len) = ([Match::default(); BATCH], 0);
     let (mut at, mut anchor, mut last_offset, mut older_offset) = (1, 0, 1, 1);
     while let Some(here) = window(bytes, at) {
@@ -61,14 +78,18 @@ fn parse_with<const LONG_BITS: u32, const SHORT_BITS: u32>(
             (start, offset) = (at + 1, last_offset);
             len = 4 + common_len(bytes, start + 4 - offset, start + 4);
         } else {
-            if let Some(earlier) = long_candidate.filter(|&earlier| word_at(bytes, earlier) == word) {
-                (start, len, offset) = (at, 8 + common_len(bytes, earlier + 8, at + 8), at - earlier);
+            if let Some(earlier) = long_candidate.filter(|&earlier| word_at(bytes, earlier) == word)
+            {
+                (start, len, offset) =
+                    (at, 8 + common_len(bytes, earlier + 8, at + 8), at - earlier);
             } else if let Some(earlier) =
                 short_candidate.filter(|&earlier| (word_at(bytes, earlier) ^ word) as u32 == 0)
             {
                 let short_len = common_len(bytes, earlier, at);
                 // A long match one byte on is usually the better one.
-                let later = long.swap(next_word, at + 1).map(|later| (later, common_len(bytes, later, at + 1)));
+                let later = long
+                    .swap(next_word, at + 1)
+                    .map(|later| (later, common_len(bytes, later, at + 1)));
                 (start, len, offset) = match later {
                     Some((later, len)) if len > short_len => (at + 1, len, at + 1 - later),
                     _ => (at, short_len, at - earlier),
@@ -78,7 +99,8 @@ fn parse_with<const LONG_BITS: u32, const SHORT_BITS: u32>(
                 continue;
             }
             let before = common_len_before(bytes, start, offset, anchor);
-            (start, len, older_offset, last_offset) = (start - before, len + before, last_offset, offset);
+            (start, len, older_offset, last_offset) =
+                (start - before, len + before, last_offset, offset);
         }
         long.swap(word_at(here, 2), at + 2);
         short.swap(word_at(here, 2), at + 2);
@@ -95,7 +117,12 @@ fn parse_with<const LONG_BITS: u32, const SHORT_BITS: u32>(
             }
         }
         if batch_len >= BATCH - 1 {
-            add(kernel, bytes, &batch[..std::mem::take(&mut batch_len)], sequences);
+            add(
+                kernel,
+                bytes,
+                &batch[..std::mem::take(&mut batch_len)],
+                sequences,
+            );
         }
     }
     add(kernel, bytes, &batch[..batch_len], sequences);
@@ -104,7 +131,10 @@ fn parse_with<const LONG_BITS: u32, const SHORT_BITS: u32>(
 /// The bytes from `at` on, unless that is too near the end for a match to start.
 #[inline(always)]
 fn window(bytes: &[u8], at: usize) -> Option<&[u8; END_MARGIN]> {
-    bytes.get(at as u32 as usize..at as u32 as usize + END_MARGIN)?.try_into().ok()
+    bytes
+        .get(at as u32 as usize..at as u32 as usize + END_MARGIN)?
+        .try_into()
+        .ok()
 }
 
 /// Kept out of the parser's loop, which needs every register.

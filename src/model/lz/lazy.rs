@@ -1,6 +1,8 @@
 //! The lazy parser: the best of several candidates, put off while the next byte has a better one.
 
-use super::matching::{END_MARGIN, TAG_BITS, TAG_MASK, common_len, common_len_before, hash, word_at};
+use super::matching::{
+    END_MARGIN, TAG_BITS, TAG_MASK, common_len, common_len_before, hash, word_at,
+};
 use super::sequences::{Match, Sequences, classify};
 use crate::buffers::cleared;
 use crate::kernel::Kernel;
@@ -58,7 +60,13 @@ impl<'a, const WAYS: usize> Finder<'a, WAYS> {
         // Rows start at cache lines. Where that is does not affect the parse.
         let table = cleared(table, (WAYS << row_bits) + 16);
         let start = table.as_ptr().align_offset(64).min(16);
-        Self { bytes, rows: table[start..].as_chunks_mut().0, min_len, hash_bits: row_bits + TAG_BITS, entered: 1 }
+        Self {
+            bytes,
+            rows: table[start..].as_chunks_mut().0,
+            min_len,
+            hash_bits: row_bits + TAG_BITS,
+            entered: 1,
+        }
     }
 
     #[inline(always)]
@@ -123,18 +131,36 @@ impl<'a, const WAYS: usize> Finder<'a, WAYS> {
         let (mut best, mut best_gain) = (Match::default(), 0);
         while at < limit {
             let (found, gain) = self.best(at, sequences.latest());
-            if gain > if best.len > 0 { best_gain + 3 * (at as i32 - best.start as i32) } else { 0 } {
+            if gain
+                > if best.len > 0 {
+                    best_gain + 3 * (at as i32 - best.start as i32)
+                } else {
+                    0
+                }
+            {
                 (best, best_gain) = (found, gain);
             }
             if best.len == 0 {
                 at += 1 + (at - sequences.end()) / PATIENCE;
                 self.entered = at;
-            } else if at < best.start as usize + look_ahead && best.len < GOOD_LEN && at + 1 < limit {
+            } else if at < best.start as usize + look_ahead && best.len < GOOD_LEN && at + 1 < limit
+            {
                 at += 1;
             } else {
-                let before =
-                    common_len_before(self.bytes, best.start as usize, best.offset as usize, sequences.end()) as u32;
-                sequences.extend(self.bytes, &[Match { start: best.start - before, len: best.len + before, ..best }]);
+                let before = common_len_before(
+                    self.bytes,
+                    best.start as usize,
+                    best.offset as usize,
+                    sequences.end(),
+                ) as u32;
+                sequences.extend(
+                    self.bytes,
+                    &[Match {
+                        start: best.start - before,
+                        len: best.len + before,
+                        ..best
+                    }],
+                );
                 (at, best) = (sequences.end(), Match::default());
                 if at > self.entered + 2 * EDGE && at < limit {
                     for inside in self.entered..self.entered + EDGE {

@@ -30,7 +30,13 @@ pub fn hash(word: u64, len: u32, bits: u32) -> u32 {
 /// How many bytes from `at` on equal those from `earlier` on, up to the end of `bytes`.
 #[inline(always)]
 pub fn common_len(bytes: &[u8], earlier: usize, at: usize) -> usize {
-    let sixteen = |at: usize| bytes.get(at as u32 as usize..)?.first_chunk().copied().map(u128::from_le_bytes);
+    let sixteen = |at: usize| {
+        bytes
+            .get(at as u32 as usize..)?
+            .first_chunk()
+            .copied()
+            .map(u128::from_le_bytes)
+    };
     let mut len = 0;
     // Most matches end within the first step, so its branch is seldom mispredicted.
     while let Some((here, there)) = sixteen(at + len).zip(sixteen(earlier + len)) {
@@ -39,7 +45,11 @@ pub fn common_len(bytes: &[u8], earlier: usize, at: usize) -> usize {
         }
         len += 16;
     }
-    len + bytes[at + len..].iter().zip(&bytes[earlier + len..]).take_while(|(a, b)| a == b).count()
+    len + bytes[at + len..]
+        .iter()
+        .zip(&bytes[earlier + len..])
+        .take_while(|(a, b)| a == b)
+        .count()
 }
 
 /// How many bytes before `at`, back to `floor`, equal those `offset` earlier.
@@ -47,7 +57,8 @@ pub fn common_len(bytes: &[u8], earlier: usize, at: usize) -> usize {
 pub fn common_len_before(bytes: &[u8], at: usize, offset: usize, floor: usize) -> usize {
     let mut start = at;
     if let Some(earlier) = at.checked_sub(offset + 8) {
-        let len = ((word_at(bytes, earlier) ^ word_at(bytes, at - 8)).leading_zeros() as usize / 8).min(at - floor);
+        let len = ((word_at(bytes, earlier) ^ word_at(bytes, at - 8)).leading_zeros() as usize / 8)
+            .min(at - floor);
         if len < 8 {
             return len;
         }

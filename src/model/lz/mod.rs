@@ -43,23 +43,53 @@ impl Encoder {
         let min_len = min_len(bytes.len(), rate);
         self.sequences.start(bytes.len());
         match parse {
-            Parse::Fast => fast::parse(kernel, bytes, min_len, &mut self.table, &mut self.sequences),
-            Parse::Lazy(effort) => lazy::parse(kernel, bytes, min_len, effort, &mut self.table, &mut self.sequences),
+            Parse::Fast => {
+                fast::parse(kernel, bytes, min_len, &mut self.table, &mut self.sequences)
+            }
+            Parse::Lazy(effort) => lazy::parse(
+                kernel,
+                bytes,
+                min_len,
+                effort,
+                &mut self.table,
+                &mut self.sequences,
+            ),
             Parse::Optimal(effort) => {
-                let hash_len = if rate < FEW_LETTERS { 8 } else { effort.hash_len };
-                self.optimal.parse(kernel, bytes, optimal::Effort { hash_len, ..effort }, &mut self.sequences);
+                let hash_len = if rate < FEW_LETTERS {
+                    8
+                } else {
+                    effort.hash_len
+                };
+                self.optimal.parse(
+                    kernel,
+                    bytes,
+                    optimal::Effort { hash_len, ..effort },
+                    &mut self.sequences,
+                );
             }
         }
         self.sequences.finish(bytes)
     }
 
     /// Appends the payload. `rate` is about the bits that a literal takes.
-    pub fn encode(&mut self, channels: &mut Channels, parse: Parse, effort: Effort, bytes: &[u8], rate: f32) {
+    pub fn encode(
+        &mut self,
+        channels: &mut Channels,
+        parse: Parse,
+        effort: Effort,
+        bytes: &[u8],
+        rate: f32,
+    ) {
         let streams = self.parse(channels.kernel, bytes, parse, rate);
         for stream in [streams.literals, streams.tokens, streams.literal_lens] {
             put_length(stream.len(), channels.out);
         }
-        for stream in [streams.literals, streams.tokens, streams.match_lens, streams.literal_lens] {
+        for stream in [
+            streams.literals,
+            streams.tokens,
+            streams.match_lens,
+            streams.literal_lens,
+        ] {
             channels.put(stream, Some(effort), false);
         }
         put_length(streams.long_lens.len(), channels.out);
@@ -87,17 +117,38 @@ pub struct Payload<'a> {
 
 impl<'a> Payload<'a> {
     pub fn open(mut payload: &'a [u8], len: usize) -> Result<Self, Fault> {
-        let (literals, matches, runs) =
-            (take_length(&mut payload)?, take_length(&mut payload)?, take_length(&mut payload)?);
-        ensure(literals + MIN_MATCH * matches <= len, "a frame has more literals and matches than it can hold")?;
-        ensure(runs <= matches.min(literals), "a frame has more runs of literals than literals or matches")?;
+        let (literals, matches, runs) = (
+            take_length(&mut payload)?,
+            take_length(&mut payload)?,
+            take_length(&mut payload)?,
+        );
+        ensure(
+            literals + MIN_MATCH * matches <= len,
+            "a frame has more literals and matches than it can hold",
+        )?;
+        ensure(
+            runs <= matches.min(literals),
+            "a frame has more runs of literals than literals or matches",
+        )?;
         let sections = sections::take_all(payload, 6)?;
-        let channels = [(sections[0], literals), (sections[1], matches), (sections[2], matches), (sections[3], runs)];
-        Ok(Self { channels, long_lens: sections[4], extra_bits: sections[5] })
+        let channels = [
+            (sections[0], literals),
+            (sections[1], matches),
+            (sections[2], matches),
+            (sections[3], runs),
+        ];
+        Ok(Self {
+            channels,
+            long_lens: sections[4],
+            extra_bits: sections[5],
+        })
     }
 
     pub fn detail(&self) -> String {
-        format!("{} literals, {} matches", self.channels[0].1, self.channels[1].1)
+        format!(
+            "{} literals, {} matches",
+            self.channels[0].1, self.channels[1].1
+        )
     }
 
     pub fn decode(
@@ -112,10 +163,29 @@ impl<'a> Payload<'a> {
         let mut starts = [0; 5];
         for (index, &(coded, len)) in self.channels.iter().enumerate() {
             starts[index + 1] = starts[index] + len;
-            decoder.decode(coded, Check { crc, index: index as u32 }, &mut room[starts[index]..][..len])?;
+            decoder.decode(
+                coded,
+                Check {
+                    crc,
+                    index: index as u32,
+                },
+                &mut room[starts[index]..][..len],
+            )?;
         }
-        let [tokens, match_lens, literal_lens] = [1, 2, 3].map(|index| &room[starts[index]..starts[index + 1]]);
-        let (literals, long_lens, extra_bits) = (&room[..starts[1] + SLACK], self.long_lens, self.extra_bits);
-        kernel.copy_matches(Streams { literals, tokens, match_lens, literal_lens, long_lens, extra_bits }, out)
+        let [tokens, match_lens, literal_lens] =
+            [1, 2, 3].map(|index| &room[starts[index]..starts[index + 1]]);
+        let (literals, long_lens, extra_bits) =
+            (&room[..starts[1] + SLACK], self.long_lens, self.extra_bits);
+        kernel.copy_matches(
+            Streams {
+                literals,
+                tokens,
+                match_lens,
+                literal_lens,
+                long_lens,
+                extra_bits,
+            },
+            out,
+        )
     }
 }

@@ -19,8 +19,11 @@ const EDGE: usize = 24;
 /// the price from the block's start, then the match's length, then its offset.
 const PRICE_SHIFT: u32 = 36;
 const LEN_SHIFT: u32 = 26;
-const _: () = assert!(MAX_ENOUGH < 1 << (PRICE_SHIFT - LEN_SHIFT) && crate::model::MAX_FRAME_LEN < 1 << LEN_SHIFT);
-const _: () = assert!((BLOCK as u64 + 64) * (4 * MAX_SYMBOL_BITS * BIT) as u64 <= 1 << (63 - PRICE_SHIFT));
+const _: () = assert!(
+    MAX_ENOUGH < 1 << (PRICE_SHIFT - LEN_SHIFT) && crate::model::MAX_FRAME_LEN < 1 << LEN_SHIFT
+);
+const _: () =
+    assert!((BLOCK as u64 + 64) * (4 * MAX_SYMBOL_BITS * BIT) as u64 <= 1 << (63 - PRICE_SHIFT));
 const UNREACHED: u64 = u64::MAX >> 1;
 
 /// How hard the parser looks.
@@ -61,9 +64,19 @@ pub struct Parser {
 
 impl Parser {
     /// Parses `bytes` into matches of any length.
-    pub fn parse(&mut self, kernel: Kernel, bytes: &[u8], effort: Effort, sequences: &mut Sequences) {
-        let (limit, enough) = (bytes.len().saturating_sub(END_MARGIN), effort.enough.min(MAX_ENOUGH));
-        self.tree.start(bytes.len(), effort.hash_len, effort.depth, enough);
+    pub fn parse(
+        &mut self,
+        kernel: Kernel,
+        bytes: &[u8],
+        effort: Effort,
+        sequences: &mut Sequences,
+    ) {
+        let (limit, enough) = (
+            bytes.len().saturating_sub(END_MARGIN),
+            effort.enough.min(MAX_ENOUGH),
+        );
+        self.tree
+            .start(bytes.len(), effort.hash_len, effort.depth, enough);
         let mut past = Statistics::guess(&kernel.count(&bytes[..bytes.len().min(BLOCK)]));
         let (mut start, mut matches) = (1, Vec::new());
         kernel.run(
@@ -74,11 +87,27 @@ impl Parser {
                     let mut statistics = past.clone();
                     past.fade();
                     for _ in 0..effort.passes + 2 * usize::from(start == 1) {
-                        let state =
-                            State { price: 0, run: (start - sequences.end()) as u32, latest: sequences.latest() };
-                        self.cheapest(&bytes[..end], start, state, &statistics.prices(), enough, &mut matches);
+                        let state = State {
+                            price: 0,
+                            run: (start - sequences.end()) as u32,
+                            latest: sequences.latest(),
+                        };
+                        self.cheapest(
+                            &bytes[..end],
+                            start,
+                            state,
+                            &statistics.prices(),
+                            enough,
+                            &mut matches,
+                        );
                         statistics = past.clone();
-                        statistics.add(&bytes[..end], start, &matches, sequences.end(), sequences.latest());
+                        statistics.add(
+                            &bytes[..end],
+                            start,
+                            &matches,
+                            sequences.end(),
+                            sequences.latest(),
+                        );
                     }
                     sequences.extend(bytes, &matches);
                     (past, start) = (statistics, end);
@@ -96,15 +125,20 @@ impl Parser {
         while at < end {
             let first = self.candidates.len();
             self.firsts.push(first as u32);
-            self.tree.search(bytes, at, |candidate| self.candidates.push(candidate));
+            self.tree
+                .search(bytes, at, |candidate| self.candidates.push(candidate));
             at += 1;
-            if let Some(long) = self.candidates[first..].last_mut().filter(|last| last.len as usize >= enough) {
+            if let Some(long) = self.candidates[first..]
+                .last_mut()
+                .filter(|last| last.len as usize >= enough)
+            {
                 long.len = common_len(bytes, at - 1 - long.offset as usize, at - 1) as u32;
                 let after = at - 1 + long.len as usize;
                 for inside in at.max(after - EDGE)..after.min(limit) {
                     self.tree.search(bytes, inside, |_| ());
                 }
-                self.firsts.resize(after.min(end) - start, self.candidates.len() as u32);
+                self.firsts
+                    .resize(after.min(end) - start, self.candidates.len() as u32);
                 at = after;
             }
         }
@@ -123,8 +157,9 @@ impl Parser {
         enough: usize,
         matches: &mut Vec<Match>,
     ) {
-        let by_len: [u64; MAX_ENOUGH] =
-            std::array::from_fn(|len| u64::from(prices.match_len(len)) << PRICE_SHIFT | (len as u64) << LEN_SHIFT);
+        let by_len: [u64; MAX_ENOUGH] = std::array::from_fn(|len| {
+            u64::from(prices.match_len(len)) << PRICE_SHIFT | (len as u64) << LEN_SHIFT
+        });
         let len = self.firsts.len() - 1;
         matches.clear();
         self.arrivals.clear();
@@ -135,10 +170,25 @@ impl Parser {
             let (to, long) = self.weigh(bytes, start, from, state, prices, &by_len[..enough]);
             state = self.trace(start, from, to, matches);
             from = to;
-            if let Some(Candidate { len: long_len, offset }) = long {
-                matches.push(Match { start: (start + to) as u32, len: long_len, offset });
+            if let Some(Candidate {
+                len: long_len,
+                offset,
+            }) = long
+            {
+                matches.push(Match {
+                    start: (start + to) as u32,
+                    len: long_len,
+                    offset,
+                });
                 let latest = after_offset(state.latest, offset);
-                (state, from) = (State { price: 0, run: 0, latest }, to + long_len as usize);
+                (state, from) = (
+                    State {
+                        price: 0,
+                        run: 0,
+                        latest,
+                    },
+                    to + long_len as usize,
+                );
             }
         }
     }
@@ -154,18 +204,38 @@ impl Parser {
         prices: &Prices,
         by_len: &[u64],
     ) -> (usize, Option<Candidate>) {
-        let (len, none) = (self.firsts.len() - 1, State { price: u32::MAX / 2, ..first });
-        let first = State { price: prices.run(first.run), ..first };
-        let mut here = if first.run == 0 { [first, none] } else { [none, first] };
+        let (len, none) = (
+            self.firsts.len() - 1,
+            State {
+                price: u32::MAX / 2,
+                ..first
+            },
+        );
+        let first = State {
+            price: prices.run(first.run),
+            ..first
+        };
+        let mut here = if first.run == 0 {
+            [first, none]
+        } else {
+            [none, first]
+        };
         for place in from..len {
             self.states[place] = here;
-            let (at, candidates) =
-                (start + place, &self.candidates[self.firsts[place] as usize..self.firsts[place + 1] as usize]);
-            if let Some(&long) = candidates.last().filter(|last| last.len as usize >= by_len.len()) {
+            let (at, candidates) = (
+                start + place,
+                &self.candidates[self.firsts[place] as usize..self.firsts[place + 1] as usize],
+            );
+            if let Some(&long) = candidates
+                .last()
+                .filter(|last| last.len as usize >= by_len.len())
+            {
                 return (place, Some(long));
             }
-            let (visible, arrivals) =
-                (&bytes[..bytes.len().min(at + by_len.len() - 1)], &mut self.arrivals[place..][..by_len.len()]);
+            let (visible, arrivals) = (
+                &bytes[..bytes.len().min(at + by_len.len() - 1)],
+                &mut self.arrivals[place..][..by_len.len()],
+            );
             let mut offer = |lens: std::ops::Range<usize>, price: u32, offset: u32| {
                 let base = u64::from(price) << PRICE_SHIFT | u64::from(offset);
                 arrivals[lens.clone()]
@@ -175,11 +245,19 @@ impl Parser {
             };
             let state = here[usize::from(here[1].price < here[0].price)];
             if at + 8 <= bytes.len() {
-                for (class, offset) in state.latest.into_iter().enumerate().filter(|&(_, offset)| offset as usize <= at)
+                for (class, offset) in state
+                    .latest
+                    .into_iter()
+                    .enumerate()
+                    .filter(|&(_, offset)| offset as usize <= at)
                 {
                     if (word_at(bytes, at - offset as usize) ^ word_at(bytes, at)) as u16 == 0 {
                         let len = common_len(visible, at - offset as usize, at);
-                        offer(MIN_MATCH..len + 1, state.price + prices.token(class, state.run), offset);
+                        offer(
+                            MIN_MATCH..len + 1,
+                            state.price + prices.token(class, state.run),
+                            offset,
+                        );
                     }
                 }
             }
@@ -202,7 +280,10 @@ impl Parser {
                 ..state
             };
             let [a, b] = here.map(literal);
-            here = [self.arrived(place + 1).unwrap_or(none), if a.price <= b.price { a } else { b }];
+            here = [
+                self.arrived(place + 1).unwrap_or(none),
+                if a.price <= b.price { a } else { b },
+            ];
         }
         self.states[len] = here;
         (len, None)
@@ -211,18 +292,25 @@ impl Parser {
     /// The state after the cheapest match that ends at `place`.
     #[inline(always)]
     fn arrived(&self, place: usize) -> Option<State> {
-        let (len, offset) = unpack(Some(self.arrivals[place]).filter(|&arrival| arrival != UNREACHED)?);
+        let (len, offset) =
+            unpack(Some(self.arrivals[place]).filter(|&arrival| arrival != UNREACHED)?);
         let before = self.states[place - len];
         let latest = before[usize::from(before[1].price < before[0].price)].latest;
         let price = (self.arrivals[place] >> PRICE_SHIFT) as u32;
-        Some(State { price, run: 0, latest: after_offset(latest, offset) })
+        Some(State {
+            price,
+            run: 0,
+            latest: after_offset(latest, offset),
+        })
     }
 
     /// Appends the matches of the cheapest way from `from` to `to`, and gives the state that it ends in.
     #[inline(always)]
     fn trace(&self, start: usize, from: usize, to: usize, matches: &mut Vec<Match>) -> State {
-        let cheaper =
-            |place: usize| self.states[place][usize::from(self.states[place][1].price < self.states[place][0].price)];
+        let cheaper = |place: usize| {
+            self.states[place]
+                [usize::from(self.states[place][1].price < self.states[place][0].price)]
+        };
         let (first, mut place) = (matches.len(), to);
         loop {
             place = place.saturating_sub(cheaper(place).run as usize);
@@ -231,7 +319,11 @@ impl Parser {
             }
             let (len, offset) = unpack(self.arrivals[place]);
             place -= len;
-            matches.push(Match { start: (start + place) as u32, len: len as u32, offset });
+            matches.push(Match {
+                start: (start + place) as u32,
+                len: len as u32,
+                offset,
+            });
         }
         matches[first..].reverse();
         cheaper(to)
@@ -241,5 +333,8 @@ impl Parser {
 /// The length and offset of the match that an arrival ends with.
 #[inline(always)]
 fn unpack(arrival: u64) -> (usize, u32) {
-    ((arrival >> LEN_SHIFT) as usize % (1 << (PRICE_SHIFT - LEN_SHIFT)), arrival as u32 % (1 << LEN_SHIFT))
+    (
+        (arrival >> LEN_SHIFT) as usize % (1 << (PRICE_SHIFT - LEN_SHIFT)),
+        arrival as u32 % (1 << LEN_SHIFT),
+    )
 }

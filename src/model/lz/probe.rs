@@ -20,21 +20,38 @@ impl Encoder {
     /// The bits a byte that a few windows take, each parsed on its own. `literal_rate` is about a literal's bits.
     pub fn nearby_rate(&mut self, kernel: Kernel, bytes: &[u8], literal_rate: f32) -> f32 {
         let stretches = bytes.chunks(bytes.len().div_ceil(bytes.len().div_ceil(STRETCH).max(2)));
-        let windows =
-            stretches.flat_map(|stretch| stretch[stretch.len().saturating_sub(WINDOW) / 2..].chunks(WINDOW).next());
+        let windows = stretches.flat_map(|stretch| {
+            stretch[stretch.len().saturating_sub(WINDOW) / 2..]
+                .chunks(WINDOW)
+                .next()
+        });
         let sample = windows.collect::<Vec<_>>().concat();
         let streams = self.parse(kernel, &sample, Parse::Fast, literal_rate);
-        let channels = [streams.literals, streams.tokens, streams.match_lens, streams.literal_lens];
-        let coded: f32 =
-            channels.iter().map(|channel| channel.len() as f32 * rate(kernel, &kernel.count(channel))).sum();
-        (coded + 8.0 * (streams.extra_bits.len() + streams.long_lens.len()) as f32) / sample.len() as f32
+        let channels = [
+            streams.literals,
+            streams.tokens,
+            streams.match_lens,
+            streams.literal_lens,
+        ];
+        let coded: f32 = channels
+            .iter()
+            .map(|channel| channel.len() as f32 * rate(kernel, &kernel.count(channel)))
+            .sum();
+        (coded + 8.0 * (streams.extra_bits.len() + streams.long_lens.len()) as f32)
+            / sample.len() as f32
     }
 
     /// About the share of the bytes that repeat, at length, something far before them.
     pub fn distant_share(&mut self, bytes: &[u8]) -> f32 {
         let bits = (bytes.len() / ENTER_STRIDE).max(16).ilog2() + 1;
         let table = cleared(&mut self.table, 1 << bits);
-        let hash_at = |at: usize| hash(word_at(bytes, at) ^ word_at(bytes, at + 8).rotate_left(29), 8, 32);
+        let hash_at = |at: usize| {
+            hash(
+                word_at(bytes, at) ^ word_at(bytes, at + 8).rotate_left(29),
+                8,
+                32,
+            )
+        };
         let (mut entered, mut at, mut repeated) = (0, DISTANT, 0);
         while at + 16 <= bytes.len() {
             // An entry is the number of a stride, above 12 more bits of its hash.
@@ -48,7 +65,9 @@ impl Encoder {
             if (entry ^ hash) & 0xfff == 0 {
                 let len = common_len(bytes, (entry >> 12) as usize * ENTER_STRIDE, at);
                 // A short period, such as a run, repeats nearby too.
-                if len >= 48 && (1..=24).all(|period| word_at(bytes, at) != word_at(bytes, at - period)) {
+                if len >= 48
+                    && (1..=24).all(|period| word_at(bytes, at) != word_at(bytes, at - period))
+                {
                     // One short repeat that was met stands for many that were not.
                     repeated += len.max(ENTER_STRIDE * LOOK_STRIDE / 4);
                 }

@@ -9,7 +9,11 @@ use std::hint::select_unpredictable;
 #[inline(always)]
 pub fn classify(offset: u32) -> (usize, u32, u32) {
     let bits = ((offset + 3) | 4).ilog2() - 2;
-    (REPEATS + (4 * bits + ((offset + 3) >> bits & 3)) as usize, bits, (offset + 3) & ((1 << bits) - 1))
+    (
+        REPEATS + (4 * bits + ((offset + 3) >> bits & 3)) as usize,
+        bits,
+        (offset + 3) & ((1 << bits) - 1),
+    )
 }
 
 /// The class that `offset` takes after the `latest` ones, its number of extra bits, and their value.
@@ -27,7 +31,11 @@ pub fn classify_after(latest: [u32; REPEATS], offset: u32) -> (usize, u32, u32) 
 #[inline(always)]
 pub fn after_offset([first, second, third]: [u32; REPEATS], offset: u32) -> [u32; REPEATS] {
     let (is_first, is_second) = (offset == first, offset == second);
-    [offset, select_unpredictable(is_first, second, first), select_unpredictable(is_first | is_second, third, second)]
+    [
+        offset,
+        select_unpredictable(is_first, second, first),
+        select_unpredictable(is_first | is_second, third, second),
+    ]
 }
 
 /// A match, and where it starts.
@@ -41,7 +49,11 @@ pub struct Match {
 impl Match {
     #[inline(always)]
     pub fn new(start: usize, len: usize, offset: usize) -> Self {
-        Self { start: start as u32, len: len as u32, offset: offset as u32 }
+        Self {
+            start: start as u32,
+            len: len as u32,
+            offset: offset as u32,
+        }
     }
 }
 
@@ -104,10 +116,15 @@ impl Sequences {
         let tokens = &mut self.tokens[self.match_lens.1..][..matches.len()];
         let match_lens = &mut self.match_lens.0[self.match_lens.1..][..matches.len()];
         let literal_lens = &mut self.literal_lens.0[self.literal_lens.1..];
-        let (mut literals, mut lens_len, mut end) = (&mut self.literals.0[self.literals.1..], 0, self.end as u32);
+        let (mut literals, mut lens_len, mut end) =
+            (&mut self.literals.0[self.literals.1..], 0, self.end as u32);
         let room = literals.len();
         for ((found, token), match_len) in matches.iter().zip(tokens).zip(match_lens) {
-            let (from, run, len) = (end as usize, (found.start - end) as usize, found.len as usize - MIN_MATCH);
+            let (from, run, len) = (
+                end as usize,
+                (found.start - end) as usize,
+                found.len as usize - MIN_MATCH,
+            );
             match (bytes.get(from..from + 32), literals.get_mut(..32)) {
                 (Some(wide), Some(to)) if run <= 32 && len < usize::from(LONG) => {
                     to.copy_from_slice(wide);
@@ -115,13 +132,17 @@ impl Sequences {
                 }
                 _ => {
                     literals[..run].copy_from_slice(&bytes[from..][..run]);
-                    literal_lens[lens_len] = length_byte(run.saturating_sub(1), &mut self.long_lens);
+                    literal_lens[lens_len] =
+                        length_byte(run.saturating_sub(1), &mut self.long_lens);
                     *match_len = length_byte(len, &mut self.long_lens);
                 }
             }
             *token = HAS_LITERALS * u8::from(run > 0);
-            (literals, lens_len, end) =
-                (&mut literals[run..], lens_len + usize::from(run > 0), found.start + found.len);
+            (literals, lens_len, end) = (
+                &mut literals[run..],
+                lens_len + usize::from(run > 0),
+                found.start + found.len,
+            );
         }
         self.literals.1 += room - literals.len();
         (self.literal_lens.1, self.end) = (self.literal_lens.1 + lens_len, end as usize);
@@ -136,12 +157,17 @@ impl Sequences {
             let (class, bits, extra) = classify_after(latest, found.offset);
             *token |= class as u8;
             latest = after_offset(latest, found.offset);
-            (pending, pending_bits) = (pending | u64::from(extra) << pending_bits, pending_bits + bits);
-            extra_bits[extra_len as usize..extra_len as usize + 8].copy_from_slice(&pending.to_le_bytes());
+            (pending, pending_bits) = (
+                pending | u64::from(extra) << pending_bits,
+                pending_bits + bits,
+            );
+            extra_bits[extra_len as usize..extra_len as usize + 8]
+                .copy_from_slice(&pending.to_le_bytes());
             extra_len += pending_bits / 8;
             (pending, pending_bits) = (pending >> (pending_bits & 56), pending_bits % 8);
         }
-        (self.extra_bits.1, self.pending, self.latest) = (extra_len as usize, (pending, pending_bits), latest);
+        (self.extra_bits.1, self.pending, self.latest) =
+            (extra_len as usize, (pending, pending_bits), latest);
     }
 
     /// Takes the rest of the frame as literals, and gives the streams. Their literals have no slack.

@@ -50,15 +50,20 @@ impl Tree {
         prefetch(&self.children, soon);
         prefetch(bytes, soon);
         let mut node = std::mem::replace(&mut self.roots[root_of(at)], at as u32) as usize;
-        let near =
-            std::mem::replace(&mut self.near[hash(word_at(bytes, at), 3, NEAR_BITS) as usize], at as u32) as usize;
+        let near = std::mem::replace(
+            &mut self.near[hash(word_at(bytes, at), 3, NEAR_BITS) as usize],
+            at as u32,
+        ) as usize;
 
         let visible = &bytes[..bytes.len().min(at + self.enough)];
         let mut longest = 2;
         let mut report = |earlier: usize, len: usize| {
             if len > longest {
                 longest = len;
-                found(Candidate { len: len as u32, offset: (at - earlier) as u32 });
+                found(Candidate {
+                    len: len as u32,
+                    offset: (at - earlier) as u32,
+                });
             }
         };
         if near > node {

@@ -36,8 +36,16 @@ impl Reading {
     fn for_each_plane(sample: &Sample, records: &Records, mut visit: impl FnMut(usize, &[u8])) {
         let (skip, count) = records.cut(sample.bytes.len());
         let mut planes = vec![0; count * records.width];
-        transform::split(sample.kernel, records, &sample.bytes[skip..][..planes.len()], &mut planes);
-        planes.chunks(count.max(1)).enumerate().for_each(|(plane, bytes)| visit(plane, bytes));
+        transform::split(
+            sample.kernel,
+            records,
+            &sample.bytes[skip..][..planes.len()],
+            &mut planes,
+        );
+        planes
+            .chunks(count.max(1))
+            .enumerate()
+            .for_each(|(plane, bytes)| visit(plane, bytes));
     }
 
     /// The bits a byte, with one table for each plane.
@@ -49,7 +57,8 @@ impl Reading {
     pub fn with_contexts(&self, sample: &Sample) -> (f32, u8) {
         let (mut bits, mut noise) = (0.0, 0);
         Self::for_each_plane(sample, &self.records, |plane, bytes| {
-            let rate = self.planes[plane] * (1.0 - context_gain(sample.kernel, [bytes].into_iter()).max(0.0));
+            let rate = self.planes[plane]
+                * (1.0 - context_gain(sample.kernel, [bytes].into_iter()).max(0.0));
             (bits, noise) = (bits + rate, noise | u8::from(rate > 7.96) << plane);
         });
         (bits / self.records.width as f32, noise)
@@ -57,7 +66,11 @@ impl Reading {
 
     fn or_better(self, sample: &Sample, records: Records) -> Self {
         let other = Self::new(sample, records);
-        if other.rate() < self.rate() * (1.0 - MARGIN) { other } else { self }
+        if other.rate() < self.rate() * (1.0 - MARGIN) {
+            other
+        } else {
+            self
+        }
     }
 }
 
@@ -65,8 +78,18 @@ impl Reading {
 pub fn by_width(sample: &Sample) -> [[Reading; 2]; WIDTHS.len()] {
     WIDTHS.map(|width| {
         let mut counts = [[[0; 256]; 2]; MAX_WIDTH];
-        let rows = sample.bytes.get(PERIOD..).unwrap_or_default().as_chunks::<PERIOD>().0;
-        let earlier_rows = sample.bytes.get(PERIOD - width..).unwrap_or_default().as_chunks::<PERIOD>().0;
+        let rows = sample
+            .bytes
+            .get(PERIOD..)
+            .unwrap_or_default()
+            .as_chunks::<PERIOD>()
+            .0;
+        let earlier_rows = sample
+            .bytes
+            .get(PERIOD - width..)
+            .unwrap_or_default()
+            .as_chunks::<PERIOD>()
+            .0;
         let planes: [usize; PERIOD] = std::array::from_fn(|at| at % width);
         for (row, earlier) in rows.iter().zip(earlier_rows) {
             for at in 0..PERIOD {
@@ -76,10 +99,17 @@ pub fn by_width(sample: &Sample) -> [[Reading; 2]; WIDTHS.len()] {
             }
         }
         [(0, Transform::None), (1, Transform::Delta(1))].map(|(kind, transform)| Reading {
-            records: Records { transform, ..Records::bytes(width) },
-            planes: std::array::from_fn(
-                |plane| if plane < width { rate(sample.kernel, &counts[plane][kind]) } else { 0.0 },
-            ),
+            records: Records {
+                transform,
+                ..Records::bytes(width)
+            },
+            planes: std::array::from_fn(|plane| {
+                if plane < width {
+                    rate(sample.kernel, &counts[plane][kind])
+                } else {
+                    0.0
+                }
+            }),
         })
     })
 }
@@ -87,24 +117,59 @@ pub fn by_width(sample: &Sample) -> [[Reading; 2]; WIDTHS.len()] {
 /// The best way to read the sample as records. Gives up early unless bytes alone get below `rate_to_beat`.
 pub fn best(sample: &Sample, rate_to_beat: f32) -> Option<Reading> {
     let score = |[plain, delta]: &[Reading; 2]| plain.rate().min(delta.rate());
-    let wider = |best, next| if score(&next) < score(&best) * (1.0 - WIDTH_MARGIN) { next } else { best };
+    let wider = |best, next| {
+        if score(&next) < score(&best) * (1.0 - WIDTH_MARGIN) {
+            next
+        } else {
+            best
+        }
+    };
     let readings = by_width(sample);
-    let [plain, delta] = readings.into_iter().reduce(wider).filter(|best| score(best) < rate_to_beat)?;
+    let [plain, delta] = readings
+        .into_iter()
+        .reduce(wider)
+        .filter(|best| score(best) < rate_to_beat)?;
     let width = plain.records.width;
 
-    let mut best = Reading::new(sample, if delta.rate() < plain.rate() { delta.records } else { plain.records });
+    let mut best = Reading::new(
+        sample,
+        if delta.rate() < plain.rate() {
+            delta.records
+        } else {
+            plain.records
+        },
+    );
     for word in (2..=width).filter(|word| width % word == 0 && *word != 6) {
         let variation = |byte: usize| {
-            (byte..width).step_by(word).map(|plane| delta.planes[plane].min(plain.planes[plane])).sum::<f32>()
+            (byte..width)
+                .step_by(word)
+                .map(|plane| delta.planes[plane].min(plain.planes[plane]))
+                .sum::<f32>()
         };
         let mut tops: Vec<_> = (0..word).collect();
         tops.sort_by(|&a, &b| variation(a).total_cmp(&variation(b)));
         // A byte that hardly varies may as well be padding below the value as its top.
-        let padding = tops.iter().take_while(|&&byte| variation(byte) < 0.3).count();
-        for &top in [tops.first(), tops.get(padding).filter(|_| padding > 0)].into_iter().flatten() {
+        let padding = tops
+            .iter()
+            .take_while(|&&byte| variation(byte) < 0.3)
+            .count();
+        for &top in [tops.first(), tops.get(padding).filter(|_| padding > 0)]
+            .into_iter()
+            .flatten()
+        {
             for (big_endian, skip) in [(false, (top + 1) % word), (true, top)] {
                 for transform in [Transform::Delta(1), Transform::Rotate] {
-                    best = best.or_better(sample, Records { width, word, big_endian, transform, across: 0, skip });
+                    best = best.or_better(
+                        sample,
+                        Records {
+                            width,
+                            word,
+                            big_endian,
+                            transform,
+                            across: 0,
+                            skip,
+                        },
+                    );
                 }
             }
         }
@@ -112,11 +177,18 @@ pub fn best(sample: &Sample, rate_to_beat: f32) -> Option<Reading> {
     let best = refined(sample, best);
     // Pixels whose colours move together can pass for single bytes, or for one wide word.
     let pixel_width = if width == 4 { 4 } else { 3 };
-    let may_be_pixels =
-        width != 2 && width <= 4 && best.records.across == 0 && matches!(best.records.transform, Transform::Delta(_));
-    let pixels =
-        readings.into_iter().map(|[_, delta]| delta).find(|delta| may_be_pixels && delta.records.width == pixel_width);
-    pixels.map(|pixels| refined(sample, pixels)).filter(|pixels| pixels.rate() < best.rate()).or(Some(best))
+    let may_be_pixels = width != 2
+        && width <= 4
+        && best.records.across == 0
+        && matches!(best.records.transform, Transform::Delta(_));
+    let pixels = readings
+        .into_iter()
+        .map(|[_, delta]| delta)
+        .find(|delta| may_be_pixels && delta.records.width == pixel_width);
+    pixels
+        .map(|pixels| refined(sample, pixels))
+        .filter(|pixels| pixels.rate() < best.rate())
+        .or(Some(best))
 }
 
 /// Tries differences of higher orders, and between the words of a record.
@@ -125,7 +197,13 @@ fn refined(sample: &Sample, mut best: Reading) -> Reading {
         return best;
     }
     for order in 2..=MAX_ORDER {
-        let higher = Reading::new(sample, Records { transform: Transform::Delta(order), ..best.records });
+        let higher = Reading::new(
+            sample,
+            Records {
+                transform: Transform::Delta(order),
+                ..best.records
+            },
+        );
         // Contexts may learn the last difference as well as a higher order takes it away.
         let is_close = higher.rate() > (1.0 - CONTEXT_MARGIN) * best.rate();
         if higher.rate() > (1.0 - MARGIN) * best.rate()
@@ -140,13 +218,22 @@ fn refined(sample: &Sample, mut best: Reading) -> Reading {
 
 /// Tries each word as the record's first, and subtracts from the others where that makes them cheaper.
 fn across_words(sample: &Sample, apart: Reading) -> Reading {
-    let Records { width, word, skip, .. } = apart.records;
+    let Records {
+        width, word, skip, ..
+    } = apart.records;
     let (words, mut best) = (apart.records.words(), apart);
     for first in 0..if (2..=4).contains(&words) { words } else { 0 } {
-        let records = Records { skip: skip + first * word, across: (1 << words) - 2, ..apart.records };
+        let records = Records {
+            skip: skip + first * word,
+            across: (1 << words) - 2,
+            ..apart.records
+        };
         let mut mixed = Reading::new(sample, records);
         for at in 1..words {
-            let (planes, alone) = (at * word..(at + 1) * word, &apart.planes[(first + at) * word % width..][..word]);
+            let (planes, alone) = (
+                at * word..(at + 1) * word,
+                &apart.planes[(first + at) * word % width..][..word],
+            );
             if alone.iter().sum::<f32>() < mixed.planes[planes.clone()].iter().sum() {
                 mixed.planes[planes].copy_from_slice(alone);
                 mixed.records.across &= !(1 << at);

@@ -29,7 +29,11 @@ pub fn encode(
     transform::split(channels.kernel, records, whole, planes);
     for plane in 0..records.width {
         let effort = (noise >> plane & 1 == 0).then_some(effort);
-        channels.put(&planes[plane * count..][..count], effort, plane + 1 == records.width);
+        channels.put(
+            &planes[plane * count..][..count],
+            effort,
+            plane + 1 == records.width,
+        );
     }
 }
 
@@ -47,8 +51,15 @@ impl<'a> Payload<'a> {
         let records = Records::read(&mut payload)?;
         let count = records.cut(len).1;
         let loose = take(&mut payload, len - count * records.width)?;
-        let channels = sections::take_all(payload, records.width)?.into_iter().map(|coded| (coded, count)).collect();
-        Ok(Self { records, loose, channels })
+        let channels = sections::take_all(payload, records.width)?
+            .into_iter()
+            .map(|coded| (coded, count))
+            .collect();
+        Ok(Self {
+            records,
+            loose,
+            channels,
+        })
     }
 
     pub fn decode(
@@ -64,7 +75,9 @@ impl<'a> Payload<'a> {
             planes.push(match channel::stored(coded, count) {
                 Some(plane) => plane,
                 None => {
-                    let plane = room.split_off_mut(..count).expect("the planes are no longer than the frame");
+                    let plane = room
+                        .split_off_mut(..count)
+                        .expect("the planes are no longer than the frame");
                     decoder.decode(coded, Check { crc, index }, plane)?;
                     plane
                 }

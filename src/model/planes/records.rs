@@ -36,7 +36,14 @@ pub struct Records {
 impl Records {
     /// Records of single bytes, left as they are.
     pub fn bytes(width: usize) -> Self {
-        Self { width, word: 1, big_endian: false, transform: Transform::None, across: 0, skip: 0 }
+        Self {
+            width,
+            word: 1,
+            big_endian: false,
+            transform: Transform::None,
+            across: 0,
+            skip: 0,
+        }
     }
 
     pub fn words(&self) -> usize {
@@ -46,12 +53,21 @@ impl Records {
     /// The place in the record of a word's byte, counting from its least significant.
     #[inline(always)]
     pub fn plane(&self, word: usize, byte: usize) -> usize {
-        (word * self.word + if self.big_endian { self.word - 1 - byte } else { byte }) % MAX_WIDTH
+        (word * self.word
+            + if self.big_endian {
+                self.word - 1 - byte
+            } else {
+                byte
+            })
+            % MAX_WIDTH
     }
 
     /// How many of `len` bytes come before the records, and how many records follow.
     pub fn cut(&self, len: usize) -> (usize, usize) {
-        (self.skip.min(len), len.saturating_sub(self.skip) / self.width)
+        (
+            self.skip.min(len),
+            len.saturating_sub(self.skip) / self.width,
+        )
     }
 
     pub fn write(&self, out: &mut Vec<u8>) {
@@ -77,19 +93,39 @@ impl Records {
         };
         let (width, word) = ((shape & 7) + 1, (shape >> 3 & 7) + 1);
         ensure(width % word == 0, "a record is not made of whole words")?;
-        ensure(skip < width, "records start more than a record into their frame")?;
+        ensure(
+            skip < width,
+            "records start more than a record into their frame",
+        )?;
         ensure(
             across & 1 == 0 && u32::from(across) >> (width / word) == 0,
             "a difference names a word that is not there",
         )?;
-        Ok(Self { width, word, big_endian: shape >= 64, transform, across, skip })
+        Ok(Self {
+            width,
+            word,
+            big_endian: shape >= 64,
+            transform,
+            across,
+            skip,
+        })
     }
 }
 
 impl fmt::Display for Records {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let order = if self.word == 1 { "" } else { ["le", "be"][usize::from(self.big_endian)] };
-        write!(out, "{} x {}-bit{}{order}", self.words(), 8 * self.word, if order.is_empty() { "" } else { " " })?;
+        let order = if self.word == 1 {
+            ""
+        } else {
+            ["le", "be"][usize::from(self.big_endian)]
+        };
+        write!(
+            out,
+            "{} x {}-bit{}{order}",
+            self.words(),
+            8 * self.word,
+            if order.is_empty() { "" } else { " " }
+        )?;
         match self.transform {
             Transform::None => {}
             Transform::Rotate => write!(out, ", rotated")?,

@@ -60,7 +60,10 @@ pub fn join(kernel: Kernel, records: &Records, planes: &[&[u8]], out: &mut [u8])
     kernel.run(
         #[inline(always)]
         || {
-            for (first, out) in (0..).step_by(TILE).zip(out.chunks_mut(TILE * records.width)) {
+            for (first, out) in (0..)
+                .step_by(TILE)
+                .zip(out.chunks_mut(TILE * records.width))
+            {
                 let len = out.len() / records.width;
                 tile.rows
                     .iter_mut()
@@ -78,7 +81,10 @@ pub fn join(kernel: Kernel, records: &Records, planes: &[&[u8]], out: &mut [u8])
 fn subtract(row: &mut Row, other: &Row, borrow: &mut Row) {
     for ((byte, &other), borrow) in row.iter_mut().zip(other).zip(borrow) {
         let (difference, under) = (byte.wrapping_sub(other), *byte < other);
-        (*byte, *borrow) = (difference.wrapping_sub(*borrow), u8::from(under | (difference < *borrow)));
+        (*byte, *borrow) = (
+            difference.wrapping_sub(*borrow),
+            u8::from(under | (difference < *borrow)),
+        );
     }
 }
 
@@ -95,10 +101,19 @@ fn add(row: &mut Row, other: &Row, carry: &mut Row) {
 /// Replaces one plane of differences with their running sums from `before`, and gives the last. `carries` says whether
 /// the plane takes a `carry` from the one below, and whether it leaves one for the one above.
 #[inline(always)]
-fn sum_up(kernel: Kernel, before: u8, row: &mut Row, [carry, added]: [&mut Row; 2], carries: (bool, bool)) -> u8 {
+fn sum_up(
+    kernel: Kernel,
+    before: u8,
+    row: &mut Row,
+    [carry, added]: [&mut Row; 2],
+    carries: (bool, bool),
+) -> u8 {
     match carries {
         (false, false) => {}
-        (true, false) => row.iter_mut().zip(&*carry).for_each(|(byte, &carry)| *byte = byte.wrapping_add(carry)),
+        (true, false) => row
+            .iter_mut()
+            .zip(&*carry)
+            .for_each(|(byte, &carry)| *byte = byte.wrapping_add(carry)),
         (false, true) => {
             added.copy_from_slice(row);
             carry.fill(0);
@@ -113,27 +128,41 @@ fn sum_up(kernel: Kernel, before: u8, row: &mut Row, [carry, added]: [&mut Row; 
     let last = kernel.running_sum(before, row);
     if carries.1 {
         // A running sum has wrapped wherever it is less than what was just added.
-        carry.iter_mut().zip(&*row).zip(&*added).for_each(|((carry, sum), added)| *carry |= u8::from(sum < added));
+        carry
+            .iter_mut()
+            .zip(&*row)
+            .zip(&*added)
+            .for_each(|((carry, sum), added)| *carry |= u8::from(sum < added));
     }
     last
 }
 
 impl Tile {
     fn new() -> Self {
-        Self { rows: [[0; TILE]; MAX_WIDTH], spare: [[0; TILE]; 2], last: Default::default() }
+        Self {
+            rows: [[0; TILE]; MAX_WIDTH],
+            spare: [[0; TILE]; 2],
+            last: Default::default(),
+        }
     }
 
     #[inline(always)]
     fn deal<const WIDTH: usize>(&mut self, bytes: &[u8]) {
         for (at, record) in (0..TILE).zip(bytes.as_chunks::<WIDTH>().0) {
-            self.rows.iter_mut().zip(record).for_each(|(row, &byte)| row[at] = byte);
+            self.rows
+                .iter_mut()
+                .zip(record)
+                .for_each(|(row, &byte)| row[at] = byte);
         }
     }
 
     #[inline(always)]
     fn gather<const WIDTH: usize>(&self, out: &mut [u8]) {
         for (at, record) in (0..TILE).zip(out.as_chunks_mut::<WIDTH>().0) {
-            self.rows.iter().zip(record).for_each(|(row, byte)| *byte = row[at]);
+            self.rows
+                .iter()
+                .zip(record)
+                .for_each(|(row, byte)| *byte = row[at]);
         }
     }
 
@@ -160,16 +189,27 @@ impl Tile {
             }
             if records.transform != Transform::None {
                 // A zigzag is the rotation, with every bit but the sign then flipped where the sign is set.
-                let (top, is_delta) =
-                    (&rows[records.plane(word, records.word - 1)], records.transform != Transform::Rotate);
+                let (top, is_delta) = (
+                    &rows[records.plane(word, records.word - 1)],
+                    records.transform != Transform::Rotate,
+                );
                 kept.copy_from_slice(top);
                 passed.copy_from_slice(top);
                 for byte in 0..records.word {
-                    let flips = if is_delta { 0xfe | u8::from(byte > 0) } else { 0 };
-                    for ((byte, below), &top) in
-                        rows[records.plane(word, byte)].iter_mut().zip(&mut *passed).zip(&*kept)
+                    let flips = if is_delta {
+                        0xfe | u8::from(byte > 0)
+                    } else {
+                        0
+                    };
+                    for ((byte, below), &top) in rows[records.plane(word, byte)]
+                        .iter_mut()
+                        .zip(&mut *passed)
+                        .zip(&*kept)
                     {
-                        (*byte, *below) = ((*byte << 1 | *below >> 7) ^ (top as i8 >> 7) as u8 & flips, *byte);
+                        (*byte, *below) = (
+                            (*byte << 1 | *below >> 7) ^ (top as i8 >> 7) as u8 & flips,
+                            *byte,
+                        );
                     }
                 }
             }
@@ -181,15 +221,27 @@ impl Tile {
         let (rows, [passed, kept]) = (&mut self.rows, &mut self.spare);
         for word in 0..records.words() {
             if records.transform != Transform::None {
-                let (bottom, is_delta) = (&rows[records.plane(word, 0)], records.transform != Transform::Rotate);
+                let (bottom, is_delta) = (
+                    &rows[records.plane(word, 0)],
+                    records.transform != Transform::Rotate,
+                );
                 kept.copy_from_slice(bottom);
                 passed.copy_from_slice(bottom);
                 for byte in (0..records.word).rev() {
-                    let flips = if is_delta { 0x7f | u8::from(byte + 1 < records.word) << 7 } else { 0 };
-                    for ((byte, above), &bottom) in
-                        rows[records.plane(word, byte)].iter_mut().zip(&mut *passed).zip(&*kept)
+                    let flips = if is_delta {
+                        0x7f | u8::from(byte + 1 < records.word) << 7
+                    } else {
+                        0
+                    };
+                    for ((byte, above), &bottom) in rows[records.plane(word, byte)]
+                        .iter_mut()
+                        .zip(&mut *passed)
+                        .zip(&*kept)
                     {
-                        (*byte, *above) = ((*byte >> 1 | *above << 7) ^ (bottom & 1).wrapping_neg() & flips, *byte);
+                        (*byte, *above) = (
+                            (*byte >> 1 | *above << 7) ^ (bottom & 1).wrapping_neg() & flips,
+                            *byte,
+                        );
                     }
                 }
             }
@@ -198,8 +250,13 @@ impl Tile {
                     for byte in 0..records.word {
                         let plane = records.plane(word, byte);
                         let carries = (byte > 0, byte + 1 < records.word);
-                        last[plane] =
-                            sum_up(kernel, last[plane], &mut rows[plane], [&mut *passed, &mut *kept], carries);
+                        last[plane] = sum_up(
+                            kernel,
+                            last[plane],
+                            &mut rows[plane],
+                            [&mut *passed, &mut *kept],
+                            carries,
+                        );
                     }
                 }
             }
@@ -224,16 +281,29 @@ mod tests {
         let (bits, words) = (8 * records.word as u32, records.words());
         let (mask, count) = (u64::MAX >> (64 - bits), bytes.len() / records.width);
         let value = |record: &[u8], word| {
-            (0..records.word).map(|byte| u64::from(record[records.plane(word, byte)]) << (8 * byte)).sum::<u64>()
+            (0..records.word)
+                .map(|byte| u64::from(record[records.plane(word, byte)]) << (8 * byte))
+                .sum::<u64>()
         };
         let mut planes = vec![0; bytes.len()];
         for word in 0..words {
-            let across = |record| if records.across >> word & 1 == 1 { value(record, word - 1) } else { 0 };
-            let mut values: Vec<_> =
-                bytes.chunks(records.width).map(|record| value(record, word).wrapping_sub(across(record))).collect();
+            let across = |record| {
+                if records.across >> word & 1 == 1 {
+                    value(record, word - 1)
+                } else {
+                    0
+                }
+            };
+            let mut values: Vec<_> = bytes
+                .chunks(records.width)
+                .map(|record| value(record, word).wrapping_sub(across(record)))
+                .collect();
             if let Transform::Delta(orders) = records.transform {
-                (0..orders)
-                    .for_each(|_| (1..count).rev().for_each(|at| values[at] = values[at].wrapping_sub(values[at - 1])));
+                (0..orders).for_each(|_| {
+                    (1..count)
+                        .rev()
+                        .for_each(|at| values[at] = values[at].wrapping_sub(values[at - 1]))
+                });
             }
             for (at, value) in values.into_iter().map(|value| value & mask).enumerate() {
                 let value = match records.transform {
@@ -241,8 +311,9 @@ mod tests {
                     Transform::Rotate => value << 1 | value >> (bits - 1),
                     Transform::Delta(_) => value << 1 ^ (value >> (bits - 1)).wrapping_neg(),
                 };
-                (0..records.word)
-                    .for_each(|byte| planes[records.plane(word, byte) * count + at] = (value >> (8 * byte)) as u8);
+                (0..records.word).for_each(|byte| {
+                    planes[records.plane(word, byte) * count + at] = (value >> (8 * byte)) as u8
+                });
             }
         }
         planes
@@ -251,14 +322,31 @@ mod tests {
     #[test]
     fn every_transform_matches_word_arithmetic_and_comes_back_on_every_kernel() {
         let mut random = Random::new(12);
-        let shapes = (1..=MAX_WIDTH)
-            .flat_map(|width| (1..=width).filter(move |word| width % word == 0).map(move |word| (width, word)));
-        let transforms =
-            [Transform::None, Transform::Rotate, Transform::Delta(1), Transform::Delta(2), Transform::Delta(3)];
-        for ((width, word), transform) in shapes.flat_map(|shape| transforms.map(|transform| (shape, transform))) {
+        let shapes = (1..=MAX_WIDTH).flat_map(|width| {
+            (1..=width)
+                .filter(move |word| width % word == 0)
+                .map(move |word| (width, word))
+        });
+        let transforms = [
+            Transform::None,
+            Transform::Rotate,
+            Transform::Delta(1),
+            Transform::Delta(2),
+            Transform::Delta(3),
+        ];
+        for ((width, word), transform) in
+            shapes.flat_map(|shape| transforms.map(|transform| (shape, transform)))
+        {
             for count in (0..70).chain([TILE - 1, TILE, TILE + 1, 2 * TILE + 37]) {
                 let across = random.below(1 << (width / word)) as u8 & !1;
-                let records = Records { width, word, big_endian: random.below(2) == 1, transform, across, skip: 0 };
+                let records = Records {
+                    width,
+                    word,
+                    big_endian: random.below(2) == 1,
+                    transform,
+                    across,
+                    skip: 0,
+                };
                 // Mostly the bytes at which borrows and carries ripple.
                 let bytes: Vec<_> = (0..count * width)
                     .map(|_| [0, 0, 255, 255, 128, 1, random.below(256) as u8][random.below(7)])
@@ -267,7 +355,12 @@ mod tests {
                     let (mut planes, mut back) = (vec![0; bytes.len()], vec![0; bytes.len()]);
                     split(kernel, &records, &bytes, &mut planes);
                     assert_eq!(planes, plainly(&records, &bytes), "{records:?}");
-                    join(kernel, &records, &planes.chunks(count.max(1)).collect::<Vec<_>>(), &mut back);
+                    join(
+                        kernel,
+                        &records,
+                        &planes.chunks(count.max(1)).collect::<Vec<_>>(),
+                        &mut back,
+                    );
                     assert_eq!(back, bytes, "{records:?}");
                 }
             }

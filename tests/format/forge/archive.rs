@@ -3,7 +3,9 @@
 use fastrand::Rng;
 
 use super::{any_bytes, any_size, channel, lz, planes, varint};
-use crate::reference::archive::{CONTEXT, END, MAGIC, MASKED, METADATA, PLAIN, RAW, RUN, SOLE, SYNC, crc32, mask};
+use crate::reference::archive::{
+    CONTEXT, END, MAGIC, MASKED, METADATA, PLAIN, RAW, RUN, SOLE, SYNC, crc32, mask,
+};
 
 #[derive(Clone)]
 pub struct Frame {
@@ -24,7 +26,12 @@ pub struct Forged {
 
 impl Frame {
     pub fn new(tag: u8, content: Vec<u8>, payload: Vec<u8>) -> Self {
-        Self { tag, crc: crc32(&content), content, payload }
+        Self {
+            tag,
+            crc: crc32(&content),
+            content,
+            payload,
+        }
     }
 
     pub fn raw(content: &[u8]) -> Self {
@@ -36,7 +43,11 @@ impl Frame {
     }
 
     pub fn metadata(kind: u8, payload: &[u8]) -> Self {
-        Self { content: Vec::new(), tag: kind, ..Self::raw(payload) }
+        Self {
+            content: Vec::new(),
+            tag: kind,
+            ..Self::raw(payload)
+        }
     }
 
     /// A frame of one channel.
@@ -60,22 +71,38 @@ impl Frame {
                 planes::frame(rng, layout, len)
             }
         };
-        if rng.bool() { frame.with(MASKED) } else { frame }
+        if rng.bool() {
+            frame.with(MASKED)
+        } else {
+            frame
+        }
     }
 
     pub fn with(self, flag: u8) -> Self {
-        Self { tag: self.tag | flag, ..self }
+        Self {
+            tag: self.tag | flag,
+            ..self
+        }
     }
 
     pub fn bytes(&self, offset: usize) -> Vec<u8> {
-        let fields = [offset, self.content.len(), self.payload.len()].map(|field| varint(field as u64)).concat();
-        let payload = if self.tag & MASKED == 0 { self.payload.clone() } else { mask(&self.payload, self.crc) };
+        let fields = [offset, self.content.len(), self.payload.len()]
+            .map(|field| varint(field as u64))
+            .concat();
+        let payload = if self.tag & MASKED == 0 {
+            self.payload.clone()
+        } else {
+            mask(&self.payload, self.crc)
+        };
         [header(self.tag, &fields, self.crc), payload].concat()
     }
 
     /// The archive of which this is the sole frame.
     pub fn alone(self) -> Forged {
-        Forged { file: start(&self.clone().with(SOLE).bytes(0)), content: self.content }
+        Forged {
+            file: start(&self.clone().with(SOLE).bytes(0)),
+            content: self.content,
+        }
     }
 }
 
@@ -107,7 +134,10 @@ pub fn of(frames: &[Frame]) -> Forged {
 
 pub fn join(parts: &[Forged]) -> Forged {
     let file = parts.iter().flat_map(|part| part.file.clone()).collect();
-    Forged { file, content: parts.iter().flat_map(|part| part.content.clone()).collect() }
+    Forged {
+        file,
+        content: parts.iter().flat_map(|part| part.content.clone()).collect(),
+    }
 }
 
 /// One or more archives, of frames of any kind.

@@ -14,7 +14,9 @@ pub fn any(rng: &mut Rng, bytes: &[u8], index: u32, crc: u32) -> Vec<u8> {
     match rng.u8(..8) {
         0 => [&length(rng, 0), bytes].concat(),
         1..4 if is_run(bytes) => [length(rng, 1), vec![*bytes.first().unwrap_or(&b'?')]].concat(),
-        _ => Plan::any(rng, bytes.len()).draft(rng, bytes, index, crc).bytes(rng),
+        _ => Plan::any(rng, bytes.len())
+            .draft(rng, bytes, index, crc)
+            .bytes(rng),
     }
 }
 
@@ -48,7 +50,13 @@ pub struct Plan {
 impl Plan {
     /// These blocks, on the narrow lanes alone.
     pub fn of(blocks: &[(usize, Block)]) -> Self {
-        Self { spread: 0, lanes: 0, rows: usize::MAX, encoding: None, blocks: blocks.to_vec() }
+        Self {
+            spread: 0,
+            lanes: 0,
+            rows: usize::MAX,
+            encoding: None,
+            blocks: blocks.to_vec(),
+        }
     }
 
     pub fn any(rng: &mut Rng, len: usize) -> Self {
@@ -57,13 +65,32 @@ impl Plan {
             let u = any_size(rng, (left - 1) / 256);
             left = if u == 0 { 0 } else { left - 256 * u };
             let classes = 1 + any_size(rng, spare_headers);
-            let kinds = [Block::Raw, Block::Run, Block::Table, Block::TableWithEscape, Block::Reuse, Block::Reuse];
-            let kind = *kinds.get(rng.usize(..8)).unwrap_or(&Block::Context { classes });
+            let kinds = [
+                Block::Raw,
+                Block::Run,
+                Block::Table,
+                Block::TableWithEscape,
+                Block::Reuse,
+                Block::Reuse,
+            ];
+            let kind = *kinds
+                .get(rng.usize(..8))
+                .unwrap_or(&Block::Context { classes });
             spare_headers -= classes - 1;
             blocks.push((u, kind));
         }
-        let rows = if rng.bool() { usize::MAX } else { 1 + any_size(rng, len / 32) };
-        Self { spread: rng.usize(..2), lanes: rng.usize(..4), rows, encoding: None, blocks }
+        let rows = if rng.bool() {
+            usize::MAX
+        } else {
+            1 + any_size(rng, len / 32)
+        };
+        Self {
+            spread: rng.usize(..2),
+            lanes: rng.usize(..4),
+            rows,
+            encoding: None,
+            blocks,
+        }
     }
 
     pub fn draft(&self, rng: &mut Rng, bytes: &[u8], index: u32, crc: u32) -> Draft {
@@ -71,18 +98,46 @@ impl Plan {
         let mut rest = bytes;
         for &(u, kind) in &self.blocks {
             writer.shares.number(u);
-            writer.block(kind, rest.split_off(..if u == 0 { rest.len() } else { 256 * u }).unwrap());
+            writer.block(
+                kind,
+                rest.split_off(..if u == 0 { rest.len() } else { 256 * u })
+                    .unwrap(),
+            );
         }
-        let Writer { shares, raw, escaped, coded, .. } = writer;
-        let whole_rows = coded.iter().filter_map(|(bytes, _)| bytes.len().checked_div(LANE_COUNTS[self.lanes]));
+        let Writer {
+            shares,
+            raw,
+            escaped,
+            coded,
+            ..
+        } = writer;
+        let whole_rows = coded
+            .iter()
+            .filter_map(|(bytes, _)| bytes.len().checked_div(LANE_COUNTS[self.lanes]));
         let rows = self.rows.min(whole_rows.sum());
         let lane_id = if rows == 0 { 0 } else { self.lanes };
-        let mut draft = Draft { spread: self.spread, lane_id, rows, blocks: shares, raw, ..Draft::default() };
+        let mut draft = Draft {
+            spread: self.spread,
+            lane_id,
+            rows,
+            blocks: shares,
+            raw,
+            ..Draft::default()
+        };
         if !escaped.is_empty() {
-            (draft.escapes, draft.escaped) = (escaped.len(), any(rng, &escaped, index + ESCAPES_INDEX, crc));
+            (draft.escapes, draft.escaped) = (
+                escaped.len(),
+                any(rng, &escaped, index + ESCAPES_INDEX, crc),
+            );
         }
         if !coded.is_empty() {
-            draft.lanes = lanes::encode(&coded, LANE_COUNTS[lane_id], rows, check(crc, index), rng.usize(..8));
+            draft.lanes = lanes::encode(
+                &coded,
+                LANE_COUNTS[lane_id],
+                rows,
+                check(crc, index),
+                rng.usize(..8),
+            );
         }
         draft
     }
@@ -120,7 +175,14 @@ impl Draft {
         while script.last() == Some(&0) && self.unread.is_empty() && rng.u8(..4) > 0 {
             script.pop();
         }
-        [&length(rng, script.len() + 2)[..], &script, &self.raw, &self.escaped, &self.lanes].concat()
+        [
+            &length(rng, script.len() + 2)[..],
+            &script,
+            &self.raw,
+            &self.escaped,
+            &self.lanes,
+        ]
+        .concat()
     }
 }
 
@@ -141,7 +203,17 @@ struct Writer<'a> {
 impl<'a> Writer<'a> {
     fn new(plan: &'a Plan, rng: Rng, may_escape: bool) -> Self {
         let (shares, raw, escaped, coded) = Default::default();
-        Self { plan, rng, may_escape, shares, headers: Headers::new(), reusable: None, raw, escaped, coded }
+        Self {
+            plan,
+            rng,
+            may_escape,
+            shares,
+            headers: Headers::new(),
+            reusable: None,
+            raw,
+            escaped,
+            coded,
+        }
     }
 
     fn block(&mut self, kind: Block, bytes: &[u8]) {
@@ -161,7 +233,10 @@ impl<'a> Writer<'a> {
             Block::TableWithEscape if self.may_escape => {
                 let escape = self.rng.u8(..);
                 let kept = any_size(&mut self.rng, bytes.len());
-                self.shares.uniform(2, 8).flag(true).uniform(escape.into(), 256);
+                self.shares
+                    .uniform(2, 8)
+                    .flag(true)
+                    .uniform(escape.into(), 256);
                 self.one_table(&[&bytes[..kept], &[escape]].concat(), Some(escape), bytes);
             }
             _ => {
@@ -172,13 +247,22 @@ impl<'a> Writer<'a> {
     }
 
     fn can_reuse(&self, bytes: &[u8]) -> bool {
-        let Some((coding, present)) = &self.reusable else { return false };
+        let Some((coding, present)) = &self.reusable else {
+            return false;
+        };
         coding.escape.is_some() || bytes.iter().all(|&byte| present[usize::from(byte)])
     }
 
     fn one_table(&mut self, symbols: &[u8], escape: Option<u8>, bytes: &[u8]) {
         let (table, present) = self.table(0, symbols);
-        self.reusable = Some((Coding { tables: vec![table], class_map: None, escape }, present));
+        self.reusable = Some((
+            Coding {
+                tables: vec![table],
+                class_map: None,
+                escape,
+            },
+            present,
+        ));
         self.code_with_last_table(bytes);
     }
 
@@ -191,7 +275,8 @@ impl<'a> Writer<'a> {
             }
             _ => byte,
         };
-        self.coded.push((bytes.iter().map(symbol).collect(), coding));
+        self.coded
+            .push((bytes.iter().map(symbol).collect(), coding));
     }
 
     fn context(&mut self, classes: usize, bytes: &[u8]) {
@@ -201,28 +286,55 @@ impl<'a> Writer<'a> {
         // Any byte may come first in a lane, where the value 0 counts as before it.
         let mut symbols = vec![Vec::new(); classes];
         symbols[map[0]] = bytes.to_vec();
-        bytes.windows(2).for_each(|pair| symbols[map[usize::from(pair[0])]].push(pair[1]));
-        let tables = symbols.iter().enumerate().map(|(class, symbols)| self.table(class, symbols).0).collect();
+        bytes
+            .windows(2)
+            .for_each(|pair| symbols[map[usize::from(pair[0])]].push(pair[1]));
+        let tables = symbols
+            .iter()
+            .enumerate()
+            .map(|(class, symbols)| self.table(class, symbols).0)
+            .collect();
         self.reusable = None;
-        self.coded.push((bytes.to_vec(), Coding { tables, class_map: Some(map), escape: None }));
+        self.coded.push((
+            bytes.to_vec(),
+            Coding {
+                tables,
+                class_map: Some(map),
+                escape: None,
+            },
+        ));
     }
 
     /// Writes a header with arbitrary weights, for these symbols and perhaps others.
     fn table(&mut self, class: usize, symbols: &[u8]) -> (Table, [bool; 256]) {
         let rng = &mut self.rng;
         let mut present = [false; 256];
-        symbols.iter().for_each(|&symbol| present[usize::from(symbol)] = true);
-        let others = if symbols.is_empty() || rng.bool() { 1 + any_size(rng, 2000) } else { 0 };
+        symbols
+            .iter()
+            .for_each(|&symbol| present[usize::from(symbol)] = true);
+        let others = if symbols.is_empty() || rng.bool() {
+            1 + any_size(rng, 2000)
+        } else {
+            0
+        };
         (0..others).for_each(|_| present[rng.usize(..256)] = true);
 
         let wanted = self.plan.encoding.unwrap_or_else(|| rng.usize(..4));
         // Made-up values can be refused, and a first header cannot be history. PVQ always works.
-        let tries = if wanted == HISTORY && !self.headers.has_earlier() { 0 } else { 100 };
+        let tries = if wanted == HISTORY && !self.headers.has_earlier() {
+            0
+        } else {
+            100
+        };
         for encoding in std::iter::repeat_n(wanted, tries).chain([PVQ]) {
             let (mut shares, mut headers) = (Shares::default(), self.headers.clone());
             // Fair points give typical weights, and those at the ends give extreme ones.
             let odds = 2 + any_size(rng, 1000);
-            let roll = |total: usize| *[0, total - 1].get(rng.usize(..odds)).unwrap_or(&rng.usize(..total));
+            let roll = |total: usize| {
+                *[0, total - 1]
+                    .get(rng.usize(..odds))
+                    .unwrap_or(&rng.usize(..total))
+            };
             if let Ok(p) = shares.header(&mut headers, class, &present, encoding, roll) {
                 self.shares.0.extend(shares.0);
                 self.headers = headers;

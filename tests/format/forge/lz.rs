@@ -26,7 +26,10 @@ pub struct Draft {
 
 impl Draft {
     pub fn starting_with(literals: &[u8]) -> Self {
-        let mut draft = Self { latest: FIRST_OFFSETS, ..Self::default() };
+        let mut draft = Self {
+            latest: FIRST_OFFSETS,
+            ..Self::default()
+        };
         draft.literals(literals);
         draft
     }
@@ -45,7 +48,11 @@ impl Draft {
         let end = self.content.len() + len;
         while self.content.len() < end {
             let (place, length) = (rng.usize(..6), 2 + any_size(rng, longest_match));
-            if self.latest.get(place).is_some_and(|&offset| offset <= self.content.len()) {
+            if self
+                .latest
+                .get(place)
+                .is_some_and(|&offset| offset <= self.content.len())
+            {
                 self.repeat(place, length);
             } else {
                 self.copy(1 + any_size(rng, self.content.len() - 1), length);
@@ -71,7 +78,9 @@ impl Draft {
 
     /// A match at an offset that is spelled out. What lies before the content's start counts as zeros.
     pub fn copy(&mut self, offset: usize, length: usize) -> &mut Self {
-        let class = (3..CLASSES).rfind(|&class| class_base(class).0 <= offset).unwrap();
+        let class = (3..CLASSES)
+            .rfind(|&class| class_base(class).0 <= offset)
+            .unwrap();
         let (base, bits) = class_base(class);
         self.extra_bits.push((offset - base, bits));
         self.latest = [offset, self.latest[0], self.latest[1]];
@@ -84,25 +93,48 @@ impl Draft {
             length.min(255) as u8
         };
         self.tokens.push(class as u8 | u8::from(self.run > 0) << 7);
-        self.literal_lengths.extend(self.run.checked_sub(1).map(&mut short_form));
+        self.literal_lengths
+            .extend(self.run.checked_sub(1).map(&mut short_form));
         self.match_lengths.push(short_form(length - 2));
         self.run = 0;
         for _ in 0..length {
-            self.content.push(self.content.len().checked_sub(self.latest[0]).map_or(0, |from| self.content[from]));
+            self.content.push(
+                self.content
+                    .len()
+                    .checked_sub(self.latest[0])
+                    .map_or(0, |from| self.content[from]),
+            );
         }
         self
     }
 
     pub fn frame(&self, rng: &mut Rng) -> Frame {
         let counts = [&self.literals, &self.tokens, &self.literal_lengths];
-        let mut payload: Vec<u8> = counts.iter().flat_map(|bytes| length(rng, bytes.len())).collect();
+        let mut payload: Vec<u8> = counts
+            .iter()
+            .flat_map(|bytes| length(rng, bytes.len()))
+            .collect();
         let mut frame = Frame::new(LZ, self.content.clone(), Vec::new());
-        for (index, bytes) in (0..).zip([&self.literals, &self.tokens, &self.match_lengths, &self.literal_lengths]) {
+        for (index, bytes) in (0..).zip([
+            &self.literals,
+            &self.tokens,
+            &self.match_lengths,
+            &self.literal_lengths,
+        ]) {
             let coded = channel::any(rng, bytes, index, frame.crc);
             payload.extend(section(rng, &coded));
         }
-        let long_lengths: Vec<u8> = self.long_lengths.iter().flat_map(|&long| length(rng, long)).collect();
-        frame.payload = [payload, section(rng, &long_lengths), pack(self.extra_bits.iter().copied())].concat();
+        let long_lengths: Vec<u8> = self
+            .long_lengths
+            .iter()
+            .flat_map(|&long| length(rng, long))
+            .collect();
+        frame.payload = [
+            payload,
+            section(rng, &long_lengths),
+            pack(self.extra_bits.iter().copied()),
+        ]
+        .concat();
         frame
     }
 }

@@ -24,7 +24,9 @@ pub fn any_bytes(rng: &mut Rng, len: usize) -> Vec<u8> {
     while bytes.len() < len {
         let (least, spread) = (rng.u8(..), any_size(rng, 255) as u8);
         let stretch = (256 * (1 + any_size(rng, 20))).min(len - bytes.len());
-        bytes.extend((0..stretch).map(|_| least.wrapping_add(rng.u8(..=spread).min(rng.u8(..=spread)))));
+        bytes.extend(
+            (0..stretch).map(|_| least.wrapping_add(rng.u8(..=spread).min(rng.u8(..=spread)))),
+        );
     }
     bytes
 }

@@ -14,7 +14,14 @@ pub fn layouts(rng: &mut Rng) -> Vec<Layout> {
         for word in (1..=width).filter(|&word| width.is_multiple_of(word)) {
             for (big_endian, transform) in (0..10).map(|both| (both % 2 == 1, both / 2)) {
                 let across = (rng.usize(..1 << (width / word)) & !1) as u8;
-                layouts.push(Layout { width, word, big_endian, skip: rng.usize(..width), transform, across });
+                layouts.push(Layout {
+                    width,
+                    word,
+                    big_endian,
+                    skip: rng.usize(..width),
+                    transform,
+                    across,
+                });
             }
         }
     }
@@ -22,19 +29,39 @@ pub fn layouts(rng: &mut Rng) -> Vec<Layout> {
 }
 
 pub fn frame(rng: &mut Rng, layout: Layout, len: usize) -> Frame {
-    let Layout { width, word, big_endian, skip, transform, across } = layout;
+    let Layout {
+        width,
+        word,
+        big_endian,
+        skip,
+        transform,
+        across,
+    } = layout;
     let head = skip.min(len);
     let count = (len - head) / width;
     let outside = any_bytes(rng, len - count * width);
     let channels: Vec<_> = (0..width).map(|_| any_bytes(rng, count)).collect();
-    let content = [&outside[..head], &layout.records(&channels), &outside[head..]].concat();
+    let content = [
+        &outside[..head],
+        &layout.records(&channels),
+        &outside[head..],
+    ]
+    .concat();
 
     let shape = (width - 1) | (word - 1) << 3 | usize::from(big_endian) << 6;
-    let mut payload = [&[shape as u8, skip as u8 | transform << 3, across], &outside[..]].concat();
+    let mut payload = [
+        &[shape as u8, skip as u8 | transform << 3, across],
+        &outside[..],
+    ]
+    .concat();
     let crc = crc32(&content);
     for (index, bytes) in channels.iter().enumerate() {
         let coded = channel::any(rng, bytes, index as u32, crc);
-        payload.extend(if index + 1 < width { section(rng, &coded) } else { coded });
+        payload.extend(if index + 1 < width {
+            section(rng, &coded)
+        } else {
+            coded
+        });
     }
     Frame::new(PLANES, content, payload)
 }

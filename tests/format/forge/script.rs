@@ -24,9 +24,14 @@ impl Shares {
     }
 
     pub fn number(&mut self, value: usize) -> &mut Self {
-        let Some(b) = value.checked_ilog2() else { return self.flag(false) };
+        let Some(b) = value.checked_ilog2() else {
+            return self.flag(false);
+        };
         let (l, rest) = (b.min(16), value - (1 << b));
-        self.flag(true).uniform(b as usize, 31).uniform(rest >> l, 1 << (b - l)).uniform(rest % (1 << l), 1 << l)
+        self.flag(true)
+            .uniform(b as usize, 31)
+            .uniform(rest >> l, 1 << (b - l))
+            .uniform(rest % (1 << l), 1 << l)
     }
 
     /// A script that answers with `roll(total)`, a point below `total`, and adds its answers to these shares.
@@ -43,8 +48,14 @@ impl Shares {
         encoding: usize,
         mut roll: impl FnMut(usize) -> usize,
     ) -> Result<Probabilities> {
-        let mut given = present.iter().map(|&present| if present { 32767 } else { 0 }).chain([encoding]);
-        headers.read(&mut self.improvise(|total| given.next().unwrap_or_else(|| roll(total))), class)
+        let mut given = present
+            .iter()
+            .map(|&present| if present { 32767 } else { 0 })
+            .chain([encoding]);
+        headers.read(
+            &mut self.improvise(|total| given.next().unwrap_or_else(|| roll(total))),
+            class,
+        )
     }
 
     /// Exactly the bytes that a decoder reads: the digits of the lowest point in the last range.
@@ -58,7 +69,11 @@ impl Shares {
                 carry += usize::from(digits[place]);
                 (digits[place], carry) = (carry as u8, carry >> 8);
             }
-            range = if start + size == total { range - unit * start } else { unit * size };
+            range = if start + size == total {
+                range - unit * start
+            } else {
+                unit * size
+            };
             while range <= 1 << 24 {
                 range <<= 8;
                 digits.push(0);

@@ -18,7 +18,13 @@ type Files = Vec<(&'static str, Vec<u8>)>;
 
 /// The files that must be refused, as bad or as unsupported.
 pub fn refused() -> Files {
-    [bad_frames::all(), bad_channels::all(), bad_models::planes(), bad_lz(&mut rng(), 40)].concat()
+    [
+        bad_frames::all(),
+        bad_channels::all(),
+        bad_models::planes(),
+        bad_lz(&mut rng(), 40),
+    ]
+    .concat()
 }
 
 fn rng() -> Rng {
@@ -34,6 +40,9 @@ fn plain(content: &[u8], plan: &Plan, spoil: impl FnOnce(&mut Draft)) -> Forged 
 
 /// The most headers that 300 bytes may have are 17. These are two context blocks, with 16 and with `more`.
 fn many_headers(more: usize) -> Forged {
-    let plan = Plan::of(&[(1, Block::Context { classes: 16 }), (0, Block::Context { classes: more })]);
+    let plan = Plan::of(&[
+        (1, Block::Context { classes: 16 }),
+        (0, Block::Context { classes: more }),
+    ]);
     plain(&b"abc".repeat(100), &plan, |_| ())
 }

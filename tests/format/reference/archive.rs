@@ -19,14 +19,26 @@ pub const MASKED: u8 = 1 << 6;
 pub const SOLE: u8 = 1 << 7;
 
 pub fn crc32(bytes: &[u8]) -> u32 {
-    let shift = |crc: u32, _| if crc & 1 == 1 { crc >> 1 ^ 0xEDB8_8320 } else { crc >> 1 };
-    !bytes.iter().fold(!0, |crc, &byte| (0..8).fold(crc ^ u32::from(byte), shift))
+    let shift = |crc: u32, _| {
+        if crc & 1 == 1 {
+            crc >> 1 ^ 0xEDB8_8320
+        } else {
+            crc >> 1
+        }
+    };
+    !bytes
+        .iter()
+        .fold(!0, |crc, &byte| (0..8).fold(crc ^ u32::from(byte), shift))
 }
 
 /// Puts the mask on, or takes it off.
 pub fn mask(payload: &[u8], crc: u32) -> Vec<u8> {
     let key = (crc | 0x0101_0101).to_le_bytes();
-    payload.iter().enumerate().map(|(i, byte)| byte ^ key[i % 4]).collect()
+    payload
+        .iter()
+        .enumerate()
+        .map(|(i, byte)| byte ^ key[i % 4])
+        .collect()
 }
 
 /// The content of a file of one or more archives.
@@ -52,7 +64,10 @@ fn archive(input: &mut Bytes, without_magic: Verdict) -> Result<Vec<u8>> {
     loop {
         let frame = Frame::read(input)?;
         frame.check_rules()?;
-        require(frame.offset == content.len() as u64, "offset out of sequence")?;
+        require(
+            frame.offset == content.len() as u64,
+            "offset out of sequence",
+        )?;
         if frame.kind == END {
             verify(frame.crc == crc32(&content), "archive's crc")?;
             return Ok(content);
@@ -83,17 +98,38 @@ impl Frame {
         let tag = input.byte()?;
         let kind = tag & 63;
         let offset = input.varint()?;
-        let (len, payload_len) = if kind == END { (0, 0) } else { (input.varint()?, input.varint()?) };
+        let (len, payload_len) = if kind == END {
+            (0, 0)
+        } else {
+            (input.varint()?, input.varint()?)
+        };
         let crc = input.integer(4)?;
         let checked = &start[..start.len() - input.rest.len()];
         verify(input.integer(3)? == crc32(checked) & 0xFF_FFFF, "check")?;
-        Ok(Self { kind, masked: tag & MASKED != 0, sole: tag & SOLE != 0, offset, len, payload_len, crc })
+        Ok(Self {
+            kind,
+            masked: tag & MASKED != 0,
+            sole: tag & SOLE != 0,
+            offset,
+            len,
+            payload_len,
+            crc,
+        })
     }
 
     fn check_rules(&self) -> Result<()> {
-        require(self.len <= MAX_LEN && self.payload_len <= MAX_LEN, "length past its limit")?;
-        require(self.offset.checked_add(self.len).is_some(), "offset overflows")?;
-        require(!self.sole || (self.offset == 0 && self.len > 0), "rule of sole")?;
+        require(
+            self.len <= MAX_LEN && self.payload_len <= MAX_LEN,
+            "length past its limit",
+        )?;
+        require(
+            self.offset.checked_add(self.len).is_some(),
+            "offset overflows",
+        )?;
+        require(
+            !self.sole || (self.offset == 0 && self.len > 0),
+            "rule of sole",
+        )?;
         let obeyed = match self.kind {
             END => !self.masked,
             RAW => self.len > 0 && self.payload_len == self.len,
@@ -106,7 +142,11 @@ impl Frame {
     }
 
     fn content(&self, stored: &[u8]) -> Result<Vec<u8>> {
-        let payload = if self.masked { mask(stored, self.crc) } else { stored.to_vec() };
+        let payload = if self.masked {
+            mask(stored, self.crc)
+        } else {
+            stored.to_vec()
+        };
         let len = self.len as usize;
         let checked = match self.kind {
             RUN => vec![payload[0]; len],
@@ -116,6 +156,10 @@ impl Frame {
             _ => payload,
         };
         verify(crc32(&checked) == self.crc, "frame's crc")?;
-        Ok(if self.kind >= METADATA { Vec::new() } else { checked })
+        Ok(if self.kind >= METADATA {
+            Vec::new()
+        } else {
+            checked
+        })
     }
 }

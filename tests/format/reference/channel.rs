@@ -21,7 +21,9 @@ pub struct Coding {
 
 impl Coding {
     pub fn class_after(&self, byte_before: u8) -> usize {
-        self.class_map.as_ref().map_or(0, |map| map[usize::from(byte_before)])
+        self.class_map
+            .as_ref()
+            .map_or(0, |map| map[usize::from(byte_before)])
     }
 }
 
@@ -34,21 +36,38 @@ enum Block {
 pub fn decode(channel: &[u8], n: usize, index: u32, crc: u32) -> Result<Vec<u8>> {
     let mut input = Bytes::of_payload(channel);
     match input.length()? {
-        0 => require(input.rest.len() == n, "stored channel's length").map(|()| input.rest.to_vec()),
-        1 => require(input.rest.len() == 1, "run channel's length").map(|()| vec![input.rest[0]; n]),
+        0 => {
+            require(input.rest.len() == n, "stored channel's length").map(|()| input.rest.to_vec())
+        }
+        1 => {
+            require(input.rest.len() == 1, "run channel's length").map(|()| vec![input.rest[0]; n])
+        }
         s => scripted(RangeDecoder::new(input.take(s - 2)?), input, n, index, crc),
     }
 }
 
-fn scripted(mut script: RangeDecoder, mut input: Bytes, n: usize, index: u32, crc: u32) -> Result<Vec<u8>> {
-    let spread = *SPREADS.get(script.uniform(4)).ok_or(Verdict::Unsupported("spread"))?;
-    let w = *LANE_COUNTS.get(script.uniform(8)).ok_or(Verdict::Unsupported("lanes"))?;
+fn scripted(
+    mut script: RangeDecoder,
+    mut input: Bytes,
+    n: usize,
+    index: u32,
+    crc: u32,
+) -> Result<Vec<u8>> {
+    let spread = *SPREADS
+        .get(script.uniform(4))
+        .ok_or(Verdict::Unsupported("spread"))?;
+    let w = *LANE_COUNTS
+        .get(script.uniform(8))
+        .ok_or(Verdict::Unsupported("lanes"))?;
     let rows = if w > 0 { script.number() } else { 0 };
     require(w == 0 || rows > 0, "no rows")?;
     let raw_len = script.number();
     let escapes = script.number();
     require(escapes <= n, "too many escapes")?;
-    require(escapes == 0 || index < ESCAPES_INDEX, "escapes within escapes")?;
+    require(
+        escapes == 0 || index < ESCAPES_INDEX,
+        "escapes within escapes",
+    )?;
     let escapes_size = if escapes > 0 { script.number() } else { 0 };
     let blocks = blocks(&mut script, n, spread)?;
     require(script.has_read_all(), "script left over")?;
@@ -56,14 +75,25 @@ fn scripted(mut script: RangeDecoder, mut input: Bytes, n: usize, index: u32, cr
     let mut raw = Bytes::of_payload(input.take(raw_len)?);
     let escaped = match escapes {
         0 => Vec::new(),
-        _ => decode(input.take(escapes_size)?, escapes, index + ESCAPES_INDEX, crc)?,
+        _ => decode(
+            input.take(escapes_size)?,
+            escapes,
+            index + ESCAPES_INDEX,
+            crc,
+        )?,
     };
     let mut escaped = Bytes::of_payload(&escaped);
     let coded = blocks.iter().filter_map(|(len, block)| match block {
         Block::Coded(coding) => Some((*len, &**coding)),
         _ => None,
     });
-    let from_lanes = lanes::decode(input.rest, &coded.collect::<Vec<_>>(), w, rows, lanes::check(crc, index))?;
+    let from_lanes = lanes::decode(
+        input.rest,
+        &coded.collect::<Vec<_>>(),
+        w,
+        rows,
+        lanes::check(crc, index),
+    )?;
     let mut from_lanes = Bytes::of_payload(&from_lanes);
 
     let mut bytes = Vec::new();
@@ -73,7 +103,11 @@ fn scripted(mut script: RangeDecoder, mut input: Bytes, n: usize, index: u32, cr
             Block::Run(byte) => bytes.extend(vec![byte; len]),
             Block::Coded(coding) => {
                 for &byte in from_lanes.take(len)? {
-                    bytes.push(if coding.escape == Some(byte) { escaped.byte()? } else { byte });
+                    bytes.push(if coding.escape == Some(byte) {
+                        escaped.byte()?
+                    } else {
+                        byte
+                    });
                 }
             }
         }
@@ -105,17 +139,31 @@ fn blocks(script: &mut RangeDecoder, n: usize, spread: Spread) -> Result<Vec<(us
             1 => Block::Run(script.uniform(256) as u8),
             2 => {
                 let escape = script.flag().then(|| script.uniform(256) as u8);
-                let coding = Box::new(Coding { tables: vec![read_table(script, 0)?], class_map: None, escape });
+                let coding = Box::new(Coding {
+                    tables: vec![read_table(script, 0)?],
+                    class_map: None,
+                    escape,
+                });
                 reusable = Some(coding.clone());
                 Block::Coded(coding)
             }
-            3 => Block::Coded(reusable.clone().ok_or(Verdict::Corrupt("no table to reuse"))?),
+            3 => Block::Coded(
+                reusable
+                    .clone()
+                    .ok_or(Verdict::Corrupt("no table to reuse"))?,
+            ),
             4 => {
                 reusable = None;
                 let classes = 1 + script.uniform(16);
                 let class_map = Some(class_map(script, classes)?);
-                let tables = (0..classes).map(|class| read_table(script, class)).collect::<Result<_>>()?;
-                Block::Coded(Box::new(Coding { tables, class_map, escape: None }))
+                let tables = (0..classes)
+                    .map(|class| read_table(script, class))
+                    .collect::<Result<_>>()?;
+                Block::Coded(Box::new(Coding {
+                    tables,
+                    class_map,
+                    escape: None,
+                }))
             }
             _ => return Err(Verdict::Unsupported("block type")),
         };

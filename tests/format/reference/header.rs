@@ -15,7 +15,11 @@ pub struct Headers {
 
 impl Headers {
     pub fn new() -> Self {
-        Self { presence: [[AdaptiveBit::FRESH; 2]; 5], last_of_class: [None; 16], last: None }
+        Self {
+            presence: [[AdaptiveBit::FRESH; 2]; 5],
+            last_of_class: [None; 16],
+            last: None,
+        }
     }
 
     pub fn has_earlier(&self) -> bool {
@@ -90,7 +94,13 @@ fn pvq(script: &mut impl Script, d: usize) -> Vec<usize> {
     let weight = |q: usize| {
         let r2 = (q << 16).isqrt();
         let r4 = (r2 << 8).isqrt();
-        [64 * q, (q * r4) >> 2, (q * r2) >> 2, (q * r2 * r4) >> 10, 64 * q * q][w] + [3, 10, 19, 32][o]
+        [
+            64 * q,
+            (q * r4) >> 2,
+            (q * r2) >> 2,
+            (q * r2 * r4) >> 10,
+            64 * q * q,
+        ][w] + [3, 10, 19, 32][o]
     };
     composition(script, k, d).into_iter().map(weight).collect()
 }
@@ -106,7 +116,11 @@ struct Cell {
 /// "Buckets and tree".
 fn cuts(script: &mut impl Script, d: usize, tree: bool) -> Result<Vec<usize>> {
     let (b, unary, precision) = (script.uniform(13), script.flag(), script.uniform(32));
-    let counts = if unary { unary_counts(script, d - 1, 1 << b) } else { composition(script, d - 1, 1 << b) };
+    let counts = if unary {
+        unary_counts(script, d - 1, 1 << b)
+    } else {
+        composition(script, d - 1, 1 << b)
+    };
 
     let mut cells = Vec::new();
     let width = ONE >> b;
@@ -115,16 +129,25 @@ fn cuts(script: &mut impl Script, d: usize, tree: bool) -> Result<Vec<usize>> {
         if tree {
             node(script, Cell { start, width }, k, &mut cells)?;
         } else {
-            cells.extend((0..k).map(|j| Cell { start: start + j * (width / k), width: width / k }));
+            cells.extend((0..k).map(|j| Cell {
+                start: start + j * (width / k),
+                width: width / k,
+            }));
         }
     }
 
-    let centres: Vec<usize> = [0].into_iter().chain(cells.iter().map(|c| c.start + c.width / 2)).chain([ONE]).collect();
+    let centres: Vec<usize> = [0]
+        .into_iter()
+        .chain(cells.iter().map(|c| c.start + c.width / 2))
+        .chain([ONE])
+        .collect();
     let mut cuts = vec![0];
     for (cell, near) in cells.iter().zip(centres.windows(3)) {
         let gap = (near[1] - near[0]).min(near[2] - near[1]);
         let l = cell.width.ilog2();
-        let e = ((2 * l + precision as u32).saturating_sub(24 + gap.ilog2()) / 2).min(l - 1).min(16);
+        let e = ((2 * l + precision as u32).saturating_sub(24 + gap.ilog2()) / 2)
+            .min(l - 1)
+            .min(16);
         let v = cell.width >> e;
         cuts.push(cell.start + script.uniform(1 << e) * v + v / 2);
     }
@@ -152,13 +175,33 @@ fn node(script: &mut impl Script, cell: Cell, k: usize, cells: &mut Vec<Cell>) -
     let h = k - k / 2;
     let mut f = vec![0; k + 1];
     for i in h..=k {
-        f[i] = if i == h { 2048 } else { f[i - 1] * (k - i + 1) / i };
+        f[i] = if i == h {
+            2048
+        } else {
+            f[i - 1] * (k - i + 1) / i
+        };
         f[k - i] = f[i];
     }
     let lower = script.share(&sums_below(f.iter().map(|f| f + 1)));
     let width = cell.width / 2;
-    node(script, Cell { start: cell.start, width }, lower, cells)?;
-    node(script, Cell { start: cell.start + width, width }, k - lower, cells)
+    node(
+        script,
+        Cell {
+            start: cell.start,
+            width,
+        },
+        lower,
+        cells,
+    )?;
+    node(
+        script,
+        Cell {
+            start: cell.start + width,
+            width,
+        },
+        k - lower,
+        cells,
+    )
 }
 
 /// The sum before each value, and then that of all.
@@ -168,7 +211,9 @@ fn sums_below(values: impl Iterator<Item = usize>) -> Vec<usize> {
     sums
 }
 
-const FIRST: [usize; 17] = [0, 1, 2, 3, 4, 5, 6, 7, 9, 11, 15, 23, 39, 71, 135, 263, 1023];
+const FIRST: [usize; 17] = [
+    0, 1, 2, 3, 4, 5, 6, 7, 9, 11, 15, 23, 39, 71, 135, 263, 1023,
+];
 
 fn half(i: usize) -> usize {
     (2 + i % 2) << (i / 2)
@@ -180,12 +225,20 @@ fn history(script: &mut impl Script, earlier: impl Iterator<Item = usize>) -> Re
     let mut weights = Vec::new();
     for p in earlier {
         let predicted = ((p * s) >> 14).isqrt().div_ceil(2);
-        let row = (0..20).rfind(|&i| half(i) <= sizes * (predicted + 12) / bases).unwrap_or(0);
+        let row = (0..20)
+            .rfind(|&i| half(i) <= sizes * (predicted + 12) / bases)
+            .unwrap_or(0);
         let t = script.share(&shares(row));
         let z = FIRST[t] + script.uniform(FIRST[t + 1] - FIRST[t]);
         let size = z.div_ceil(2);
-        let root = if z.is_multiple_of(2) { Some(predicted + size) } else { predicted.checked_sub(size) };
-        let root = root.filter(|&root| root <= 511).ok_or(Verdict::Corrupt("root out of range"))?;
+        let root = if z.is_multiple_of(2) {
+            Some(predicted + size)
+        } else {
+            predicted.checked_sub(size)
+        };
+        let root = root
+            .filter(|&root| root <= 511)
+            .ok_or(Verdict::Corrupt("root out of range"))?;
         weights.push(4 * root * root + 1);
         sizes = sizes + 256 * size - sizes / 8;
         bases = bases + 16 * (predicted + 12) - bases / 8;
@@ -200,5 +253,7 @@ fn shares(row: usize) -> Vec<usize> {
         let d = (first[0] + first[1] + 1) / 4;
         (first[1] - first[0]) * ((a << 16) / (a + 64 * d * d)).pow(2)
     }));
-    (0..=16).map(|t| 4 * t + below[t] * 32704 / below[16]).collect()
+    (0..=16)
+        .map(|t| 4 * t + below[t] * 32704 / below[16])
+        .collect()
 }

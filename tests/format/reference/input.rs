@@ -9,11 +9,17 @@ pub struct Bytes<'a> {
 
 impl<'a> Bytes<'a> {
     pub fn of_file(rest: &'a [u8]) -> Self {
-        Self { rest, at_end: Verdict::Truncated }
+        Self {
+            rest,
+            at_end: Verdict::Truncated,
+        }
     }
 
     pub fn of_payload(rest: &'a [u8]) -> Self {
-        Self { rest, at_end: Verdict::Corrupt("bytes run out") }
+        Self {
+            rest,
+            at_end: Verdict::Corrupt("bytes run out"),
+        }
     }
 
     pub fn take(&mut self, count: usize) -> Result<&'a [u8]> {
@@ -26,7 +32,11 @@ impl<'a> Bytes<'a> {
 
     /// An integer of `size` bytes, least significant first.
     pub fn integer(&mut self, size: usize) -> Result<u32> {
-        Ok(self.take(size)?.iter().rev().fold(0, |value, &byte| value << 8 | u32::from(byte)))
+        Ok(self
+            .take(size)?
+            .iter()
+            .rev()
+            .fold(0, |value, &byte| value << 8 | u32::from(byte)))
     }
 
     pub fn varint(&mut self) -> Result<u64> {
@@ -36,7 +46,9 @@ impl<'a> Bytes<'a> {
             value |= u128::from(byte & 127) << (7 * place);
             if byte < 128 {
                 require(byte != 0 || place == 0, "varint not in its shortest form")?;
-                return value.try_into().or(Err(Verdict::Corrupt("varint too long")));
+                return value
+                    .try_into()
+                    .or(Err(Verdict::Corrupt("varint too long")));
             }
         }
         Err(Verdict::Corrupt("varint too long"))
@@ -73,7 +85,10 @@ impl<'a> BitStream<'a> {
     pub fn field(&mut self, bits: usize) -> Result<usize> {
         let mut value = 0;
         for place in 0..bits {
-            let byte = self.bytes.get(self.bit_pos / 8).ok_or(Verdict::Corrupt("bits run out"))?;
+            let byte = self
+                .bytes
+                .get(self.bit_pos / 8)
+                .ok_or(Verdict::Corrupt("bits run out"))?;
             value |= usize::from(byte >> (self.bit_pos % 8) & 1) << place;
             self.bit_pos += 1;
         }
@@ -90,7 +105,11 @@ impl<'a> BitStream<'a> {
 
 /// The bytes of a bit stream that holds these fields, each a value and its number of bits.
 pub fn pack(fields: impl IntoIterator<Item = (usize, usize)>) -> Vec<u8> {
-    let bits: Vec<u8> =
-        fields.into_iter().flat_map(|(value, bits)| (0..bits).map(move |place| (value >> place & 1) as u8)).collect();
-    bits.chunks(8).map(|byte| byte.iter().rev().fold(0, |value, bit| value << 1 | bit)).collect()
+    let bits: Vec<u8> = fields
+        .into_iter()
+        .flat_map(|(value, bits)| (0..bits).map(move |place| (value >> place & 1) as u8))
+        .collect();
+    bits.chunks(8)
+        .map(|byte| byte.iter().rev().fold(0, |value, bit| value << 1 | bit))
+        .collect()
 }

@@ -14,7 +14,13 @@ pub fn final_states(check: u32) -> [usize; 4] {
 }
 
 /// The bytes of the coded blocks, joined. Each block is given with its length.
-pub fn decode(lanes: &[u8], blocks: &[(usize, &Coding)], w: usize, mut rows: usize, check: u32) -> Result<Vec<u8>> {
+pub fn decode(
+    lanes: &[u8],
+    blocks: &[(usize, &Coding)],
+    w: usize,
+    mut rows: usize,
+    check: u32,
+) -> Result<Vec<u8>> {
     if blocks.is_empty() {
         require(w == 0, "lanes without a coded block")?;
         return verify(lanes.is_empty(), "lanes without a coded block").map(|()| Vec::new());
@@ -27,8 +33,15 @@ pub fn decode(lanes: &[u8], blocks: &[(usize, &Coding)], w: usize, mut rows: usi
         rows -= r;
     }
     require(rows == 0, "rows left over")?;
-    verify(wide.lanes.iter().all(|lane| lane.used == 15), "wide lane's last word")?;
-    let carried = pack(wide.lanes.iter().map(|lane| (lane.state | (lane.word & 1) << 11, 12)));
+    verify(
+        wide.lanes.iter().all(|lane| lane.used == 15),
+        "wide lane's last word",
+    )?;
+    let carried = pack(
+        wide.lanes
+            .iter()
+            .map(|lane| (lane.state | (lane.word & 1) << 11, 12)),
+    );
 
     let stream = [&carried, wide.words.rest].concat();
     let mut narrow = NarrowLanes::start(&stream)?;
@@ -73,9 +86,16 @@ impl<'a> WideLanes<'a> {
         let mut lanes = Vec::new();
         for _ in 0..w {
             let (state, used) = (stream.field(11)?, stream.field(4)?);
-            lanes.push(WideLane { state, used, word: stream.field(16 - used)? });
+            lanes.push(WideLane {
+                state,
+                used,
+                word: stream.field(16 - used)?,
+            });
         }
-        Ok(Self { lanes, words: Bytes::of_payload(stream.end()?) })
+        Ok(Self {
+            lanes,
+            words: Bytes::of_payload(stream.end()?),
+        })
     }
 
     /// The first `r` rows of a block.
@@ -88,7 +108,11 @@ impl<'a> WideLanes<'a> {
                 let slot = coding.tables[coding.class_after(bytes_before[j])][lane.state];
                 lane.state = slot.next_state(lane.read(slot.bits(), &mut self.words)?);
                 bytes_before[j] = slot.symbol;
-                output[if coding.class_map.is_some() { j * r + k } else { k * w + j }] = slot.symbol;
+                output[if coding.class_map.is_some() {
+                    j * r + k
+                } else {
+                    k * w + j
+                }] = slot.symbol;
             }
         }
         Ok(output)
@@ -108,7 +132,12 @@ impl<'a> NarrowLanes<'a> {
             zeros += 1;
             require(zeros < 8, "no start bit")?;
         }
-        let states = [stream.field(11)?, stream.field(11)?, stream.field(11)?, stream.field(11)?];
+        let states = [
+            stream.field(11)?,
+            stream.field(11)?,
+            stream.field(11)?,
+            stream.field(11)?,
+        ];
         Ok(Self { states, stream })
     }
 

@@ -15,7 +15,10 @@ pub fn class_base(class: usize) -> (usize, usize) {
 pub fn decode(payload: &[u8], len: usize, crc: u32) -> Result<Vec<u8>> {
     let mut input = Bytes::of_payload(payload);
     let (literals, matches, runs) = (input.length()?, input.length()?, input.length()?);
-    require(literals + 2 * matches <= len && runs <= matches && runs <= literals, "counts")?;
+    require(
+        literals + 2 * matches <= len && runs <= matches && runs <= literals,
+        "counts",
+    )?;
     let literals = channel::decode(input.section()?, literals, 0, crc)?;
     let tokens = channel::decode(input.section()?, matches, 1, crc)?;
     let match_lengths = channel::decode(input.section()?, matches, 2, crc)?;
@@ -29,7 +32,8 @@ pub fn decode(payload: &[u8], len: usize, crc: u32) -> Result<Vec<u8>> {
     let mut latest = FIRST_OFFSETS;
     for token in tokens {
         if token >> 7 == 1 {
-            content.extend(literals.take(take_length(&mut literal_lengths, &mut long_lengths)? + 1)?);
+            content
+                .extend(literals.take(take_length(&mut literal_lengths, &mut long_lengths)? + 1)?);
         }
         let length = take_length(&mut match_lengths, &mut long_lengths)? + 2;
         let offset = take_offset(usize::from(token & 127), &mut latest, &mut extra_bits)?;

@@ -27,7 +27,11 @@ pub type Result<T> = std::result::Result<T, Verdict>;
 
 /// The document's "reject unless".
 fn require(condition: bool, otherwise: &'static str) -> Result<()> {
-    if condition { Ok(()) } else { Err(Verdict::Corrupt(otherwise)) }
+    if condition {
+        Ok(())
+    } else {
+        Err(Verdict::Corrupt(otherwise))
+    }
 }
 
 /// The same, for checksums and final states. A fuzzer would never get past them, so it skips what the library skips.

@@ -24,7 +24,11 @@ pub fn decode(payload: &[u8], len: usize, crc: u32) -> Result<Vec<u8>> {
     let after = input.take(len - head - count * layout.width)?;
     let mut channels = Vec::new();
     for index in 0..layout.width {
-        let coded = if index + 1 < layout.width { input.section()? } else { input.rest };
+        let coded = if index + 1 < layout.width {
+            input.section()?
+        } else {
+            input.rest
+        };
         channels.push(channel::decode(coded, count, index as u32, crc)?);
     }
     Ok([before, &layout.records(&channels), after].concat())
@@ -40,15 +44,31 @@ impl Layout {
         let word = usize::from(shape >> 3 & 7) + 1;
         let skip = usize::from(steps & 7);
         require(width.is_multiple_of(word) && skip < width, "layout")?;
-        require(across & 1 == 0 && usize::from(across) < 1 << (width / word), "layout")?;
-        Ok(Self { width, word, big_endian: shape >> 6 == 1, skip, transform: steps >> 3, across })
+        require(
+            across & 1 == 0 && usize::from(across) < 1 << (width / word),
+            "layout",
+        )?;
+        Ok(Self {
+            width,
+            word,
+            big_endian: shape >> 6 == 1,
+            skip,
+            transform: steps >> 3,
+            across,
+        })
     }
 
     /// The bytes of the records that these channels stand for.
     pub fn records(&self, channels: &[Vec<u8>]) -> Vec<u8> {
         let per_record = self.width / self.word;
-        let bytes: Vec<u8> = (0..channels[0].len()).flat_map(|i| channels.iter().map(move |plane| plane[i])).collect();
-        let read = |word: &[u8]| (0..self.word).map(|j| u128::from(word[j]) << self.shift(j)).sum();
+        let bytes: Vec<u8> = (0..channels[0].len())
+            .flat_map(|i| channels.iter().map(move |plane| plane[i]))
+            .collect();
+        let read = |word: &[u8]| {
+            (0..self.word)
+                .map(|j| u128::from(word[j]) << self.shift(j))
+                .sum()
+        };
         let mut words: Vec<u128> = bytes.chunks(self.word).map(read).collect();
 
         let n = 8 * self.word;
@@ -70,11 +90,18 @@ impl Layout {
                 record[k] = (record[k] + record[k - 1]) % modulus;
             }
         }
-        words.iter().flat_map(|word| (0..self.word).map(move |j| (word >> self.shift(j)) as u8)).collect()
+        words
+            .iter()
+            .flat_map(|word| (0..self.word).map(move |j| (word >> self.shift(j)) as u8))
+            .collect()
     }
 
     /// Where byte `j` of a word lies in its value.
     fn shift(&self, j: usize) -> usize {
-        8 * if self.big_endian { self.word - 1 - j } else { j }
+        8 * if self.big_endian {
+            self.word - 1 - j
+        } else {
+            j
+        }
     }
 }

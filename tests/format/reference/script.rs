@@ -51,7 +51,12 @@ pub struct RangeDecoder<'a> {
 
 impl<'a> RangeDecoder<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        let mut decoder = Self { bytes, bytes_read: 0, range: 1, point: 0 };
+        let mut decoder = Self {
+            bytes,
+            bytes_read: 0,
+            range: 1,
+            point: 0,
+        };
         (0..4).for_each(|_| decoder.shift());
         decoder
     }
@@ -75,7 +80,11 @@ impl Script for RangeDecoder<'_> {
     fn narrow(&mut self, start: usize, size: usize, total: usize) {
         let unit = self.range / total;
         self.point -= unit * start;
-        self.range = if start + size == total { self.range - unit * start } else { unit * size };
+        self.range = if start + size == total {
+            self.range - unit * start
+        } else {
+            unit * size
+        };
         while self.range <= 1 << 24 {
             self.shift();
         }
@@ -94,7 +103,11 @@ impl AdaptiveBit {
     pub fn read(&mut self, script: &mut impl Script) -> bool {
         let bit = script.bit(self.f);
         let r = (self.seen + 2).ilog2();
-        self.f = if bit { self.f - (self.f >> r) } else { self.f + ((32768 - self.f) >> r) };
+        self.f = if bit {
+            self.f - (self.f >> r)
+        } else {
+            self.f + ((32768 - self.f) >> r)
+        };
         self.seen = (self.seen + 1).min(30);
         bit
     }

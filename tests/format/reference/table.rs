@@ -30,13 +30,32 @@ impl Slot {
 pub type Table = Vec<Slot>;
 
 pub fn slot_counts(p: &Probabilities) -> [usize; 256] {
-    let at = |c: usize| p.map(|p| if p == 0 { 0 } else { ((p * c + (1 << 17)) >> 18).max(1) });
+    let at = |c: usize| {
+        p.map(|p| {
+            if p == 0 {
+                0
+            } else {
+                ((p * c + (1 << 17)) >> 18).max(1)
+            }
+        })
+    };
     let sum = |counts: &[usize; 256]| counts.iter().sum::<usize>();
     // The sum never falls as the scale rises, so the largest scale can be found bit by bit.
-    let c = (0..14).rev().fold(0, |c, bit| if sum(&at(c + (1 << bit))) <= STATES { c + (1 << bit) } else { c });
+    let c = (0..14).rev().fold(0, |c, bit| {
+        if sum(&at(c + (1 << bit))) <= STATES {
+            c + (1 << bit)
+        } else {
+            c
+        }
+    });
     let (mut counts, next) = (at(c), at(c + 1));
     let missing = STATES - sum(&counts);
-    counts.iter_mut().zip(next).filter(|(count, next)| next > count).take(missing).for_each(|(count, _)| *count += 1);
+    counts
+        .iter_mut()
+        .zip(next)
+        .filter(|(count, next)| next > count)
+        .take(missing)
+        .for_each(|(count, _)| *count += 1);
     counts
 }
 
@@ -44,10 +63,16 @@ pub fn build(p: &Probabilities, spread: Spread) -> Table {
     let counts = slot_counts(p);
     let slots_of = |(symbol, n): (u8, usize)| (n..2 * n).map(move |number| Slot { symbol, number });
     let mut slots: Table = (0..=255).zip(counts).flat_map(slots_of).collect();
-    assert_eq!(slots.len(), STATES, "the document promises a slot for every state");
+    assert_eq!(
+        slots.len(),
+        STATES,
+        "the document promises a slot for every state"
+    );
     match spread {
         Spread::Tuned => {
-            let key = |slot: &Slot| ((2 * slot.number + 1) * ((1 << 30) / p[usize::from(slot.symbol)])) >> 16;
+            let key = |slot: &Slot| {
+                ((2 * slot.number + 1) * ((1 << 30) / p[usize::from(slot.symbol)])) >> 16
+            };
             slots.sort_by_cached_key(|slot| (key(slot).clamp(768, 2303), slot.symbol, slot.number));
         }
         Spread::Fast => {

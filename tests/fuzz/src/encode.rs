@@ -11,10 +11,14 @@ const MAX_CONTENT: usize = 300 << 10;
 fn parse(input: &[u8]) -> Option<(Options, Box<[u8]>)> {
     let (&[level, forced, frames, growth], bytes) = input.split_first_chunk()?;
     let mut options = Options::new().level(1 + level % 9);
-    if let Some(&model) = [Model::Plain, Model::Planes, Model::Context, Model::Lz].get(usize::from(forced & 7)) {
+    if let Some(&model) =
+        [Model::Plain, Model::Planes, Model::Context, Model::Lz].get(usize::from(forced & 7))
+    {
         options = options.model(model);
     }
-    if let Some(&header) = [Header::Pvq, Header::Buckets, Header::Tree, Header::History].get(usize::from(forced >> 5)) {
+    if let Some(&header) =
+        [Header::Pvq, Header::Buckets, Header::Tree, Header::History].get(usize::from(forced >> 5))
+    {
         options = options.header(header);
     }
     if forced & 8 != 0 {
@@ -25,17 +29,30 @@ fn parse(input: &[u8]) -> Option<(Options, Box<[u8]>)> {
     }
     // The wide lanes and the cutting of blocks need more content than a fuzzer likes to handle, so some is repeated.
     let copies = 1 << growth.saturating_sub(248);
-    let copy = |index: u8| bytes.iter().map(move |byte| byte.wrapping_add((index / 4).wrapping_mul(level / 9)));
-    Some((options, (0..copies).flat_map(copy).take(MAX_CONTENT).collect()))
+    let copy = |index: u8| {
+        bytes
+            .iter()
+            .map(move |byte| byte.wrapping_add((index / 4).wrapping_mul(level / 9)))
+    };
+    Some((
+        options,
+        (0..copies).flat_map(copy).take(MAX_CONTENT).collect(),
+    ))
 }
 
 pub fn round_trip(input: &[u8]) {
-    let Some((options, content)) = parse(input) else { return };
+    let Some((options, content)) = parse(input) else {
+        return;
+    };
     let archive = anscomp::compress_with(&content, &options).unwrap();
     assert!(anscomp::decompress(&archive).unwrap() == *content);
 }
 
 pub fn compare_kernels(input: &[u8]) {
-    let Some((options, content)) = parse(input) else { return };
-    on_every_kernel(|kernel| anscomp::compress_with(&content, &with_kernel(options.clone(), kernel)).unwrap());
+    let Some((options, content)) = parse(input) else {
+        return;
+    };
+    on_every_kernel(|kernel| {
+        anscomp::compress_with(&content, &with_kernel(options.clone(), kernel)).unwrap()
+    });
 }

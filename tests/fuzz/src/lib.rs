@@ -22,7 +22,12 @@ fn on_every_kernel<T: PartialEq + Debug>(work: impl Fn(Kernel) -> T) -> T {
     let kernels = Kernel::available();
     let portable = work(kernels[0]);
     for &kernel in &kernels[1..] {
-        assert_eq!(work(kernel), portable, "{} differs from portable", kernel.name());
+        assert_eq!(
+            work(kernel),
+            portable,
+            "{} differs from portable",
+            kernel.name()
+        );
     }
     portable
 }

@@ -16,22 +16,37 @@ pub fn input(len: usize, payload: &[u8]) -> Vec<u8> {
 fn archive(model: Model, input: &[u8]) -> Option<Box<[u8]>> {
     let (&len, payload) = input.split_first_chunk()?;
     let len = usize::from(u16::from_le_bytes(len)) + 1;
-    let header = FrameHeader { sole: true, ..FrameHeader::new(Kind::Coded(model), 0, len, payload.len(), 0) };
+    let header = FrameHeader {
+        sole: true,
+        ..FrameHeader::new(Kind::Coded(model), 0, len, payload.len(), 0)
+    };
     Some(samples::forge(&[(header, payload)]).into())
 }
 
 pub fn decode_as(model: Model, input: &[u8]) {
-    let Some(archive) = archive(model, input) else { return };
+    let Some(archive) = archive(model, input) else {
+        return;
+    };
     on_every_kernel(|kernel| {
-        anscomp::decompress_with(&archive, &with_kernel(Options::new(), kernel)).map_err(|error| error.to_string())
+        anscomp::decompress_with(&archive, &with_kernel(Options::new(), kernel))
+            .map_err(|error| error.to_string())
     })
     .ok();
 }
 
 /// A first byte picks the model. A payload with two faults may get either verdict, so errors are not told apart.
 pub fn compare_decoders(input: &[u8]) {
-    let Some((&model, input)) = input.split_first() else { return };
-    let Some(archive) = archive(MODELS[usize::from(model) % MODELS.len()], input) else { return };
+    let Some((&model, input)) = input.split_first() else {
+        return;
+    };
+    let Some(archive) = archive(MODELS[usize::from(model) % MODELS.len()], input) else {
+        return;
+    };
     let (ours, second) = (anscomp::decompress(&archive), reference::decode(&archive));
-    assert!(ours.as_ref().ok() == second.as_ref().ok(), "{:?} against {:?}", ours.err(), second.err());
+    assert!(
+        ours.as_ref().ok() == second.as_ref().ok(),
+        "{:?} against {:?}",
+        ours.err(),
+        second.err()
+    );
 }

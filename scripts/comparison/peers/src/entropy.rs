@@ -19,7 +19,10 @@ pub struct Scratch {
 
 impl Default for Scratch {
     fn default() -> Self {
-        Self { table: vec![0; SCRATCH_BYTES / 8], work: vec![0; SCRATCH_BYTES / 8] }
+        Self {
+            table: vec![0; SCRATCH_BYTES / 8],
+            work: vec![0; SCRATCH_BYTES / 8],
+        }
     }
 }
 
@@ -40,10 +43,21 @@ impl Peer for Fse {
 
     fn encode(&mut self, block: &[u8], out: &mut [u8]) -> Option<usize> {
         let (mut counts, mut slots, mut last) = ([0; 256], [0; 256], 255);
-        let (table, work, n) = (self.0.table.as_mut_ptr(), self.0.work.as_mut_ptr(), block.len());
+        let (table, work, n) = (
+            self.0.table.as_mut_ptr(),
+            self.0.work.as_mut_ptr(),
+            block.len(),
+        );
         // SAFETY: every buffer is live and at least as large as the length passed with it.
         unsafe {
-            let top = HIST_count_wksp(counts.as_mut_ptr(), &mut last, block.as_ptr(), n, work, SCRATCH_BYTES);
+            let top = HIST_count_wksp(
+                counts.as_mut_ptr(),
+                &mut last,
+                block.as_ptr(),
+                n,
+                work,
+                SCRATCH_BYTES,
+            );
             if checked(top) == n {
                 out[0] = block[0];
                 return Some(1);
@@ -52,11 +66,37 @@ impl Peer for Fse {
                 return None;
             }
             let log = FSE_optimalTableLog(TABLE_LOG, n, last);
-            checked(FSE_normalizeCount(slots.as_mut_ptr(), log, counts.as_ptr(), n, last, (n >= 2048).into()));
-            let head = checked(FSE_writeNCount(out.as_mut_ptr(), out.len(), slots.as_ptr(), last, log));
-            checked(FSE_buildCTable_wksp(table, slots.as_ptr(), last, log, work, SCRATCH_BYTES));
+            checked(FSE_normalizeCount(
+                slots.as_mut_ptr(),
+                log,
+                counts.as_ptr(),
+                n,
+                last,
+                (n >= 2048).into(),
+            ));
+            let head = checked(FSE_writeNCount(
+                out.as_mut_ptr(),
+                out.len(),
+                slots.as_ptr(),
+                last,
+                log,
+            ));
+            checked(FSE_buildCTable_wksp(
+                table,
+                slots.as_ptr(),
+                last,
+                log,
+                work,
+                SCRATCH_BYTES,
+            ));
             let rest = &mut out[head..];
-            let body = checked(FSE_compress_usingCTable(rest.as_mut_ptr(), rest.len(), block.as_ptr(), n, table));
+            let body = checked(FSE_compress_usingCTable(
+                rest.as_mut_ptr(),
+                rest.len(),
+                block.as_ptr(),
+                n,
+                table,
+            ));
             (body > 0).then_some(head + body)
         }
     }
@@ -153,7 +193,13 @@ unsafe extern "C" {
         last: c_uint,
         low_prob: c_uint,
     ) -> usize;
-    fn FSE_writeNCount(dst: *mut u8, room: usize, slots: *const i16, last: c_uint, log: c_uint) -> usize;
+    fn FSE_writeNCount(
+        dst: *mut u8,
+        room: usize,
+        slots: *const i16,
+        last: c_uint,
+        log: c_uint,
+    ) -> usize;
     fn FSE_buildCTable_wksp(
         table: *mut u64,
         slots: *const i16,
@@ -162,7 +208,13 @@ unsafe extern "C" {
         work: *mut u64,
         work_bytes: usize,
     ) -> usize;
-    fn FSE_compress_usingCTable(dst: *mut u8, room: usize, src: *const u8, n: usize, table: *const u64) -> usize;
+    fn FSE_compress_usingCTable(
+        dst: *mut u8,
+        room: usize,
+        src: *const u8,
+        n: usize,
+        table: *const u64,
+    ) -> usize;
     fn FSE_decompress_wksp_bmi2(
         dst: *mut u8,
         room: usize,

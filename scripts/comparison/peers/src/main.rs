@@ -41,10 +41,16 @@ fn by_name(name: &str) -> Option<Box<dyn Peer>> {
         #[cfg(feature = "pivco")]
         "pivco" => Box::new(pivco::PivCo::new()),
         #[cfg(feature = "rans")]
-        "rans0" | "rans1" => Box::new(rans::Rans { order: (name == "rans1").into() }),
+        "rans0" | "rans1" => Box::new(rans::Rans {
+            order: (name == "rans1").into(),
+        }),
         #[cfg(feature = "xz")]
-        _ if name.starts_with("xz") => Box::new(xz::Xz { level: name[2..].parse().ok()? }),
-        _ => Box::new(zstandard::Zstd::new(name.strip_prefix("zstd")?.parse().ok()?)),
+        _ if name.starts_with("xz") => Box::new(xz::Xz {
+            level: name[2..].parse().ok()?,
+        }),
+        _ => Box::new(zstandard::Zstd::new(
+            name.strip_prefix("zstd")?.parse().ok()?,
+        )),
     })
 }
 
@@ -63,14 +69,19 @@ fn measure(peer: &mut dyn Peer, input: &[u8]) {
     let is_bare = peer.block_len().is_some();
     let block_len = peer.block_len().unwrap_or(input.len());
     // Ones, so that the pages are there before the clock starts.
-    let (mut coded, mut output) = (vec![1; input.len() + input.len() / 8 + (4 << 20)], vec![1; input.len()]);
+    let (mut coded, mut output) = (
+        vec![1; input.len() + input.len() / 8 + (4 << 20)],
+        vec![1; input.len()],
+    );
     // Where each block lies in `coded`, and whether it is stored.
     let mut blocks = Vec::new();
     let encode = best_seconds(|| {
         blocks.clear();
         let mut at = 0;
         for block in input.chunks(block_len) {
-            let len = peer.encode(block, &mut coded[at..]).filter(|&len| !is_bare || len < block.len());
+            let len = peer
+                .encode(block, &mut coded[at..])
+                .filter(|&len| !is_bare || len < block.len());
             let span = at..at + len.unwrap_or(block.len());
             if len.is_none() {
                 coded[span.clone()].copy_from_slice(block);
@@ -82,14 +93,23 @@ fn measure(peer: &mut dyn Peer, input: &[u8]) {
     let decode = best_seconds(|| {
         for (out, (span, is_stored)) in output.chunks_mut(block_len).zip(&blocks) {
             let coded = &coded[span.clone()];
-            if *is_stored { out.copy_from_slice(coded) } else { peer.decode(coded, out) }
+            if *is_stored {
+                out.copy_from_slice(coded)
+            } else {
+                peer.decode(coded, out)
+            }
         }
     });
     assert!(output == input, "the round trip changed the bytes");
 
     let header_len = if is_bare { BLOCK_HEADER_BYTES } else { 0 };
-    let (input_bytes, output_bytes) =
-        (input.len(), blocks.iter().map(|(span, _)| header_len + span.len()).sum::<usize>());
+    let (input_bytes, output_bytes) = (
+        input.len(),
+        blocks
+            .iter()
+            .map(|(span, _)| header_len + span.len())
+            .sum::<usize>(),
+    );
     let [encode, decode] = [encode, decode].map(|seconds| input_bytes as f64 / 1e6 / seconds);
     let sizes = format!(r#""input_bytes":{input_bytes},"output_bytes":{output_bytes}"#);
     println!(r#"{{{sizes},"encode_mb_s":{encode},"decode_mb_s":{decode}}}"#);
@@ -111,7 +131,10 @@ fn versions() -> String {
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     match &std::env::args_os().collect::<Vec<_>>()[1..] {
         [flag] if flag == "--version" => println!("{}", versions()),
-        [name, path] => measure(&mut *name.to_str().and_then(by_name).ok_or("no such peer")?, &std::fs::read(path)?),
+        [name, path] => measure(
+            &mut *name.to_str().and_then(by_name).ok_or("no such peer")?,
+            &std::fs::read(path)?,
+        ),
         _ => return Err("usage: peers NAME FILE".into()),
     }
     Ok(())

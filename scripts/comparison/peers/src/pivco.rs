@@ -6,7 +6,9 @@ use std::ptr::null;
 use openzl_sys as _;
 
 use crate::Peer;
-use crate::entropy::{BLOCK_LEN, BMI2, HIST_count_wksp, SCRATCH_BYTES, Scratch, TABLE_LOG, checked};
+use crate::entropy::{
+    BLOCK_LEN, BMI2, HIST_count_wksp, SCRATCH_BYTES, Scratch, TABLE_LOG, checked,
+};
 
 /// As `Cargo.toml` pins it.
 pub const VERSION: &str = "openzl-sys 0.3.0";
@@ -28,8 +30,16 @@ impl PivCo {
         unsafe {
             let room = ZL_PivCoHuffmanEncode_scratchElements(PASS_BYTES, PASS_BYTES)
                 .max(ZL_PivCoHuffmanDecode_scratchBytes(PASS_BYTES, PASS_BYTES));
-            let (encoder, decoder) = (ZL_PivCoHuffmanEncode_select(null()), ZL_PivCoHuffmanDecode_select(null()));
-            Self { scratch: Scratch::default(), lanes: vec![0; room], encoder, decoder }
+            let (encoder, decoder) = (
+                ZL_PivCoHuffmanEncode_select(null()),
+                ZL_PivCoHuffmanDecode_select(null()),
+            );
+            Self {
+                scratch: Scratch::default(),
+                lanes: vec![0; room],
+                encoder,
+                decoder,
+            }
         }
     }
 }
@@ -41,11 +51,22 @@ impl Peer for PivCo {
 
     fn encode(&mut self, block: &[u8], out: &mut [u8]) -> Option<usize> {
         let (mut counts, mut weights, mut last) = ([0; 256], [0; 256], 255);
-        let (table, work, n) = (self.scratch.table.as_mut_ptr(), self.scratch.work.as_mut_ptr(), block.len());
+        let (table, work, n) = (
+            self.scratch.table.as_mut_ptr(),
+            self.scratch.work.as_mut_ptr(),
+            block.len(),
+        );
         let (room, lanes) = (self.lanes.len(), self.lanes.as_mut_ptr());
         // SAFETY: every buffer is live and at least as large as the length passed with it.
         unsafe {
-            let top = HIST_count_wksp(counts.as_mut_ptr(), &mut last, block.as_ptr(), n, work, SCRATCH_BYTES);
+            let top = HIST_count_wksp(
+                counts.as_mut_ptr(),
+                &mut last,
+                block.as_ptr(),
+                n,
+                work,
+                SCRATCH_BYTES,
+            );
             if checked(top) == n {
                 out[0] = block[0];
                 return Some(1);
@@ -53,14 +74,31 @@ impl Peer for PivCo {
             if top <= (n >> 7) + 4 {
                 return None;
             }
-            let log =
-                checked(HUF_buildCTable_wksp(table, counts.as_ptr(), last, TABLE_LOG, work, SCRATCH_BYTES)) as c_uint;
-            let head =
-                checked(HUF_writeCTable_wksp(out.as_mut_ptr(), out.len(), table, last, log, work, SCRATCH_BYTES));
+            let log = checked(HUF_buildCTable_wksp(
+                table,
+                counts.as_ptr(),
+                last,
+                TABLE_LOG,
+                work,
+                SCRATCH_BYTES,
+            )) as c_uint;
+            let head = checked(HUF_writeCTable_wksp(
+                out.as_mut_ptr(),
+                out.len(),
+                table,
+                last,
+                log,
+                work,
+                SCRATCH_BYTES,
+            ));
             for symbol in (0..=last).filter(|&symbol| counts[symbol as usize] > 0) {
                 weights[symbol as usize] = (log + 1 - HUF_getNbBitsFromCTable(table, symbol)) as u8;
             }
-            let (dst, left, symbols) = (out[head..].as_mut_ptr(), out.len() - head, last as usize + 1);
+            let (dst, left, symbols) = (
+                out[head..].as_mut_ptr(),
+                out.len() - head,
+                last as usize + 1,
+            );
             let body = ZL_PivCoHuffman_encode(
                 dst,
                 left,

@@ -35,20 +35,40 @@ impl Peer for Rans {
     fn decode(&mut self, coded: &[u8], out: &mut [u8]) {
         let mut size = out.len() as c_uint;
         // SAFETY: as in `encode`.
-        let end =
-            unsafe { rans_uncompress_to_4x16(coded.as_ptr(), coded.len() as c_uint, out.as_mut_ptr(), &mut size) };
+        let end = unsafe {
+            rans_uncompress_to_4x16(
+                coded.as_ptr(),
+                coded.len() as c_uint,
+                out.as_mut_ptr(),
+                &mut size,
+            )
+        };
         assert!(!end.is_null());
     }
 }
 
 pub fn version() -> String {
     // SAFETY: it returns a static C string.
-    format!("htscodecs {}", unsafe { CStr::from_ptr(htscodecs_version()) }.to_string_lossy())
+    format!(
+        "htscodecs {}",
+        unsafe { CStr::from_ptr(htscodecs_version()) }.to_string_lossy()
+    )
 }
 
 #[link(name = "htscodecs")]
 unsafe extern "C" {
     fn htscodecs_version() -> *const c_char;
-    fn rans_compress_to_4x16(src: *const u8, n: c_uint, dst: *mut u8, size: *mut c_uint, order: c_int) -> *mut u8;
-    fn rans_uncompress_to_4x16(src: *const u8, n: c_uint, dst: *mut u8, size: *mut c_uint) -> *mut u8;
+    fn rans_compress_to_4x16(
+        src: *const u8,
+        n: c_uint,
+        dst: *mut u8,
+        size: *mut c_uint,
+        order: c_int,
+    ) -> *mut u8;
+    fn rans_uncompress_to_4x16(
+        src: *const u8,
+        n: c_uint,
+        dst: *mut u8,
+        size: *mut c_uint,
+    ) -> *mut u8;
 }

@@ -21,7 +21,16 @@ impl Peer for Xz {
         let (src, dst, mut written) = (block.as_ptr(), out.as_mut_ptr(), 0);
         // SAFETY: both buffers are live and as large as stated, and null asks for the usual allocator.
         let status = unsafe {
-            lzma_easy_buffer_encode(self.level, CRC64, null(), src, block.len(), dst, &mut written, out.len())
+            lzma_easy_buffer_encode(
+                self.level,
+                CRC64,
+                null(),
+                src,
+                block.len(),
+                dst,
+                &mut written,
+                out.len(),
+            )
         };
         assert_eq!(status, OK);
         Some(written)
@@ -31,7 +40,17 @@ impl Peer for Xz {
         let (src, dst, mut memory) = (coded.as_ptr(), out.as_mut_ptr(), u64::MAX);
         // SAFETY: as in `encode`.
         let status = unsafe {
-            lzma_stream_buffer_decode(&mut memory, 0, null(), src, &mut 0, coded.len(), dst, &mut 0, out.len())
+            lzma_stream_buffer_decode(
+                &mut memory,
+                0,
+                null(),
+                src,
+                &mut 0,
+                coded.len(),
+                dst,
+                &mut 0,
+                out.len(),
+            )
         };
         assert_eq!(status, OK);
     }
@@ -39,7 +58,10 @@ impl Peer for Xz {
 
 pub fn version() -> String {
     // SAFETY: it returns a static C string.
-    format!("liblzma {}", unsafe { CStr::from_ptr(lzma_version_string()) }.to_string_lossy())
+    format!(
+        "liblzma {}",
+        unsafe { CStr::from_ptr(lzma_version_string()) }.to_string_lossy()
+    )
 }
 
 #[link(name = "lzma")]

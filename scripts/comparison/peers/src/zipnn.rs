@@ -17,7 +17,10 @@ pub struct ZipNn<const N: usize> {
 
 impl<const N: usize> ZipNn<N> {
     pub fn new() -> Self {
-        Self { huff0: Huff0::default(), planes: array::from_fn(|_| vec![0; CHUNK_BYTES / N]) }
+        Self {
+            huff0: Huff0::default(),
+            planes: array::from_fn(|_| vec![0; CHUNK_BYTES / N]),
+        }
     }
 }
 
@@ -32,7 +35,11 @@ impl<const N: usize> Peer for ZipNn<N> {
         split(values, self.planes.each_mut().map(Vec::as_mut_slice));
         for plane in &self.planes {
             let (head, body) = out[at..].split_at_mut(SIZE_BYTES);
-            let size = self.huff0.encode(&plane[..n], body).filter(|size| size * 100 <= n * 95).unwrap_or(n);
+            let size = self
+                .huff0
+                .encode(&plane[..n], body)
+                .filter(|size| size * 100 <= n * 95)
+                .unwrap_or(n);
             if size == n {
                 body[..n].copy_from_slice(&plane[..n]);
             }

@@ -2,7 +2,10 @@
 
 use crate::Peer;
 
-pub struct Zstd(zstd::bulk::Compressor<'static>, zstd::bulk::Decompressor<'static>);
+pub struct Zstd(
+    zstd::bulk::Compressor<'static>,
+    zstd::bulk::Decompressor<'static>,
+);
 
 impl Zstd {
     pub fn new(level: i32) -> Self {

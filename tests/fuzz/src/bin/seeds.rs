@@ -24,36 +24,71 @@ fn main() {
     for seed in 0..SEEDS {
         for (target, input) in inputs(&mut Rng::with_seed(seed), seed) {
             fs::create_dir_all(corpus.join(target)).unwrap();
-            fs::write(corpus.join(target).join(format!("seed-{seed}-{:08x}", crc32fast::hash(&input))), input).unwrap();
+            fs::write(
+                corpus
+                    .join(target)
+                    .join(format!("seed-{seed}-{:08x}", crc32fast::hash(&input))),
+                input,
+            )
+            .unwrap();
         }
     }
 }
 
 fn inputs(rng: &mut Rng, seed: u64) -> Vec<(&'static str, Vec<u8>)> {
-    let len = if seed.is_multiple_of(5) { 5000 } else { 1 + any_size(rng, 6000) };
-    let content = if rng.bool() { samples::mixed(len, seed) } else { any_bytes(rng, len) };
+    let len = if seed.is_multiple_of(5) {
+        5000
+    } else {
+        1 + any_size(rng, 6000)
+    };
+    let content = if rng.bool() {
+        samples::mixed(len, seed)
+    } else {
+        any_bytes(rng, len)
+    };
     let options = Options::new().level(rng.u8(1..=9)).frame_size(1000);
     // One seed in ten asks for the longest content, at a fast level.
-    let settings =
-        if seed.is_multiple_of(10) { vec![rng.u8(..3), rng.u8(..), 0, 255] } else { samples::noise(4, seed) };
+    let settings = if seed.is_multiple_of(10) {
+        vec![rng.u8(..3), rng.u8(..), 0, 255]
+    } else {
+        samples::noise(4, seed)
+    };
     let to_encode = [settings, content.clone()].concat();
     let mut inputs = vec![
         ("archive", archive::any(rng).file),
-        ("archive", anscomp::compress_with(&content, &options).unwrap()),
+        (
+            "archive",
+            anscomp::compress_with(&content, &options).unwrap(),
+        ),
         ("kernels", to_encode.clone()),
         ("round_trip", to_encode),
         ("weights", WEIGHTS[seed as usize % WEIGHTS.len()].into()),
     ];
-    for target in ["header_pvq", "header_buckets", "header_tree", "header_history"] {
+    for target in [
+        "header_pvq",
+        "header_buckets",
+        "header_tree",
+        "header_history",
+    ] {
         inputs.push((target, samples::noise(len.min(2000), seed)));
     }
 
     let layouts = planes::layouts(rng);
     let layout = rng.choice(layouts).unwrap();
-    let frames = [Frame::any_plain(rng, len), planes::frame(rng, layout, len), lz::Draft::any(rng, len).frame(rng)];
-    for ((model, target), frame) in (0..).zip(["model_plain", "model_planes", "model_lz"]).zip(frames) {
+    let frames = [
+        Frame::any_plain(rng, len),
+        planes::frame(rng, layout, len),
+        lz::Draft::any(rng, len).frame(rng),
+    ];
+    for ((model, target), frame) in (0..)
+        .zip(["model_plain", "model_planes", "model_lz"])
+        .zip(frames)
+    {
         let input = payload::input(frame.content.len(), &frame.payload);
-        inputs.extend([("second_decoder", [&[model], &input[..]].concat()), (target, input)]);
+        inputs.extend([
+            ("second_decoder", [&[model], &input[..]].concat()),
+            (target, input),
+        ]);
     }
     inputs
 }

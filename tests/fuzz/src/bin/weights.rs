@@ -11,7 +11,11 @@ const MAX_SYMBOLS: usize = 100;
 libfuzzer_sys::fuzz_target!(|input: &[u8]| match weights::parse_weights(input) {
     Ok(weights::Weights { values, .. }) => {
         assert!((1..=MAX_SYMBOLS).contains(&values.len()));
-        assert!(values.iter().all(|value| value.is_finite() && *value >= 0.0));
+        assert!(
+            values
+                .iter()
+                .all(|value| value.is_finite() && *value >= 0.0)
+        );
     }
     Err(error) => assert_eq!(error.to_string().lines().count(), 1),
 });
