@@ -20,31 +20,25 @@
 //! channels), `channel` (blocks), `header` (their probabilities), `tans` (tables) and `kernel` (inner loops). The small
 //! modules `bits`, `buffers`, `cost`, `fault` and `settings` serve them all.
 
+mod api;
 mod archive;
-mod bits;
-mod buffers;
-mod channel;
-mod cost;
-mod fault;
-#[cfg(fuzzing)]
-pub mod fuzzing;
-mod header;
+mod entropy;
 mod kernel;
 #[cfg(feature = "cli")]
 mod lab;
-mod latch;
 mod model;
-pub mod read;
-mod settings;
-mod tans;
-#[cfg(test)]
-mod testing;
-#[doc(hidden)]
-pub mod unstable;
-pub mod write;
+mod plan;
+mod support;
 
+#[cfg(fuzzing)]
+pub use api::fuzzing;
+#[doc(hidden)]
+pub use api::unstable;
+pub use api::{read, write};
 pub use archive::{Compressor, Decompressor, Error, Options};
-pub use settings::{Header, Model, Spread};
+pub use entropy::header::Header;
+pub use entropy::tans::Spread;
+pub use model::Model;
 
 /// The archive of `input`, at the default level.
 #[must_use]

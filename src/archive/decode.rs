@@ -2,8 +2,8 @@
 
 use super::frame::{FrameHeader, Kind};
 use super::{Buffer, Options, mask};
-use crate::fault::{Fault, ensure};
 use crate::model;
+use crate::support::fault::{Fault, ensure};
 
 /// Decodes frames, in any order. It keeps only scratch memory from one to the next.
 pub struct FrameDecoder {

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::fault::Fault;
+use crate::support::fault::Fault;
 
 /// Why compressing or decompressing failed. Each `at` counts bytes from the start of the compressed input.
 #[derive(Debug, thiserror::Error)]

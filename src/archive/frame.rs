@@ -1,8 +1,8 @@
 //! The bytes of an archive's header and of a frame's.
 
-use crate::fault::{Fault, ensure};
 use crate::model::MAX_FRAME_LEN;
-use crate::settings::Model;
+use crate::model::Model;
+use crate::support::fault::{Fault, ensure};
 
 /// The first bytes of every archive. The high bit keeps it from passing as text.
 pub const MAGIC: [u8; 4] = *b"\x89ANS";

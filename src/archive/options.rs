@@ -4,9 +4,12 @@ use std::num::NonZero;
 use std::thread;
 
 use super::Error;
+use crate::entropy::header::Header;
+use crate::entropy::tans::Spread;
 use crate::kernel::Kernel;
+use crate::model::Model;
 use crate::model::{self, MAX_FRAME_LEN};
-use crate::settings::{Header, Model, Settings, Spread};
+use crate::plan::Settings;
 
 /// More threads than this could not be fed by one reader.
 const MAX_THREADS: usize = 256;

@@ -6,7 +6,7 @@ use super::buffer::read_fully;
 use super::frame::{ARCHIVE_HEADER, FrameHeader, Kind, MAGIC, MAX_HEADER_LEN, NoHeader};
 use super::source::Source;
 use super::{Buffer, Error, Tally};
-use crate::fault::{Fault, ensure};
+use crate::support::fault::{Fault, ensure};
 
 /// Enough for a few small frames. Long payloads bypass the buffer, and a hop over one reads no more than this.
 const READ_AHEAD: usize = 4096;

@@ -2,8 +2,7 @@
 
 use super::Kernel;
 
-/// How often each byte value occurs.
-pub type Counts = [u32; 256];
+pub use crate::support::cost::Counts;
 
 /// A sparse count takes one byte in this many.
 pub const SPARSENESS: usize = 5;
@@ -154,7 +153,7 @@ impl Kernel {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::Random;
+    use crate::support::testing::Random;
 
     #[test]
     fn counts_every_byte_even_in_long_runs() {

@@ -4,8 +4,8 @@
 //! wrong, so both give the same errors.
 
 use super::Kernel;
-use crate::bits::{BitReader, take_length};
-use crate::fault::{Fault, ensure};
+use crate::support::bits::{BitReader, take_length};
+use crate::support::fault::{Fault, ensure};
 use std::hint::select_unpredictable;
 
 /// The shortest match. A length's byte is counted from it.

@@ -5,7 +5,7 @@
 //! length, and lets the next move overwrite the excess.
 
 use super::copy::{Cursor, LONG, MIN_MATCH, REPEATS, SLACK};
-use crate::bits::{padded, take_length};
+use crate::support::bits::{padded, take_length};
 use std::arch::x86_64::*;
 
 /// The tokens in a vector.

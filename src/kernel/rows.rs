@@ -130,8 +130,8 @@ impl Kernel {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::buffers::zeroed;
-    use crate::testing::Random;
+    use crate::support::buffers::zeroed;
+    use crate::support::testing::Random;
 
     /// Arbitrary entries: the kernels must agree even on tables that no spread gives.
     #[test]

@@ -9,12 +9,13 @@ use super::distribution::{Distribution, entropy};
 use super::evaluate::evaluate;
 use super::quantize::precise;
 use super::report::{KeyCost, as_map};
-use crate::header::range::Price;
-use crate::header::{self, Choice, HeaderCoder};
+use crate::entropy::header::Header;
+use crate::entropy::header::range::Price;
+use crate::entropy::header::{self, Choice, HeaderCoder};
+use crate::entropy::tans::Spread;
+use crate::entropy::tans::{Layout, STATES};
 use crate::kernel::Kernel;
 use crate::model::MAX_FRAME_LEN;
-use crate::settings::{Header, Spread};
-use crate::tans::{Layout, STATES};
 
 /// `Header::History` is missing, as it needs an earlier table.
 const HEADERS: [Header; 3] = [Header::Pvq, Header::Buckets, Header::Tree];

@@ -6,7 +6,8 @@ use super::planes::{Records, Transform};
 use super::sample::{FEW_LETTERS, PERIOD, Sample};
 use super::{cut, lz};
 use crate::kernel::Kernel;
-use crate::settings::{Model, Settings};
+use crate::model::Model;
+use crate::plan::Settings;
 
 /// Records are looked for afresh in each stretch of about this length, in case another file of the same kind has begun.
 const RECORDS_SPAN: usize = 1 << 20;

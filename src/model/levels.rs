@@ -1,7 +1,7 @@
 //! What each level spends its time on.
 
 use super::lz::{Parse, lazy, optimal};
-use crate::channel::{Contexts, Effort};
+use crate::entropy::channel::{Contexts, Effort};
 
 pub struct Level {
     /// The length of the pieces in which the encoder takes its input, unless the user sets one.

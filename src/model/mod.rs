@@ -3,18 +3,21 @@
 mod choose;
 mod cut;
 mod levels;
+mod list;
 mod lz;
 mod planes;
 mod sample;
 mod sections;
 
-use crate::channel::{self, Check, Contexts, Effort};
-use crate::fault::Fault;
+use crate::entropy::channel::{self, Check, Contexts, Effort};
+use crate::entropy::header::Header;
 use crate::kernel::Kernel;
-use crate::settings::{Header, Model, Settings};
+use crate::plan::Settings;
+use crate::support::fault::Fault;
 use choose::Chooser;
 pub use choose::Part;
 use levels::Level;
+pub use list::Model;
 use lz::Parse;
 use sections::Channels;
 

@@ -1,9 +1,9 @@
 //! A few short runs that stand for a stretch of bytes.
 
-use crate::channel::{context_gain, sampled_entropy};
-use crate::cost::float;
+use crate::entropy::channel::{context_gain, sampled_entropy};
 use crate::kernel::Kernel;
 use crate::kernel::bytes::Counts;
+use crate::support::cost::float;
 
 /// Runs start and end at multiples of this, which every record width that is looked for divides.
 pub const PERIOD: usize = 24;

@@ -1,9 +1,9 @@
 //! The sections of a payload. Each but the last starts with its length.
 
-use crate::bits::{put_length, take, take_length};
-use crate::channel::{self, Check, Effort};
-use crate::fault::Fault;
+use crate::entropy::channel::{self, Check, Effort};
 use crate::kernel::Kernel;
+use crate::support::bits::{put_length, take, take_length};
+use crate::support::fault::Fault;
 
 /// Appends a frame's channels, in order.
 pub struct Channels<'a> {

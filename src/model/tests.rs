@@ -1,5 +1,5 @@
 use super::*;
-use crate::testing::Random;
+use crate::support::testing::Random;
 
 fn at_level(level: u8) -> Settings {
     Settings {

@@ -15,12 +15,12 @@ fn the_labs_quantizer_and_spreads_agree_with_the_codecs() {
             .iter_mut()
             .zip(&p)
             .for_each(|(weight, p)| *weight = 1 + (p * 1e6) as u32);
-        let table = crate::tans::Distribution::new(&weights);
+        let table = crate::entropy::tans::Distribution::new(&weights);
         let seen = normalised(&table.units().map(f64::from));
         let slots = quantize::precise(&seen, 2048, 1);
         let moved: u32 = slots
             .iter()
-            .zip(crate::tans::quantize(&table))
+            .zip(crate::entropy::tans::quantize(&table))
             .map(|(&lab, own)| lab.abs_diff(own))
             .sum();
         assert!(

@@ -2,8 +2,8 @@
 
 use super::matching::{END_MARGIN, common_len, common_len_before, mix, word_at};
 use super::sequences::{Match, Sequences};
-use crate::buffers::cleared;
 use crate::kernel::Kernel;
+use crate::support::buffers::cleared;
 
 const BATCH: usize = 256;
 /// After each stretch of this many bytes without a match, the parser steps one byte further.

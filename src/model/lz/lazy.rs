@@ -4,8 +4,8 @@ use super::matching::{
     END_MARGIN, TAG_BITS, TAG_MASK, common_len, common_len_before, hash, word_at,
 };
 use super::sequences::{Match, Sequences, classify};
-use crate::buffers::cleared;
 use crate::kernel::Kernel;
+use crate::support::buffers::cleared;
 
 /// After each stretch of this many bytes without a match, the parser steps one byte further.
 const PATIENCE: usize = 512;

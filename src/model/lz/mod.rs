@@ -13,12 +13,12 @@ mod tree;
 
 use super::sample::FEW_LETTERS;
 use super::sections::{self, Channels};
-use crate::bits::{put_length, take_length};
-use crate::buffers::scratch;
-use crate::channel::{self, Check, Effort};
-use crate::fault::{Fault, ensure};
+use crate::entropy::channel::{self, Check, Effort};
 use crate::kernel::Kernel;
 use crate::kernel::copy::{MIN_MATCH, SLACK, Streams};
+use crate::support::bits::{put_length, take_length};
+use crate::support::buffers::scratch;
+use crate::support::fault::{Fault, ensure};
 use sequences::Sequences;
 
 /// How matches are looked for.

@@ -1,9 +1,9 @@
 //! What literals and matches cost under the tables that the parse so far would get.
 
 use super::sequences::{Match, after_offset, classify_after};
-use crate::cost::{float, log2};
 use crate::kernel::bytes::Counts;
 use crate::kernel::copy::{HAS_LITERALS, LONG, MIN_MATCH, REPEATS};
+use crate::support::cost::{float, log2};
 
 /// Prices are in these parts of a bit.
 pub const BIT: u32 = 32;

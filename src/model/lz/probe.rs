@@ -2,9 +2,9 @@
 
 use super::matching::{common_len, hash, word_at};
 use super::{Encoder, Parse};
-use crate::buffers::cleared;
 use crate::kernel::Kernel;
 use crate::model::sample::rate;
+use crate::support::buffers::cleared;
 
 /// One window is parsed for each stretch of this length.
 const STRETCH: usize = 1 << 19;

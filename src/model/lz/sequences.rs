@@ -1,8 +1,8 @@
 //! What a parser finds, as the streams that the format stores.
 
-use crate::bits::put_length;
-use crate::buffers::scratch;
 use crate::kernel::copy::{FIRST_OFFSETS, HAS_LITERALS, LONG, MIN_MATCH, REPEATS, Streams};
+use crate::support::bits::put_length;
+use crate::support::buffers::scratch;
 use std::hint::select_unpredictable;
 
 /// The class of an offset that is not a repeat, its number of extra bits, and their value.

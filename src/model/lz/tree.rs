@@ -4,8 +4,8 @@
 //! search for a new position passes the nearest match of each length, and rebuilds the tree with it as the root.
 
 use super::matching::{common_len, hash, word_at};
-use crate::buffers::{cleared, scratch};
 use crate::kernel::prefetch;
+use crate::support::buffers::{cleared, scratch};
 
 const NEAR_BITS: u32 = 16;
 

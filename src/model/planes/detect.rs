@@ -5,7 +5,7 @@
 
 use super::records::{MAX_ORDER, MAX_WIDTH};
 use super::{Records, Transform, transform};
-use crate::channel::context_gain;
+use crate::entropy::channel::context_gain;
 use crate::model::sample::{PERIOD, Sample, rate};
 
 /// The widths that are looked for. Six bytes hold stereo samples of 24 bits, or pixels of 48.

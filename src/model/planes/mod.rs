@@ -5,11 +5,11 @@ mod records;
 mod transform;
 
 use super::sections::{self, Channels};
-use crate::bits::take;
-use crate::buffers::scratch;
-use crate::channel::{self, Check, Effort};
-use crate::fault::Fault;
+use crate::entropy::channel::{self, Check, Effort};
 use crate::kernel::Kernel;
+use crate::support::bits::take;
+use crate::support::buffers::scratch;
+use crate::support::fault::Fault;
 pub use records::{Records, Transform};
 
 /// Appends the payload. The planes in the mask `noise` are stored without being counted.

@@ -1,7 +1,7 @@
 //! How a frame's bytes are read as records, and what is done to their words.
 
-use crate::bits::take;
-use crate::fault::{Fault, ensure};
+use crate::support::bits::take;
+use crate::support::fault::{Fault, ensure};
 use std::fmt;
 
 /// The most bytes in a record.

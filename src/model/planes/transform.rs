@@ -274,7 +274,7 @@ impl Tile {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::Random;
+    use crate::support::testing::Random;
 
     /// The transforms as the format states them, on whole words.
     fn plainly(records: &Records, bytes: &[u8]) -> Vec<u8> {

@@ -1,0 +1,47 @@
+//! Counting only some of a long channel's bytes, as the fast levels do.
+//!
+//! A table needs a slot for every value that occurs, so a block is then searched for the values that the count missed.
+//! Searching is several times faster than counting.
+
+use crate::kernel::Kernel;
+use crate::kernel::bytes::{ByteSet, Counts, SPARSENESS, is_run};
+use crate::support::cost::{float, present};
+use std::f32::consts::LOG2_E;
+
+/// Fewer bytes than this are always counted in full.
+pub const LEAST_LEN: usize = 1 << 18;
+/// A block is counted again, in full, if its sparse count would add more than this share to its size.
+const MOST_LOSS: f32 = 0.003;
+
+/// About the counts of `bytes`. They have only one value just if the bytes do.
+#[inline(always)]
+pub fn estimated(kernel: Kernel, bytes: &[u8]) -> Counts {
+    let mut counts = kernel.count_sparsely(bytes);
+    if present(&counts) == 1 && !is_run(bytes) {
+        return kernel.count(bytes);
+    }
+    counts
+        .iter_mut()
+        .for_each(|count| *count *= SPARSENESS as u32);
+    counts
+}
+
+/// The bits that a table loses by being made from these estimates.
+#[inline(always)]
+pub fn loss(counts: &Counts) -> f32 {
+    0.5 * LOG2_E * (SPARSENESS - 1) as f32 * float(present(counts))
+}
+
+/// Counts that lack no value of `bytes`, from their estimates and the `bits` that those gave.
+pub fn completed(kernel: Kernel, mut counts: Counts, bits: f32, bytes: &[u8]) -> Counts {
+    if loss(&counts) > MOST_LOSS * bits {
+        return kernel.count(bytes);
+    }
+    let unseen: ByteSet = (0..=255)
+        .filter(|&byte| counts[usize::from(byte)] == 0)
+        .collect();
+    if unseen != ByteSet::default() {
+        kernel.find(&unseen, bytes, |at| counts[usize::from(bytes[at])] += 1);
+    }
+    counts
+}

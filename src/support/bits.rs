@@ -1,0 +1,127 @@
+//! Plain fields of bits and bytes. Bits fill each byte from its lowest up.
+
+use crate::support::fault::{Fault, ensure};
+
+/// The bits that one [`BitReader::peek`] is sure to give.
+pub const PEEK_BITS: u32 = 57;
+
+/// Appends fields of bits to a vector.
+#[derive(Default)]
+pub struct BitWriter {
+    pending: u64,
+    pending_bits: u32,
+}
+
+impl BitWriter {
+    /// Writes `value`, which fits in `bits` bits, at most 32.
+    #[inline]
+    pub fn put(&mut self, value: u32, bits: u32, out: &mut Vec<u8>) {
+        self.pending |= u64::from(value) << self.pending_bits;
+        self.pending_bits += bits;
+        if self.pending_bits >= 32 {
+            out.extend_from_slice(&(self.pending as u32).to_le_bytes());
+            self.pending >>= 32;
+            self.pending_bits -= 32;
+        }
+    }
+
+    /// Pads the last byte with zeros.
+    pub fn finish(self, out: &mut Vec<u8>) {
+        out.extend_from_slice(
+            &self.pending.to_le_bytes()[..self.pending_bits.div_ceil(8) as usize],
+        );
+    }
+}
+
+/// Reads fields of bits. Past the end it reads zeros, which [`Self::finish`] reports.
+#[derive(Clone, Copy)]
+pub struct BitReader<'a> {
+    bytes: &'a [u8],
+    bit_pos: usize,
+}
+
+impl<'a> BitReader<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self::at(bytes, 0)
+    }
+
+    pub fn at(bytes: &'a [u8], bit_pos: usize) -> Self {
+        Self { bytes, bit_pos }
+    }
+
+    pub fn bit_pos(&self) -> usize {
+        self.bit_pos
+    }
+
+    /// The next [`PEEK_BITS`] bits or more.
+    #[inline(always)]
+    pub fn peek(&self) -> u64 {
+        u64::from_le_bytes(padded(self.bytes, self.bit_pos / 8)) >> (self.bit_pos % 8)
+    }
+
+    #[inline(always)]
+    pub fn skip(&mut self, bits: u32) {
+        self.bit_pos += bits as usize;
+    }
+
+    /// Reads up to 32 bits.
+    #[inline(always)]
+    pub fn take(&mut self, bits: u32) -> u32 {
+        let value = self.peek() & ((1 << bits) - 1);
+        self.skip(bits);
+        value as u32
+    }
+
+    /// Checks that the last byte's padding is zero, and gives the bytes after it.
+    pub fn finish(mut self) -> Result<&'a [u8], Fault> {
+        ensure(
+            self.take(self.bit_pos.wrapping_neg() as u32 % 8) == 0,
+            "padding bits are not zero",
+        )?;
+        self.bytes
+            .get(self.bit_pos / 8..)
+            .ok_or(Fault::Corrupt("a stream of bits ends early"))
+    }
+}
+
+/// The `N` bytes at `at`, with zeros for those past the end.
+#[inline(always)]
+pub fn padded<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
+    #[cold]
+    fn near_end<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
+        std::array::from_fn(|byte| bytes.get(at + byte).copied().unwrap_or(0))
+    }
+    bytes
+        .get(at..at + N)
+        .and_then(|all| all.try_into().ok())
+        .unwrap_or_else(|| near_end(bytes, at))
+}
+
+/// Appends a length, seven bits to a byte, lowest first; the top bit says that more follow.
+pub fn put_length(mut value: usize, out: &mut Vec<u8>) {
+    while value >= 128 {
+        out.push(value as u8 | 128);
+        value >>= 7;
+    }
+    out.push(value as u8);
+}
+
+/// Takes a length of at most four bytes from the front of `bytes`.
+pub fn take_length(bytes: &mut &[u8]) -> Result<usize, Fault> {
+    let mut value = 0;
+    for shift in [0, 7, 14, 21] {
+        let byte = take(bytes, 1)?[0];
+        value |= usize::from(byte & 127) << shift;
+        if byte < 128 {
+            return Ok(value);
+        }
+    }
+    Err(Fault::Corrupt("a length has more than four bytes"))
+}
+
+/// Takes `len` bytes from the front of `bytes`.
+pub fn take<'a>(bytes: &mut &'a [u8], len: usize) -> Result<&'a [u8], Fault> {
+    bytes.split_off(..len).ok_or(Fault::Corrupt(
+        "a section runs past the end of its frame or channel",
+    ))
+}
