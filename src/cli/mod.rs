@@ -1,37 +1,23 @@
 //! The command line: the only layer that knows of paths, messages and exit codes.
 //!
-//! [`args`] holds what was typed and [`tuning`] what it means to the library. Each command has a file. `c`, `d` and
-//! `t` share [`transfer`], which takes each of the [`files`] from an [`input`] to an [`output`].
+//! [`args`] holds what was typed and what it means, and [`commands`] has a file for each command.
+//! `c` and `d` share [`transfer`], which takes each input to its output.
 
-mod analyze;
 mod args;
-mod bench;
-mod compress;
-mod console;
-mod decompress;
-mod files;
-mod help;
-mod input;
-mod level;
-mod list;
-mod manual;
-mod mapped;
-mod memory;
+mod commands;
+mod io;
 mod os;
-mod output;
-mod progress;
-mod signals;
-mod sizes;
-mod sparse;
 mod transfer;
-mod tuning;
+mod ui;
 
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
 
 use self::args::{Cli, Command, Filter};
-use self::console::Console;
+use self::commands::{analyze, bench, compress, decompress, list, manual};
+use self::os::signals;
+use self::ui::console::{self, Console};
 
 /// Runs the command that the process was given. Its status is a failure if any error was printed.
 pub fn main() -> ExitCode {

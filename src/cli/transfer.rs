@@ -8,13 +8,13 @@ use std::path::{Path, PathBuf};
 use anscomp::Error;
 use anyhow::{Context, Result, anyhow, ensure};
 
-use super::args::{Destination, Sources, Verbosity};
-use super::console::{self, Console};
-use super::files::{self, EXTENSION, Entry};
-use super::input::{Input, identity};
-use super::output::{self, Output, Target};
-use super::progress::Progress;
-use super::sizes;
+use crate::cli::args::{Destination, Sources, Verbosity};
+use crate::cli::io::files::{self, EXTENSION, Entry};
+use crate::cli::io::input::{Input, identity};
+use crate::cli::io::output::{self, Output, Target};
+use crate::cli::ui::console::{self, Console};
+use crate::cli::ui::progress::Progress;
+use crate::cli::ui::sizes;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Direction {

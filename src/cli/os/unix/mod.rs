@@ -1,6 +1,10 @@
 //! What the standard library leaves undone about descriptors, and the machine's memory.
 #![allow(unsafe_code)]
 
+pub mod mapped;
+pub mod memory;
+pub mod signals;
+
 use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, IntoRawFd};

@@ -113,6 +113,6 @@ extern "C" fn replace_window(signal: c_int, info: *mut libc::siginfo_t, _: *mut 
     if replaced {
         FAULTED.store(true, Ordering::SeqCst)
     } else {
-        super::signals::clean_up_and_die(signal)
+        crate::cli::os::signals::clean_up_and_die(signal)
     }
 }

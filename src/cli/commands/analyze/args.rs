@@ -6,7 +6,7 @@ use anscomp::unstable::lab::{MAX_STATES, Quantizer, Request, Spread};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
-use crate::cli::sizes;
+use crate::cli::ui::sizes;
 
 const MAX_LENGTH: u64 = 1 << 50;
 const MAX_SWAPS: u64 = 1_000_000_000;

@@ -1,5 +1,9 @@
 //! What the user can type. The doc comments here are the help text.
 
+pub mod help;
+mod level;
+pub mod tuning;
+
 use std::ffi::OsString;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -10,8 +14,9 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::error::{ContextKind, ErrorKind};
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use super::level::{self, Level};
-use super::{console, help, sizes, tuning};
+use self::level::Level;
+use crate::cli::ui::console;
+use crate::cli::ui::sizes;
 
 /// A fast block compressor built on tabled asymmetric numeral systems (tANS)
 #[derive(Parser)]
@@ -47,7 +52,7 @@ pub enum Command {
     #[command(help_template = help::bench())]
     Bench(Bench),
     /// Show what each header, quantizer, spread and coder costs
-    Analyze(super::analyze::Analyze),
+    Analyze(crate::cli::commands::analyze::Analyze),
     /// Print a shell's completion script
     #[command(hide = true)]
     Completions {

@@ -7,11 +7,12 @@ use anscomp::{Compressor, Decompressor};
 use anyhow::{Context, Result, ensure};
 use serde_json::json;
 
-use super::args::{Bench, Threads};
-use super::console::{self, Console};
-use super::files::{self, Entry};
-use super::input::Input;
-use super::{sizes, tuning};
+use crate::cli::args::tuning;
+use crate::cli::args::{Bench, Threads};
+use crate::cli::io::files::{self, Entry};
+use crate::cli::io::input::Input;
+use crate::cli::ui::console::{self, Console};
+use crate::cli::ui::sizes;
 
 /// The time in which runs are repeated, for each file and direction.
 const BUDGET: Duration = Duration::from_millis(100);

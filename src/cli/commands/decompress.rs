@@ -7,12 +7,14 @@ use anscomp::unstable::{self, Damage};
 use anyhow::{Context, Result, anyhow};
 use indicatif::ProgressBar;
 
-use super::args::{Decompress, Test};
-use super::console::Console;
-use super::input::Input;
-use super::progress::Progress;
-use super::transfer::{Direction, Transfer};
-use super::{files, sizes, tuning};
+use crate::cli::args::tuning;
+use crate::cli::args::{Decompress, Test};
+use crate::cli::io::files;
+use crate::cli::io::input::Input;
+use crate::cli::transfer::{Direction, Transfer};
+use crate::cli::ui::console::Console;
+use crate::cli::ui::progress::Progress;
+use crate::cli::ui::sizes;
 
 pub fn run(args: &Decompress, console: &Console) -> Result<()> {
     let Decompress {

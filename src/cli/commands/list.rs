@@ -4,11 +4,11 @@ use anscomp::unstable::{self, Description, Frame, Totals};
 use anyhow::{Context, Result};
 use serde_json::{Value, json};
 
-use super::args::List;
-use super::console::{self, Console};
-use super::files::{self, Entry};
-use super::input::Input;
-use super::sizes;
+use crate::cli::args::List;
+use crate::cli::io::files::{self, Entry};
+use crate::cli::io::input::Input;
+use crate::cli::ui::console::{self, Console};
+use crate::cli::ui::sizes;
 
 /// One file's listing. It has frames only with `-v`.
 struct Listing {

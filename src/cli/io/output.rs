@@ -9,10 +9,11 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use rustix::fs::Mode;
 use tempfile::TempPath;
 
-use super::input::{Input, identity};
-use super::os::{self, Blocking};
-use super::signals::RemoveOnSignal;
-use super::{console, sparse};
+use crate::cli::io::input::{Input, identity};
+use crate::cli::io::sparse;
+use crate::cli::os::signals::RemoveOnSignal;
+use crate::cli::os::{self, Blocking};
+use crate::cli::ui::console;
 
 const EXISTS: &str = "already exists; use -f to overwrite it";
 

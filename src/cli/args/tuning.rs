@@ -6,8 +6,9 @@ use anscomp::Options;
 use anscomp::unstable::{self, Kernel};
 use anyhow::{Context, Result};
 
-use super::args::{Coding, Threads};
-use super::{console, memory};
+use crate::cli::args::{Coding, Threads};
+use crate::cli::os::memory;
+use crate::cli::ui::console;
 
 /// The fastest kernel that `ANSCOMP_CPU` allows.
 pub fn kernel() -> Result<Kernel> {

@@ -3,10 +3,10 @@
 use anscomp::Compressor;
 use anyhow::Result;
 
-use super::args::Compress;
-use super::console::Console;
-use super::transfer::{Direction, Transfer};
-use super::tuning;
+use crate::cli::args::Compress;
+use crate::cli::args::tuning;
+use crate::cli::transfer::{Direction, Transfer};
+use crate::cli::ui::console::Console;
 
 pub fn run(args: &Compress, console: &Console) -> Result<()> {
     let Compress {

@@ -9,7 +9,7 @@ use rustix::process::{Resource, getrlimit};
 pub fn limit() -> u64 {
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let limits = [
-        super::os::physical_memory(),
+        crate::cli::os::physical_memory(),
         cgroup_limit(&groups, Path::new("/sys/fs/cgroup")),
         getrlimit(Resource::As).current,
         getrlimit(Resource::Data).current,

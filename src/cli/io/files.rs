@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::anyhow;
 use walkdir::WalkDir;
 
-use super::args::Sources;
-use super::console::{self, Console};
+use crate::cli::args::Sources;
+use crate::cli::ui::console::{self, Console};
 
 /// The extension of archives.
 pub const EXTENSION: &str = "ans";

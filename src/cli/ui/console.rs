@@ -7,7 +7,7 @@ use std::io::{self, Write};
 
 use anyhow::{Context, Result};
 
-use super::os::{self, Blocking};
+use crate::cli::os::{self, Blocking};
 
 /// Prints errors, and remembers for the exit status that it did.
 #[derive(Default)]

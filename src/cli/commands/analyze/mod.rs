@@ -13,9 +13,9 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
 
 pub use self::args::Analyze;
-use super::console;
-use super::files::Entry;
-use super::input::{Input, identity};
+use crate::cli::io::files::Entry;
+use crate::cli::io::input::{Input, identity};
+use crate::cli::ui::console;
 
 /// The longest FILE. It is held in memory, and coded four ways.
 const MAX_FILE_BYTES: usize = 1 << 30;

@@ -4,7 +4,9 @@ use anyhow::Result;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use super::{args, console, help};
+use crate::cli::args;
+use crate::cli::args::help;
+use crate::cli::ui::console;
 
 const DESCRIPTION: &str = r".SH DESCRIPTION
 \fBanscomp c\fR compresses each \fIFILE\fR to \fIFILE\fB.ans\fR, and \fBanscomp d\fR restores it.

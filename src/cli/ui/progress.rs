@@ -5,9 +5,10 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::args::Verbosity;
-use super::input::Input;
-use super::{console, sizes};
+use crate::cli::args::Verbosity;
+use crate::cli::io::input::Input;
+use crate::cli::ui::console;
+use crate::cli::ui::sizes;
 
 /// A shorter file is done before a bar could be read.
 const WORTH_A_BAR: u64 = 1 << 20;

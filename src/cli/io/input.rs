@@ -8,9 +8,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use indicatif::ProgressBar;
 
-use super::files::Entry;
-use super::mapped::Window;
-use super::os::{self, Blocking};
+use crate::cli::io::files::Entry;
+use crate::cli::os::mapped::Window;
+use crate::cli::os::{self, Blocking};
 
 /// A shorter file is read before it could be mapped.
 const WORTH_MAPPING: u64 = 1 << 20;
