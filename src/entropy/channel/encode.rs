@@ -97,10 +97,7 @@ impl Encoder {
         let blocks = self.plan(bytes, survey, lanes, rows, may_escape);
 
         let (mut escaped, mut escapes) = (Vec::new(), Vec::new());
-        for block in blocks
-            .iter()
-            .filter(|block| block.rare != ByteSet::default())
-        {
+        for block in blocks.iter().filter(|block| !block.rare.is_empty()) {
             self.kernel
                 .find(&block.rare, block.bytes, |at| escaped.push(block.bytes[at]));
         }

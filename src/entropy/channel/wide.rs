@@ -8,7 +8,8 @@
 
 use crate::entropy::tans::{ClassMap, DecodeTable, EncodeTable, STATE_BITS, STATES};
 use crate::kernel::Kernel;
-use crate::kernel::rows::{Lanes, MAX_LANES};
+use crate::kernel::bytes::Transposition;
+use crate::kernel::rows::{Lanes, MAX_LANES, encode_room};
 use crate::support::bits::{BitReader, BitWriter, padded};
 use crate::support::fault::{Fault, ensure};
 
@@ -27,7 +28,7 @@ pub struct Encoder<'a> {
 impl<'a> Encoder<'a> {
     /// The room that `rows` rows need. A tile of stripes is coded with one more row above it.
     pub fn room(lanes: usize, rows: usize) -> usize {
-        Kernel::encode_room(lanes * (rows + 1))
+        encode_room(lanes * (rows + 1))
     }
 
     /// Takes what the lanes can carry from the front of `narrow`.
@@ -71,12 +72,14 @@ impl<'a> Encoder<'a> {
             };
             let tile = &mut tile[..(rows + 1) * count];
             tile[..zeros].fill(0);
-            self.kernel.transpose(
-                count,
-                end - first,
-                (&bytes[first..], stripe),
-                (&mut tile[zeros..], count),
-            );
+            let shape = Transposition {
+                rows: count,
+                columns: end - first,
+                from_stride: stripe,
+                to_stride: count,
+            };
+            self.kernel
+                .transpose(shape, &bytes[first..], &mut tile[zeros..]);
             self.start = self.kernel.encode_rows::<true>(
                 table.entries(),
                 &mut self.lanes,
@@ -151,8 +154,13 @@ impl<'a> Decoder<'a> {
         for first in (0..stripe).step_by(TILE_ROWS) {
             let rows = TILE_ROWS.min(stripe - first);
             self.interleaved(table, &mut tile[..rows * count])?;
-            self.kernel
-                .transpose(rows, count, (&tile, count), (&mut out[first..], stripe));
+            let shape = Transposition {
+                rows,
+                columns: count,
+                from_stride: count,
+                to_stride: stripe,
+            };
+            self.kernel.transpose(shape, &tile, &mut out[first..]);
         }
         self.lanes
             .state

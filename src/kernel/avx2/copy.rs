@@ -4,8 +4,10 @@
 //! bytes has one branch, and can ask for each match's source ahead of time. That loop moves a fixed width whatever the
 //! length, and lets the next move overwrite the excess.
 
-use super::copy::{Cursor, LONG, MIN_MATCH, REPEATS, SLACK};
+use crate::kernel::portable;
+use crate::kernel::portable::copy::{Cursor, LONG, MAX_EXTRA_BITS, MIN_MATCH, REPEATS, SLACK};
 use crate::support::bits::{padded, take_length};
+use crate::support::fault::Fault;
 use std::arch::x86_64::*;
 
 /// The tokens in a vector.
@@ -46,9 +48,15 @@ struct Batch {
     len: usize,
 }
 
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+pub fn copy_tokens(cursor: &mut Cursor, out: &mut [u8]) -> Result<(), Fault> {
+    copy_batches(cursor, out);
+    portable::copy_tokens(cursor, out)
+}
+
 /// Copies all but the last few tokens. It stops at the start of a batch in which anything is wrong.
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-pub fn copy(cursor: &mut Cursor, out: &mut [u8]) {
+fn copy_batches(cursor: &mut Cursor, out: &mut [u8]) {
     // Positions then fit in 31 bits, even with one long length too many.
     assert!(out.len() < 1 << 28 && cursor.streams.literals.len() < 1 << 28);
     let mut batch = Batch::new();
@@ -246,11 +254,7 @@ impl Batch {
         next.streams
             .literals
             .split_off(..self.literals[len] as usize)?;
-        (signs(_mm256_cmpgt_epi32(
-            most_bits,
-            all(super::copy::MAX_EXTRA_BITS),
-        )) == 0)
-            .then_some(next)
+        (signs(_mm256_cmpgt_epi32(most_bits, all(MAX_EXTRA_BITS))) == 0).then_some(next)
     }
 
     /// Fills in the offsets of the tokens that repeat one, and gives the latest offsets after the batch.

@@ -3,13 +3,7 @@
 //! A row takes several short passes. The look-ups have their own, which leaves the arithmetic fit for the compiler to
 //! vectorise for any CPU. Few have a shift by a different count in each lane, so that is a multiplication.
 
-use super::rows::{DecodeEntries, EncodeEntries, Lanes, MAX_LANES, ROW_REACH};
-
-/// Kept out of line like the other kernels' copies, so that a caller's frame does not grow by all three.
-#[inline(never)]
-pub fn run<R>(work: impl FnOnce() -> R) -> R {
-    work()
-}
+use super::lanes::{DecodeEntries, EncodeEntries, Lanes, MAX_LANES, Progress, ROW_REACH};
 
 /// Sixteen bits for each lane and one spare, which can also be reached two lanes at a time. Table entries and floats
 /// have 32 bits, and joining those of two neighbours takes far fewer vector instructions than narrowing each.
@@ -70,12 +64,12 @@ fn packed(flags: &[u8]) -> u64 {
 }
 
 /// Decodes rows while a row's reach of `words` is left. Gives the bytes read and written.
-pub fn decode<const LANES: usize>(
+pub fn decode_rows<const LANES: usize>(
     table: &DecodeEntries,
     lanes: &mut Lanes,
     words: &[u8],
     out: &mut [u8],
-) -> (usize, usize) {
+) -> Progress {
     let (mut read, mut written) = (0, 0);
     let ([mut evens, mut odds], mut refills) = ([[0; MAX_LANES / 2]; 2], [0u8; LANES]);
     let [
@@ -139,10 +133,10 @@ pub fn decode<const LANES: usize>(
         (read, written) = (read + 2 * taken, written + LANES);
     }
     (0..LANES).for_each(|lane| lanes.used[lane] = used_powers.get(lane).trailing_zeros() as u16);
-    (read, written)
+    Progress { read, written }
 }
 
-pub fn encode<const LANES: usize, const PAIRS: bool>(
+pub fn encode_rows<const LANES: usize, const PAIRS: bool>(
     table: &EncodeEntries,
     lanes: &mut Lanes,
     rows: &[u8],

@@ -3,19 +3,13 @@
 //! Table look-ups are scalar loads merged under masks: the gather instruction is a third slower on Zen 4 and 5.
 //! Indices therefore wait in memory, and `black_box` stops the compiler from replacing their loads with extracts.
 
-use super::Kernel;
-use super::rows::{DecodeEntries, EncodeEntries, Lanes, ROW_REACH};
+use crate::kernel::portable::lanes::{
+    DecodeEntries, EncodeEntries, Lanes, Progress, ROW_REACH, encode_room,
+};
 use std::arch::asm;
 use std::arch::x86_64::*;
 use std::array;
 use std::hint::black_box;
-
-#[target_feature(
-    enable = "avx512bw,avx512cd,avx512dq,avx512vl,avx512vbmi,avx512vbmi2,bmi1,bmi2,lzcnt,popcnt"
-)]
-pub fn run<R>(work: impl FnOnce() -> R) -> R {
-    work()
-}
 
 #[inline]
 #[target_feature(enable = "avx512bw")]
@@ -77,12 +71,12 @@ fn half<const HALF: u16>([first, second]: [__m512i; 2]) -> __m512i {
 }
 
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,bmi1,bmi2,popcnt")]
-pub fn decode<const LANES: usize>(
+pub fn decode_rows<const LANES: usize>(
     table: &DecodeEntries,
     lanes: &mut Lanes,
     words: &[u8],
     out: &mut [u8],
-) -> (usize, usize) {
+) -> Progress {
     let mut word: [__m512i; 4] = array::from_fn(|group| load(&lanes.word[32 * group..]));
     let mut used: [__m512i; 4] = array::from_fn(|group| load(&lanes.used[32 * group..]));
     let states = black_box(lanes.state.as_mut_ptr());
@@ -121,7 +115,7 @@ pub fn decode<const LANES: usize>(
         store(&mut lanes.word[32 * group..], word[group]);
         store(&mut lanes.used[32 * group..], used[group]);
     }
-    (read, written)
+    Progress { read, written }
 }
 
 /// The entries of 256 symbols as four tables of bytes, which permutes can read without a load for each lane.
@@ -165,13 +159,13 @@ impl SymbolPlanes {
 }
 
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,bmi1,bmi2,popcnt")]
-pub fn encode<const LANES: usize, const PAIRS: bool>(
+pub fn encode_rows<const LANES: usize, const PAIRS: bool>(
     table: &EncodeEntries,
     lanes: &mut Lanes,
     rows: &[u8],
     words: &mut [u8],
 ) -> usize {
-    assert!(words.len() >= Kernel::encode_room(rows.len()));
+    assert!(words.len() >= encode_room(rows.len()));
     let planes = SymbolPlanes::new(&table.symbols[..256]);
     let mut state: [__m512i; 4] = array::from_fn(|group| load(&lanes.state[32 * group..]));
     let mut word: [__m512i; 4] = array::from_fn(|group| load(&lanes.word[32 * group..]));

@@ -4,16 +4,12 @@
 //! and multiplying by a power of two for the third. Table look-ups are scalar loads, which beat the gather instruction
 //! (12 cycles on Zen 3). Their indices wait in memory, and `black_box` stops the compiler from extracting them instead.
 
-use super::Kernel;
-use super::rows::{DecodeEntries, EncodeEntries, Lanes, MAX_LANES, ROW_REACH};
+use crate::kernel::portable::lanes::{
+    DecodeEntries, EncodeEntries, Lanes, MAX_LANES, Progress, ROW_REACH, encode_room,
+};
 use std::arch::asm;
 use std::arch::x86_64::*;
 use std::hint::black_box;
-
-#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-pub fn run<R>(work: impl FnOnce() -> R) -> R {
-    work()
-}
 
 /// For each set of eight lanes, the shuffle that deals consecutive words to them and zeros to the others.
 static EXPAND: [[u16; 8]; 256] = shuffles(true);
@@ -196,12 +192,12 @@ fn shift_in(high: __m256i, low: __m256i, power: __m256i) -> __m256i {
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-pub fn decode<const LANES: usize>(
+pub fn decode_rows<const LANES: usize>(
     table: &DecodeEntries,
     lanes: &mut Lanes,
     words: &[u8],
     out: &mut [u8],
-) -> (usize, usize) {
+) -> Progress {
     // Each lane keeps the key of `15 - used`, which turns negative when its word is used up.
     lanes
         .used
@@ -284,17 +280,20 @@ pub fn decode<const LANES: usize>(
         written += LANES;
     }
     lanes.used.iter_mut().for_each(|used| *used = !*used & 15);
-    (2 * taken, written)
+    Progress {
+        read: 2 * taken,
+        written,
+    }
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-pub fn encode<const LANES: usize, const PAIRS: bool>(
+pub fn encode_rows<const LANES: usize, const PAIRS: bool>(
     table: &EncodeEntries,
     lanes: &mut Lanes,
     rows: &[u8],
     words: &mut [u8],
 ) -> usize {
-    assert!(words.len() >= Kernel::encode_room(rows.len()));
+    assert!(words.len() >= encode_room(rows.len()));
     lanes
         .used
         .iter_mut()

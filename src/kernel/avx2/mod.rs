@@ -1,0 +1,24 @@
+//! The stages for x86-64 with AVX2: Intel's Haswell, AMD's Zen, and later CPUs.
+
+mod bytes;
+mod copy;
+mod rows;
+mod vector;
+
+pub use bytes::{find, running_sum, transpose};
+pub use copy::copy_tokens;
+pub use rows::{decode_rows, encode_rows};
+
+/// Whether this CPU has every feature that a function of this folder may enable.
+pub fn runs_here() -> bool {
+    is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("lzcnt")
+        && is_x86_feature_detected!("popcnt")
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+pub fn run<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}

@@ -1,0 +1,25 @@
+//! The stages for x86-64 with AVX-512 and VBMI2: Intel's Ice Lake, AMD's Zen 4, and later CPUs.
+
+mod rows;
+
+pub use rows::{decode_rows, encode_rows};
+
+pub use super::avx2::copy_tokens;
+pub use super::avx2::{find, running_sum, transpose};
+
+/// Whether this CPU has every feature that a function of this folder may enable.
+pub fn runs_here() -> bool {
+    super::avx2::runs_here()
+        && is_x86_feature_detected!("avx512bw")
+        && is_x86_feature_detected!("avx512cd")
+        && is_x86_feature_detected!("avx512dq")
+        && is_x86_feature_detected!("avx512vl")
+        && is_x86_feature_detected!("avx512vbmi")
+        && is_x86_feature_detected!("avx512vbmi2")
+}
+
+#[target_feature(enable = "avx512bw,avx512cd,avx512dq,avx512vl,avx512vbmi,avx512vbmi2")]
+#[target_feature(enable = "bmi1,bmi2,lzcnt,popcnt")]
+pub fn run<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}

@@ -1,0 +1,19 @@
+//! Every stage in safe Rust, with the types that it works on. These loops define the results.
+#![forbid(unsafe_code)]
+
+pub mod byte_set;
+pub mod bytes;
+pub mod copy;
+pub mod lanes;
+mod rows;
+
+pub use bytes::{find, running_sum, transpose};
+pub use copy::copy_tokens;
+pub use rows::{decode_rows, encode_rows};
+
+/// Kept out of line like the other kernels' copies, so that a caller's stack frame does not grow
+/// by all of them.
+#[inline(never)]
+pub fn run<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
