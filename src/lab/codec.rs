@@ -112,7 +112,7 @@ impl Block<'_> {
         let mut written = Price::default();
         HeaderCoder::default().write(choice, None, &mut written);
         let (bits, cost) = (
-            f64::from(written.0).ceil(),
+            f64::from(written.bits).ceil(),
             self.cost(choice, Spread::Tuned),
         );
         CodecHeader {

@@ -1,60 +1,79 @@
-//! Coding how a known number of units is shared among parts, when every way is equally likely (Duda's equation 5).
+//! Coding a *composition*: how a known number of units is shared among parts, when every way is
+//! equally likely.
 //!
-//! With `s` parts and `k` units left, a part takes another unit with the probability `k / (k + s - 1)`. That would
-//! cost a step for each unit, so a step asks about as many units as makes its answer about even.
+//! By Duda's equation 5, with `s` parts and `k` units left, a part takes another unit with the
+//! probability `k / (k + s - 1)`. Asking about each unit in turn would be slow. So each step asks
+//! whether the part takes a whole group of units, so many that yes and no are about as likely.
 
 use super::range::{CERTAIN, CHANCE_BITS, RangeDecoder, Sink};
 use crate::support::cost::log2_binomial;
+
+/// Doubling a step squares the chance of a yes. Above about 5/8, that brings it nearer to a half.
+const CHANCE_TO_DOUBLE: u32 = CERTAIN * 5 / 8;
 
 /// The bits that it takes to share `units` among `parts`.
 pub fn bits(units: u32, parts: usize) -> f32 {
     log2_binomial(units, parts as u32 - 1)
 }
 
-/// The size of the next step, a power of two, and the chance that the part stops within it.
-#[inline(always)]
-fn step(units: u32, later_parts: u32) -> (u32, u32) {
-    let (mut size, mut go_on) = (1, ((units << CHANCE_BITS) / (units + later_parts)).max(1));
-    while go_on > CERTAIN * 5 / 8 && 2 * size <= units {
-        (size, go_on) = (2 * size, (go_on * go_on) >> CHANCE_BITS);
-    }
-    (size, CERTAIN - go_on)
+/// The question whether a part takes at least `size` more units.
+struct Step {
+    /// A power of two.
+    size: u32,
+    /// The chance that the answer is no.
+    stop_chance: u32,
 }
 
-/// Codes `parts`, whose sum the decoder knows.
+impl Step {
+    #[inline(always)]
+    fn new(units: u32, later_parts: u32) -> Self {
+        let mut size = 1;
+        let mut take_chance = ((units << CHANCE_BITS) / (units + later_parts)).max(1);
+        while take_chance > CHANCE_TO_DOUBLE && 2 * size <= units {
+            size *= 2;
+            take_chance = (take_chance * take_chance) >> CHANCE_BITS;
+        }
+        let stop_chance = CERTAIN - take_chance;
+        Self { size, stop_chance }
+    }
+}
+
+/// Writes `parts`, whose sum the decoder knows. The last part goes without saying.
 pub fn write(parts: &[u32], sink: &mut impl Sink) {
     let mut units: u32 = parts.iter().sum();
     for (&part, later_parts) in parts.iter().zip((1..parts.len() as u32).rev()) {
-        let mut rest = part;
+        let mut unwritten = part;
         while units > 0 {
-            let (size, stop_chance) = step(units, later_parts);
-            sink.bit(rest >= size, stop_chance);
-            if rest < size {
-                sink.uniform(rest, size);
-                units -= rest;
+            let step = Step::new(units, later_parts);
+            sink.bit(unwritten >= step.size, step.stop_chance);
+            if unwritten < step.size {
+                sink.uniform(unwritten, step.size);
+                units -= unwritten;
                 break;
             }
-            (rest, units) = (rest - size, units - size);
+            unwritten -= step.size;
+            units -= step.size;
         }
     }
 }
 
 /// Shares `units`, fewer than 2^16, among `parts`, of which there is at least one.
 pub fn read(mut units: u32, parts: &mut [u32], coded: &mut RangeDecoder) {
-    for (later_parts, part) in (0..parts.len() as u32).rev().zip(parts) {
-        let before = units;
-        while units > 0 && later_parts > 0 {
-            let (size, stop_chance) = step(units, later_parts);
-            if !coded.bit(stop_chance) {
-                units -= if size > 1 { coded.uniform(size) } else { 0 };
+    let last = parts.len() - 1;
+    for (part, later_parts) in parts.iter_mut().zip((1..last as u32 + 1).rev()) {
+        let units_before = units;
+        while units > 0 {
+            let step = Step::new(units, later_parts);
+            if !coded.bit(step.stop_chance) {
+                // A choice among one value takes no bits, but it would take a division.
+                if step.size > 1 {
+                    units -= coded.uniform(step.size);
+                }
                 break;
             }
-            units -= size;
+            units -= step.size;
         }
-        *part = if later_parts > 0 {
-            before - units
-        } else {
-            units
-        };
+        *part = units_before - units;
     }
+    parts[last] = units;
 }

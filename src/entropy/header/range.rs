@@ -1,7 +1,10 @@
 //! The range coder that a channel's script, and so every header, is written with.
 //!
-//! There is one operation: narrow the range to the share `start..start + size` of `total`. The last share takes what
+//! It has one operation. Each possible value has a *share* of a total, in proportion to its
+//! probability, and coding a value narrows a range to that share. The last share takes what
 //! rounding leaves, so every string of bytes decodes to something, and the decoder cannot fail.
+
+use std::hint::select_unpredictable;
 
 use crate::support::bits::padded;
 use crate::support::cost::log2;
@@ -11,26 +14,73 @@ pub const CHANCE_BITS: u32 = 15;
 /// A probability of 1, for [`Sink::bit`].
 pub const CERTAIN: u32 = 1 << CHANCE_BITS;
 
+/// The range starts at 2^32.
+const RANGE_BITS: u32 = 32;
+/// Whole bytes are shifted out to keep the range above this.
+const RANGE_FLOOR: u64 = 1 << 24;
+/// A total is at most 2^16, so that a unit of it is at least 2^8, and rounding loses little.
+const MAX_TOTAL_BITS: u32 = 16;
+/// [`Sink::number`] takes numbers of up to this many bits.
+const NUMBER_BITS: u32 = 31;
+/// Room for the script of most channels.
+const USUAL_SCRIPT_LEN: usize = 1024;
+
+/// The units `start..start + size` of a total.
+#[derive(Clone, Copy)]
+pub struct Share {
+    pub start: u32,
+    pub size: u32,
+}
+
+impl Share {
+    /// Share number `index`, from a list of where each starts that ends with the total.
+    #[inline(always)]
+    pub const fn at(starts: &[u16], index: usize) -> Self {
+        Self {
+            start: starts[index] as u32,
+            size: (starts[index + 1] - starts[index]) as u32,
+        }
+    }
+
+    /// The share of `value` among equally likely values.
+    #[inline(always)]
+    fn single(value: u32) -> Self {
+        Self {
+            start: value,
+            size: 1,
+        }
+    }
+
+    /// What this share leaves of `range`, in which each unit of the `total` is `unit` wide.
+    #[inline(always)]
+    fn narrow(self, range: u64, unit: u64, total: u32) -> u64 {
+        let is_last = self.start + self.size == total;
+        if is_last {
+            range - unit * u64::from(self.start)
+        } else {
+            unit * u64::from(self.size)
+        }
+    }
+}
+
 /// Where coded values go: into bytes, or into a price.
 pub trait Sink {
-    /// Codes the share `start..start + size` of a `total` of at most 2^16.
-    fn share(&mut self, start: u32, size: u32, total: u32);
+    /// Codes a share of a `total` of at most 2^16.
+    fn share(&mut self, share: Share, total: u32);
 
     /// Codes a bit that is false with the probability `false_chance / CERTAIN`.
     #[inline(always)]
     fn bit(&mut self, bit: bool, false_chance: u32) {
-        let (start, size) = if bit {
-            (false_chance, CERTAIN - false_chance)
-        } else {
-            (0, false_chance)
-        };
-        self.share(start, size, CERTAIN);
+        let true_chance = CERTAIN - false_chance;
+        let start = if bit { false_chance } else { 0 };
+        let size = if bit { true_chance } else { false_chance };
+        self.share(Share { start, size }, CERTAIN);
     }
 
     /// Codes one of `total` equally likely values.
     #[inline(always)]
     fn uniform(&mut self, value: u32, total: u32) {
-        self.share(value, 1, total);
+        self.share(Share::single(value), total);
     }
 
     /// Codes a yes or no, at one bit.
@@ -38,12 +88,14 @@ pub trait Sink {
         self.uniform(flag.into(), 2);
     }
 
-    /// Codes a number below 2^31. Zero takes one bit; others take six, and their bits below the leading one.
+    /// Codes a number below 2^31. Zero takes one bit. Others take six, and then their bits below
+    /// the leading one, in two steps because of the limit on a total.
     fn number(&mut self, value: usize) {
         self.flag(value > 0);
         if let Some(bits) = value.checked_ilog2() {
-            self.uniform(bits, 31);
-            let (rest, low_bits) = (value as u32 - (1 << bits), bits.min(16));
+            self.uniform(bits, NUMBER_BITS);
+            let rest = value as u32 - (1 << bits);
+            let low_bits = bits.min(MAX_TOTAL_BITS);
             self.uniform(rest >> low_bits, 1 << (bits - low_bits));
             self.uniform(rest % (1 << low_bits), 1 << low_bits);
         }
@@ -52,33 +104,29 @@ pub trait Sink {
 
 /// The bits that the values sent to it would take.
 #[derive(Default)]
-pub struct Price(pub f32);
+pub struct Price {
+    pub bits: f32,
+}
 
 impl Sink for Price {
     #[inline(always)]
-    fn share(&mut self, _start: u32, size: u32, total: u32) {
-        self.0 += log2(total as f32 / size as f32);
+    fn share(&mut self, share: Share, total: u32) {
+        self.bits += log2(total as f32 / share.size as f32);
     }
 }
 
-/// The range that a share leaves, given the range of one unit of the total.
-#[inline(always)]
-fn narrowed(range: u64, unit: u64, start: u32, size: u32, total: u32) -> u64 {
-    if start + size == total {
-        range - unit * u64::from(start)
-    } else {
-        unit * u64::from(size)
-    }
-}
-
-/// The bits, in whole bytes, that bring a range back above 2^24.
+/// The bits, in whole bytes, that bring a range back above [`RANGE_FLOOR`].
 #[inline(always)]
 fn shortfall(range: u64) -> u32 {
-    ((range - 1) as u32).leading_zeros() & 24
+    let spare_bits = ((range - 1) as u32).leading_zeros();
+    // Round down to 0, 8, 16 or 24.
+    spare_bits & 0b1_1000
 }
 
+/// Turns what it is sent into bytes.
 pub struct RangeEncoder {
     bytes: Vec<u8>,
+    /// The start of the range: the 32 bits that follow `bytes`, and above them a carry.
     low: u64,
     range: u64,
 }
@@ -86,17 +134,19 @@ pub struct RangeEncoder {
 impl Default for RangeEncoder {
     fn default() -> Self {
         Self {
-            bytes: Vec::with_capacity(1024),
+            bytes: Vec::with_capacity(USUAL_SCRIPT_LEN),
             low: 0,
-            range: 1 << 32,
+            range: 1 << RANGE_BITS,
         }
     }
 }
 
 impl RangeEncoder {
+    /// Moves the carry and the top `bits` of `low`, which are whole bytes, into `bytes`.
     #[inline(always)]
     fn shift_out(&mut self, bits: u32) {
-        if self.low >> 32 != 0 {
+        let has_carry = self.low >> RANGE_BITS != 0;
+        if has_carry {
             for byte in self.bytes.iter_mut().rev() {
                 *byte = byte.wrapping_add(1);
                 if *byte != 0 {
@@ -104,33 +154,32 @@ impl RangeEncoder {
                 }
             }
         }
+        // Appending four bytes and dropping some is faster than a loop of varying length.
         let len = self.bytes.len();
-        self.bytes
-            .extend_from_slice(&(self.low as u32).to_be_bytes());
+        let low_bytes = (self.low as u32).to_be_bytes();
+        self.bytes.extend_from_slice(&low_bytes);
         self.bytes.truncate(len + bits as usize / 8);
-        self.low = self.low << bits & 0xffff_ffff;
+        self.low = (self.low << bits) % (1 << RANGE_BITS);
     }
 
     /// The shortest bytes that, followed by zeros, lie in the range.
     pub fn finish(mut self) -> Vec<u8> {
-        self.low = self.low.next_multiple_of(1 << 24);
+        // The range is wider than the floor, so it holds a point with only one more byte.
+        self.low = self.low.next_multiple_of(RANGE_FLOOR);
         self.shift_out(8);
-        let len = self
-            .bytes
-            .iter()
-            .rposition(|&byte| byte != 0)
-            .map_or(0, |last| last + 1);
-        self.bytes.truncate(len);
+        while self.bytes.last() == Some(&0) {
+            self.bytes.pop();
+        }
         self.bytes
     }
 }
 
 impl Sink for RangeEncoder {
     #[inline(always)]
-    fn share(&mut self, start: u32, size: u32, total: u32) {
+    fn share(&mut self, share: Share, total: u32) {
         let unit = self.range / u64::from(total);
-        self.low += unit * u64::from(start);
-        let range = narrowed(self.range, unit, start, size, total);
+        self.low += unit * u64::from(share.start);
+        let range = share.narrow(self.range, unit, total);
         self.range = range << shortfall(range);
         self.shift_out(shortfall(range));
     }
@@ -140,6 +189,7 @@ impl Sink for RangeEncoder {
 #[derive(Clone, Copy)]
 pub struct RangeDecoder<'a> {
     bytes: &'a [u8],
+    /// How many bytes have entered `point`. Past the end of `bytes`, they are zeros.
     read: usize,
     /// The coded point's distance from the start of the range.
     point: u64,
@@ -150,9 +200,9 @@ impl<'a> RangeDecoder<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
         Self {
             bytes,
-            read: 4,
+            read: size_of::<u32>(),
             point: u32::from_be_bytes(padded(bytes, 0)).into(),
-            range: 1 << 32,
+            range: 1 << RANGE_BITS,
         }
     }
 
@@ -166,26 +216,25 @@ impl<'a> RangeDecoder<'a> {
         self.read >= self.bytes.len()
     }
 
+    /// Narrows the range to `start..start + range`, and shifts in the bytes that it then lacks.
     #[inline(always)]
     fn consume(&mut self, start: u64, range: u64) {
-        let (bits, next) = (
-            shortfall(range),
-            u32::from_be_bytes(padded(self.bytes, self.read)),
-        );
-        self.point = ((self.point - start) << 32 | u64::from(next)) >> (32 - bits);
+        let bits = shortfall(range);
+        let next = u32::from_be_bytes(padded(self.bytes, self.read));
+        let point_and_next = ((self.point - start) << u32::BITS) | u64::from(next);
+        self.point = point_and_next >> (u32::BITS - bits);
         self.range = range << bits;
         self.read += bits as usize / 8;
     }
 
-    /// Decodes a share of `total`. From a point in it, `find` gives a value, and its share's start and size.
+    /// Decodes a share of `total`. `find` gives the value whose share holds a point, and that share.
     #[inline(always)]
-    pub fn share<T>(&mut self, total: u32, find: impl FnOnce(u32) -> (T, u32, u32)) -> T {
+    pub fn share<T>(&mut self, total: u32, find: impl FnOnce(u32) -> (T, Share)) -> T {
         let unit = self.range / u64::from(total);
-        let (value, start, size) = find(((self.point / unit) as u32).min(total - 1));
-        self.consume(
-            unit * u64::from(start),
-            narrowed(self.range, unit, start, size, total),
-        );
+        let point = ((self.point / unit) as u32).min(total - 1);
+        let (value, share) = find(point);
+        let range = share.narrow(self.range, unit, total);
+        self.consume(unit * u64::from(share.start), range);
         value
     }
 
@@ -193,15 +242,15 @@ impl<'a> RangeDecoder<'a> {
     pub fn bit(&mut self, false_chance: u32) -> bool {
         let bound = (self.range >> CHANCE_BITS) * u64::from(false_chance);
         let bit = self.point >= bound;
-        let (start, range) =
-            std::hint::select_unpredictable(bit, (bound, self.range - bound), (0, bound));
+        let start = select_unpredictable(bit, bound, 0);
+        let range = select_unpredictable(bit, self.range - bound, bound);
         self.consume(start, range);
         bit
     }
 
     #[inline(always)]
     pub fn uniform(&mut self, total: u32) -> u32 {
-        self.share(total, |point| (point, point, 1))
+        self.share(total, |point| (point, Share::single(point)))
     }
 
     pub fn flag(&mut self) -> bool {
@@ -212,17 +261,19 @@ impl<'a> RangeDecoder<'a> {
         if !self.flag() {
             return 0;
         }
-        let bits = self.uniform(31);
-        let low_bits = bits.min(16);
+        let bits = self.uniform(NUMBER_BITS);
+        let low_bits = bits.min(MAX_TOTAL_BITS);
         let high = self.uniform(1 << (bits - low_bits));
-        (1 << bits | high << low_bits | self.uniform(1 << low_bits)) as usize
+        let low = self.uniform(1 << low_bits);
+        ((1 << bits) | (high << low_bits) | low) as usize
     }
 }
 
-/// The chance that a bit is false, learnt from the earlier bits of its kind: quickly at first, then more steadily.
+/// The chance that a bit is false, learnt from the earlier bits of its kind.
 #[derive(Clone, Copy)]
 pub struct Adaptive {
     false_chance: u32,
+    /// How many bits it has learnt from, up to [`Self::MAX_SEEN`].
     seen: u32,
 }
 
@@ -236,16 +287,17 @@ impl Default for Adaptive {
 }
 
 impl Adaptive {
+    /// The first bit moves the chance half of the way. Later ones move it less, down to 1/32 of
+    /// the way after this many, so that it can still follow a change.
+    const MAX_SEEN: u32 = 30;
+
     #[inline(always)]
     fn learn(&mut self, bit: bool) {
         let rate = (self.seen + 2).ilog2();
-        let (down, up) = (
-            self.false_chance >> rate,
-            (CERTAIN - self.false_chance) >> rate,
-        );
-        self.false_chance =
-            std::hint::select_unpredictable(bit, self.false_chance - down, self.false_chance + up);
-        self.seen = (self.seen + 1).min(30);
+        let lowered = self.false_chance - (self.false_chance >> rate);
+        let raised = self.false_chance + ((CERTAIN - self.false_chance) >> rate);
+        self.false_chance = select_unpredictable(bit, lowered, raised);
+        self.seen = (self.seen + 1).min(Self::MAX_SEEN);
     }
 
     #[inline(always)]
@@ -267,47 +319,53 @@ mod tests {
     use super::*;
     use crate::support::testing::Random;
 
+    /// One value of each kind.
+    struct Values {
+        uniform: u32,
+        total: u32,
+        bit: bool,
+        false_chance: u32,
+        number: usize,
+    }
+
+    impl Values {
+        fn random(random: &mut Random) -> Self {
+            let total = 1 + random.below(1 << 12);
+            Self {
+                uniform: random.below(total) as u32,
+                total: total as u32,
+                bit: random.below(2) == 1,
+                false_chance: 1 + random.below(CERTAIN as usize - 1) as u32,
+                number: random.below(1 << NUMBER_BITS) >> random.below(32),
+            }
+        }
+
+        fn send(&self, sink: &mut impl Sink) {
+            sink.uniform(self.uniform, self.total);
+            sink.bit(self.bit, self.false_chance);
+            sink.number(self.number);
+        }
+    }
+
     #[test]
     fn values_come_back_and_take_what_they_are_priced_at() {
         let mut random = Random::new(7);
         for len in 0..400 {
-            let mut step = || {
-                let (total, chance) = (
-                    1 + random.below(1 << 12) as u32,
-                    1 + random.below(CERTAIN as usize - 1) as u32,
-                );
-                let number = random.below(1 << 31) >> random.below(32);
-                (
-                    random.below(total as usize) as u32,
-                    total,
-                    random.below(2) == 1,
-                    chance,
-                    number,
-                )
-            };
-            let steps: Vec<_> = (0..len).map(|_| step()).collect();
-            fn send(steps: &[(u32, u32, bool, u32, usize)], sink: &mut impl Sink) {
-                for &(value, total, bit, chance, number) in steps {
-                    sink.uniform(value, total);
-                    sink.bit(bit, chance);
-                    sink.number(number);
-                }
+            let sent: Vec<_> = (0..len).map(|_| Values::random(&mut random)).collect();
+            let mut encoder = RangeEncoder::default();
+            let mut price = Price::default();
+            for values in &sent {
+                values.send(&mut encoder);
+                values.send(&mut price);
             }
-            let (mut encoder, mut price) = (RangeEncoder::default(), Price::default());
-            send(&steps, &mut encoder);
-            send(&steps, &mut price);
             let bytes = encoder.finish();
-            assert!(bytes.len() as f32 <= price.0 / 8.0 + 1.5);
+            assert!(bytes.len() as f32 <= price.bits / 8.0 + 1.5);
+
             let mut decoder = RangeDecoder::new(&bytes);
-            for &(value, total, bit, chance, number) in &steps {
-                assert_eq!(
-                    (
-                        decoder.uniform(total),
-                        decoder.bit(chance),
-                        decoder.number()
-                    ),
-                    (value, bit, number)
-                );
+            for values in &sent {
+                assert_eq!(decoder.uniform(values.total), values.uniform);
+                assert_eq!(decoder.bit(values.false_chance), values.bit);
+                assert_eq!(decoder.number(), values.number);
             }
             assert!(decoder.is_finished());
         }

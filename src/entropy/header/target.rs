@@ -1,12 +1,11 @@
 //! The counts that a header is to describe, and what a description of them loses.
 
 use crate::entropy::tans::STATES;
-use crate::kernel::bytes::Counts;
-use crate::support::cost::{float, log2, sum};
+use crate::support::cost::{Counts, float, log2, sum};
 
 /// The least probability that a slot can stand for: that of the last state, `log2(e) / 2L`.
 pub const LEAST_PROBABILITY: f32 = 0.72 / STATES as f32;
-/// A table of 2048 states cannot follow a description finer than the one that suits this many symbols.
+/// A table of 2048 states cannot follow a header finer than the one that suits this many symbols.
 const FINEST_LEN: f32 = (1 << 18) as f32;
 
 /// A value for each present symbol, in order, and then zeros.
@@ -22,8 +21,10 @@ pub struct Alphabet {
 impl Alphabet {
     #[inline(always)]
     pub fn new(mut is_present: impl FnMut(usize) -> bool) -> Self {
-        let (mut symbols, mut len) = ([0; 256], 0);
+        let mut symbols = [0; 256];
+        let mut len = 0;
         for symbol in 0..256 {
+            // To avoid a branch, every symbol is stored, and the next overwrites an absent one.
             symbols[len % 256] = symbol as u8;
             len += usize::from(is_present(symbol));
         }
@@ -39,10 +40,9 @@ impl Alphabet {
     #[inline(always)]
     pub fn pack(&self, values: &[u32; 256]) -> Packed<u32> {
         let mut packed = [0; 256];
-        packed
-            .iter_mut()
-            .zip(&self.symbols[..self.len])
-            .for_each(|(to, &symbol)| *to = values[usize::from(symbol)]);
+        for (value, &symbol) in packed.iter_mut().zip(&self.symbols[..self.len]) {
+            *value = values[usize::from(symbol)];
+        }
         packed
     }
 
@@ -50,10 +50,9 @@ impl Alphabet {
     #[inline(always)]
     pub fn unpack(&self, packed: &Packed<u32>) -> [u32; 256] {
         let mut values = [0; 256];
-        packed
-            .iter()
-            .zip(&self.symbols[..self.len])
-            .for_each(|(&from, &symbol)| values[usize::from(symbol)] = from);
+        for (&value, &symbol) in packed.iter().zip(&self.symbols[..self.len]) {
+            values[usize::from(symbol)] = value;
+        }
         values
     }
 }
@@ -62,7 +61,7 @@ impl Alphabet {
 pub struct Target {
     pub alphabet: Alphabet,
     pub probabilities: Packed<f32>,
-    /// The number of symbols counted.
+    /// `N`, the number of symbols counted.
     pub len: f32,
 }
 
@@ -75,12 +74,12 @@ impl Target {
     /// `alphabet` holds every symbol that was counted.
     #[inline(always)]
     pub fn over(alphabet: Alphabet, counts: &Counts) -> Self {
-        let (counts, len) = (alphabet.pack(counts), float(counts.iter().sum()));
+        let len = float(counts.iter().sum());
+        let counts = alphabet.pack(counts);
         let mut probabilities = [0.0; 256];
-        probabilities
-            .iter_mut()
-            .zip(counts)
-            .for_each(|(probability, count)| *probability = float(count) / len);
+        for (probability, count) in probabilities.iter_mut().zip(counts) {
+            *probability = float(count) / len;
+        }
         Self {
             alphabet,
             probabilities,
@@ -88,15 +87,16 @@ impl Target {
         }
     }
 
-    /// The `N` for which a header should balance its own bits against `N · ΔH`.
+    /// The `N` for which a header should balance its own bits against its loss.
     #[inline(always)]
     pub fn len_to_fit(&self) -> f32 {
         self.len.min(FINEST_LEN)
     }
 
-    /// `N · ΔH`: the bits above the entropy that a table made from `weights` spends on these counts.
+    /// The bits above the entropy that a table made from `weights` spends on these counts.
     #[inline(always)]
     pub fn loss(&self, weights: &Packed<u32>) -> f32 {
+        // A table gives every symbol a slot, which raises the smallest weights.
         let least = LEAST_PROBABILITY * float(weights.iter().sum());
         let mut coded = [0.0; 256];
         for (coded, &weight) in coded.iter_mut().zip(weights) {
@@ -107,10 +107,11 @@ impl Target {
             };
         }
         let total = sum(|at| coded[at]);
-        let excess = sum(
+        // The Kullback-Leibler divergence. The `max` keeps an absent symbol from giving 0 / 0.
+        let loss_per_symbol = sum(
             #[inline(always)]
             |at| self.probabilities[at] * log2(self.probabilities[at] * total / coded[at].max(1.0)),
         );
-        self.len * excess
+        self.len * loss_per_symbol
     }
 }

@@ -1,100 +1,92 @@
-//! The smallest prefix tree that tells a bucket's cuts apart, coded as how many go left at each node.
+//! The smallest prefix tree that tells a bucket's cuts apart.
+//!
+//! A node is a cell, and its children are its two halves. A node with one cut is that cut's leaf.
+//! For each node with more, the header says how many of them lie in the left half.
 
-use super::cdf::{CUT_BITS, Cell, MAX_DEPTH};
-use super::range::{RangeDecoder, Sink};
+use super::cuts::{CUT_BITS, Cell, LEAST_GAP};
+use super::range::{RangeDecoder, Share, Sink};
 use crate::support::fault::{Fault, ensure};
 
-/// For a node of `n` cuts, where the share of each number that go left starts, and then the total.
-/// The shares are binomial, scaled to 2048 in the middle, and each has 1 added so that none is impossible.
+/// The size of the share of an even split. It keeps the total of a node's shares within 16 bits.
+const EVEN_SPLIT: usize = 2048;
+
+/// `STARTS[cuts][left]` is where the share for `left` of a node's `cuts` starts. After the last
+/// share comes the total. Each cut is taken to go either way by chance, so the sizes are binomial.
 static STARTS: [[u16; 257]; 256] = {
     let mut starts = [[0; 257]; 256];
-    let mut n = 0;
-    while n < 256 {
-        let (mut sizes, mut left, mut size) = ([0; 256], n - n / 2, 2048);
-        while left <= n {
-            (sizes[left], sizes[n - left]) = (size, size);
-            size = size * (n - left) / (left + 1);
+    let mut cuts = 0;
+    while cuts < 256 {
+        let sizes = binomial_sizes(cuts);
+        let mut left = 0;
+        while left <= cuts {
+            // The added 1 makes even the most lopsided split possible.
+            starts[cuts][left + 1] = starts[cuts][left] + sizes[left] as u16 + 1;
             left += 1;
         }
-        left = 0;
-        while left <= n {
-            starts[n][left + 1] = starts[n][left] + sizes[left] as u16 + 1;
-            left += 1;
-        }
-        n += 1;
+        cuts += 1;
     }
     starts
 };
 
-/// Each cut's leaf: one bit deeper than what it shares with a neighbour, and no shallower than the buckets.
+/// Row `cuts` of Pascal's triangle, scaled so that its middle is [`EVEN_SPLIT`].
+const fn binomial_sizes(cuts: usize) -> [usize; 256] {
+    let mut sizes = [0; 256];
+    let mut size = EVEN_SPLIT;
+    let mut left = cuts.div_ceil(2);
+    while left <= cuts {
+        let right = cuts - left;
+        sizes[left] = size;
+        sizes[right] = size;
+        size = size * right / (left + 1);
+        left += 1;
+    }
+    sizes
+}
+
+/// Finds each cut's leaf: the widest node that holds neither neighbour and is within a bucket.
 #[inline(always)]
-pub fn leaves(cuts: &[u32], bucket_bits: u32, cells: &mut [Cell]) {
+pub fn find_leaves(cuts: &[u32], bucket_bits: u32, leaves: &mut [Cell]) {
+    // Two cuts part at the highest bit in which they differ. The ends have no neighbour.
     let mut differences = [u32::MAX; 257];
-    differences[1..]
-        .iter_mut()
-        .zip(cuts.windows(2))
-        .for_each(|(difference, pair)| *difference = pair[0] ^ pair[1]);
-    for ((cell, &cut), near) in cells.iter_mut().zip(cuts).zip(differences.windows(2)) {
-        let width = 1
-            << (near[0].min(near[1]) | 1)
-                .ilog2()
-                .min(CUT_BITS - bucket_bits);
-        *cell = Cell {
-            start: cut & !(width - 1),
-            width,
-        };
+    for (difference, pair) in differences[1..].iter_mut().zip(cuts.windows(2)) {
+        *difference = pair[0] ^ pair[1];
+    }
+    for ((leaf, &cut), sides) in leaves.iter_mut().zip(cuts).zip(differences.windows(2)) {
+        let parting_bit = (sides[0].min(sides[1]) | 1).ilog2();
+        let width = 1 << parting_bit.min(CUT_BITS - bucket_bits);
+        *leaf = Cell::around(cut, width);
     }
 }
 
-/// Codes the tree above `leaves`, which share their first `depth` bits.
+/// Writes the tree above `leaves`, which share their first `depth` bits.
 pub fn write(leaves: &[Cell], depth: u32, sink: &mut impl Sink) {
-    if leaves.len() > 1 {
-        let left = leaves.partition_point(|leaf| leaf.start >> (CUT_BITS - 1 - depth) & 1 == 0);
-        let starts = &STARTS[leaves.len()];
-        sink.share(
-            starts[left].into(),
-            (starts[left + 1] - starts[left]).into(),
-            starts[leaves.len() + 1].into(),
-        );
-        write(&leaves[..left], depth + 1, sink);
-        write(&leaves[left..], depth + 1, sink);
+    if leaves.len() <= 1 {
+        return;
     }
+    let next_bit = CUT_BITS - 1 - depth;
+    let left = leaves.partition_point(|leaf| (leaf.start >> next_bit) & 1 == 0);
+    let starts = &STARTS[leaves.len()];
+    let total = starts[leaves.len() + 1];
+    sink.share(Share::at(starts, left), total.into());
+    write(&leaves[..left], depth + 1, sink);
+    write(&leaves[left..], depth + 1, sink);
 }
 
-/// Finds the `leaves` under `node`.
+/// Reads the `leaves` under `node`.
 pub fn read(node: Cell, leaves: &mut [Cell], coded: &mut RangeDecoder) -> Result<(), Fault> {
     if leaves.len() <= 1 {
         leaves.fill(node);
         return Ok(());
     }
-    ensure(
-        node.width > 1 << (CUT_BITS - MAX_DEPTH),
-        "a header's tree is too deep",
-    )?;
+    ensure(node.width > LEAST_GAP, "a header's tree is too deep")?;
     let starts = &STARTS[leaves.len()][..leaves.len() + 2];
-    let left = coded.share(starts[leaves.len() + 1].into(), |point| {
+    let total = starts[leaves.len() + 1];
+    let left = coded.share(total.into(), |point| {
         let left = starts.partition_point(|&start| u32::from(start) <= point) - 1;
-        (
-            left,
-            starts[left].into(),
-            (starts[left + 1] - starts[left]).into(),
-        )
+        (left, Share::at(starts, left))
     });
-    let ((left, right), width) = (leaves.split_at_mut(left), node.width / 2);
-    read(
-        Cell {
-            start: node.start,
-            width,
-        },
-        left,
-        coded,
-    )?;
-    read(
-        Cell {
-            start: node.start + width,
-            width,
-        },
-        right,
-        coded,
-    )
+    let (left_leaves, right_leaves) = leaves.split_at_mut(left);
+    let half = node.width / 2;
+    read(node.subcell(0, half), left_leaves, coded)?;
+    read(node.subcell(1, half), right_leaves, coded)
 }
