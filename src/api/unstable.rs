@@ -7,7 +7,8 @@ pub use crate::archive::reader::Frame;
 pub use crate::archive::recover::recover;
 pub use crate::archive::salvage::Damage;
 pub use crate::kernel::Kernel;
-pub use crate::model::{Description, MAX_FRAME_LEN};
+pub use crate::model::{Description, MAX_FRAME_LEN, MODELS};
+pub use crate::plan::{DEFAULT_LEVEL, LEVELS};
 
 /// Makes `options` use this kernel and not the fastest.
 pub fn with_kernel(mut options: Options, kernel: Kernel) -> Options {

@@ -5,7 +5,6 @@ use std::io::{Read, Write};
 use super::encode::{Piece, PieceEncoder, Written};
 use super::pipeline::{Coder, Feed, PARKED_PER_WORKER, Pool, WORTH_A_THREAD};
 use super::{Buffer, Error, Options};
-use crate::model;
 
 /// Compresses input after input, and keeps its working memory between them.
 ///
@@ -183,7 +182,7 @@ impl<R: Read + Send> Feed<Encoding> for Pieces<'_, R> {
         self.offset += bytes.len() as u64;
         self.ended = place.last;
         if self.workers.is_none() && !self.ended && self.offset >= WORTH_A_THREAD {
-            let codec = model::encoder_memory(&options.settings, piece_len);
+            let codec = options.settings.encoder_memory(piece_len);
             self.workers = Some(options.thread_count(codec + 2 * piece_len + self.coder.room()));
         }
         Ok(Some(place))

@@ -67,7 +67,7 @@ fn decode_unmasked(
     match header.kind {
         Kind::Raw => out.copy_from_slice(payload),
         Kind::Run => out.fill(payload[0]),
-        Kind::Coded(model) => codec.decode(model, payload, header.crc, out)?,
+        Kind::Coded(model) => model.decode(codec, payload, header.crc, out)?,
         Kind::Metadata(_) => return verify(header, payload),
         Kind::End => return Ok(()),
         Kind::Unknown(_) => return Err(Fault::Unsupported("frame type")),

@@ -8,7 +8,7 @@ use super::pipeline::{Coder, Feed, PARKED_PER_WORKER, Pool, WORTH_A_THREAD};
 use super::reader::{Frame, Reader};
 use super::source::{Seekable, Source, Stream};
 use super::{Buffer, Error, Options};
-use crate::model;
+use crate::plan;
 
 const EVERYTHING: Range<u64> = 0..u64::MAX;
 
@@ -238,7 +238,7 @@ impl<S> Frames<'_, S> {
             self.longest = len;
             self.workers = self
                 .options
-                .thread_count(model::decoder_memory(len) + 2 * len + PARKED_PER_WORKER);
+                .thread_count(plan::decoder_memory(len) + 2 * len + PARKED_PER_WORKER);
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::frame::{ARCHIVE_HEADER, FrameHeader, Kind};
 use super::{Options, Tally, mask};
 use crate::kernel::bytes::is_run;
-use crate::model::{self, Part};
+use crate::plan::{FramePlan, Planner};
 
 /// A piece of the input, and its place there.
 #[derive(Clone, Copy)]
@@ -42,7 +42,8 @@ impl Written {
 
 /// Codes pieces, in any order. It keeps only scratch memory from one to the next.
 pub struct PieceEncoder {
-    codec: model::Encoder,
+    planner: Planner,
+    plans: Vec<FramePlan>,
     header: Vec<u8>,
 }
 
@@ -50,7 +51,8 @@ impl PieceEncoder {
     /// An encoder for options that have been checked.
     pub fn new(options: &Options) -> Self {
         Self {
-            codec: model::Encoder::new(options.settings, options.kernel),
+            planner: Planner::new(options.settings, options.kernel),
+            plans: Vec::new(),
             header: Vec::new(),
         }
     }
@@ -64,17 +66,14 @@ impl PieceEncoder {
         if piece.bytes.is_empty() {
             return written;
         }
-        let parts: Vec<Option<Part>> = if is_run(piece.bytes) {
-            vec![None]
-        } else {
-            self.codec.plan(piece.bytes).into_iter().map(Some).collect()
-        };
-        written.ended = piece.offset == 0 && piece.last && parts.len() == 1;
+        let mut plans = std::mem::take(&mut self.plans);
+        self.planner.plan(piece.bytes, &mut plans);
+        written.ended = piece.offset == 0 && piece.last && plans.len() == 1;
 
         let mut rest = piece.bytes;
-        for part in parts {
+        for plan in plans.drain(..) {
             let bytes;
-            (bytes, rest) = rest.split_at(part.as_ref().map_or(rest.len(), |part| part.len));
+            (bytes, rest) = rest.split_at(plan.len);
             // If a guess at the payload's length has the wrong number of digits, the payload has to be moved.
             let (offset, guess) = (piece.offset + written.content.len, bytes.len() * 7 / 16);
             let mut header = FrameHeader::new(
@@ -85,29 +84,29 @@ impl PieceEncoder {
                 crc32fast::hash(bytes),
             );
             header.sole = written.ended;
-            self.encode_frame(header, part.filter(|_| !is_run(bytes)), bytes, out);
+            self.encode_frame(header, &plan, bytes, out);
             written.content.append(Tally::of(&header));
         }
+        self.plans = plans;
         assert!(rest.is_empty(), "a plan covers its whole piece");
         written
     }
 
-    /// Appends a frame, a run if there is no `part`. The payload is coded in place, behind room for its header.
+    /// Appends a frame. The payload is coded in place, behind room for its header.
     fn encode_frame(
         &mut self,
         mut header: FrameHeader,
-        part: Option<Part>,
+        plan: &FramePlan,
         bytes: &[u8],
         out: &mut Vec<u8>,
     ) {
         let mut room = out.len()..out.len() + header.encoded_len();
         out.resize(room.end, 0);
-        header.kind = match part {
-            None => Kind::Run,
-            Some(part) => self
-                .codec
-                .encode(&part, bytes, header.crc, out)
-                .map_or(Kind::Raw, Kind::Coded),
+        header.kind = if is_run(bytes) {
+            Kind::Run
+        } else {
+            let model = self.planner.encode(plan, bytes, header.crc, out);
+            model.map_or(Kind::Raw, Kind::Coded)
         };
         match header.kind {
             Kind::Run => out.push(bytes[0]),

@@ -43,10 +43,7 @@ impl Kind {
             Self::End => 0,
             Self::Raw => 1,
             Self::Run => 2,
-            Self::Coded(Model::Plain) => 8,
-            Self::Coded(Model::Planes) => 9,
-            Self::Coded(Model::Context) => 10,
-            Self::Coded(Model::Lz) => 11,
+            Self::Coded(model) => model.id(),
             Self::Metadata(id) | Self::Unknown(id) => id,
         }
     }
@@ -56,12 +53,8 @@ impl Kind {
             0 => Self::End,
             1 => Self::Raw,
             2 => Self::Run,
-            8 => Self::Coded(Model::Plain),
-            9 => Self::Coded(Model::Planes),
-            10 => Self::Coded(Model::Context),
-            11 => Self::Coded(Model::Lz),
             56.. => Self::Metadata(id),
-            _ => Self::Unknown(id),
+            _ => Model::from_id(id).map_or(Self::Unknown(id), Self::Coded),
         }
     }
 

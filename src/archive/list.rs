@@ -6,7 +6,7 @@ use super::frame::Kind;
 use super::reader::{Frame, Reader};
 use super::source::Seekable;
 use super::{Buffer, Error, mask};
-use crate::model::{self, Description};
+use crate::model::Description;
 
 /// The totals of a file of joined archives.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,7 +36,8 @@ pub fn list(
                 if frame.header.masked {
                     mask::toggle(&mut payload, frame.header.crc);
                 }
-                model::describe(model, &payload, frame.header.len)
+                model
+                    .describe(&payload, frame.header.len)
                     .map_err(|fault| frame.blame(fault))?
             }
             _ => reader

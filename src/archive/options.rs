@@ -7,9 +7,8 @@ use super::Error;
 use crate::entropy::header::Header;
 use crate::entropy::tans::Spread;
 use crate::kernel::Kernel;
-use crate::model::Model;
-use crate::model::{self, MAX_FRAME_LEN};
-use crate::plan::Settings;
+use crate::model::{MAX_FRAME_LEN, Model};
+use crate::plan::{LEVELS, Settings};
 
 /// More threads than this could not be fed by one reader.
 const MAX_THREADS: usize = 256;
@@ -110,13 +109,13 @@ impl Options {
 
     /// The length of the pieces in which the encoder takes its input, once the encoder's options have been checked.
     pub(crate) fn checked_piece_len(&self) -> Result<usize, Error> {
-        if !(1..=9).contains(&self.settings.level) {
+        if !LEVELS.contains(&self.settings.level) {
             return Err(Error::InvalidOption {
                 rule: "the level must be from 1 to 9",
             });
         }
         match self.frame_size {
-            None => Ok(model::default_piece_len(&self.settings)),
+            None => Ok(self.settings.default_chunk_len()),
             Some(len @ 1..=MAX_FRAME_LEN) => Ok(len),
             Some(_) => Err(Error::InvalidOption {
                 rule: "the frame size must be from 1 byte to 32 MiB",

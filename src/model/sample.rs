@@ -1,61 +1,103 @@
-//! A few short runs that stand for a stretch of bytes.
+//! A few short runs of bytes that stand for a segment.
+
+use std::borrow::Cow;
+use std::cell::OnceCell;
 
 use crate::entropy::channel::{context_gain, sampled_entropy};
 use crate::kernel::Kernel;
-use crate::kernel::bytes::Counts;
-use crate::support::cost::float;
+use crate::support::cost::{Counts, float};
 
 /// Runs start and end at multiples of this, which every record width that is looked for divides.
 pub const PERIOD: usize = 24;
-/// Text with fewer bits a byte than this has very few letters, like a genome, and matches in it are mostly chance.
+/// Text with fewer bits a byte than this has very few letters, like a genome, and matches in it are
+/// mostly chance.
 pub const FEW_LETTERS: f32 = 2.4;
+/// A segment shorter than this has too small a sample, and takes too little time, for a guess to be
+/// worth its risk.
+pub const SHORT_SEGMENT: usize = 64 << 10;
 
-pub struct Sample {
+/// Long enough to show differences between records, and short enough that many runs are cheap.
+const RUN_LEN: usize = 16 * PERIOD;
+/// A segment's sample has a run for each this many bytes, within the next two bounds.
+const BYTES_PER_RUN: usize = 8 << 10;
+const FEWEST_RUNS: usize = 8;
+const MOST_RUNS: usize = 32;
+/// Text may have one byte in this many that is not printable ASCII, such as an accented letter.
+const TEXT_TOLERANCE: usize = 32;
+
+/// Runs of bytes from all over a segment.
+pub struct Sample<'a> {
     pub kernel: Kernel,
     /// The runs, end to end.
-    pub bytes: Vec<u8>,
+    pub bytes: Cow<'a, [u8]>,
     pub counts: Counts,
+    plain_rate: OnceCell<f32>,
+    context_rate: OnceCell<f32>,
 }
 
-impl Sample {
-    /// Takes `runs` runs of `run_len` bytes, a multiple of [`PERIOD`], or else all of `bytes`.
-    pub fn new(kernel: Kernel, bytes: &[u8], runs: usize, run_len: usize) -> Self {
-        let stride = bytes.len() / runs / PERIOD * PERIOD;
-        let mut sample = Vec::with_capacity(runs * run_len);
-        if stride <= run_len {
-            sample.extend_from_slice(bytes);
+impl<'a> Sample<'a> {
+    /// A sample that is large enough to choose a model by.
+    pub fn new(kernel: Kernel, segment: &'a [u8]) -> Self {
+        let runs = (segment.len() / BYTES_PER_RUN).clamp(FEWEST_RUNS, MOST_RUNS);
+        Self::with_runs(kernel, segment, runs)
+    }
+
+    /// Takes this many runs, or all of a segment that is no longer than they would be.
+    pub fn with_runs(kernel: Kernel, segment: &'a [u8], runs: usize) -> Self {
+        let stride = segment.len() / runs / PERIOD * PERIOD;
+        let bytes = if stride <= RUN_LEN {
+            Cow::Borrowed(segment)
         } else {
-            // Each run has another place in its stride, so that they do not all fall on one column of an image.
-            for (run, stretch) in bytes.chunks_exact(stride).take(runs).enumerate() {
-                let place = (stride - run_len) / PERIOD * ((run * 40_503 + 30_000) % 65_536)
-                    / 65_536
-                    * PERIOD;
-                sample.extend_from_slice(&stretch[place..][..run_len]);
+            let mut bytes = Vec::with_capacity(runs * RUN_LEN);
+            for (run, choices) in segment.chunks_exact(stride).take(runs).enumerate() {
+                bytes.extend_from_slice(&choices[run_start(run, stride)..][..RUN_LEN]);
             }
-        }
+            Cow::Owned(bytes)
+        };
         Self {
             kernel,
-            counts: kernel.count(&sample),
-            bytes: sample,
+            counts: kernel.count(&bytes),
+            bytes,
+            plain_rate: OnceCell::new(),
+            context_rate: OnceCell::new(),
         }
     }
 
     /// Whether nearly all of it is printable ASCII.
     pub fn is_text(&self) -> bool {
-        let printable: u32 = self.counts[9..14].iter().chain(&self.counts[32..127]).sum();
-        printable as usize >= self.bytes.len() - self.bytes.len() / 32
+        let blanks = &self.counts[usize::from(b'\t')..=usize::from(b'\r')];
+        let visible = &self.counts[usize::from(b' ')..=usize::from(b'~')];
+        let printable: u32 = blanks.iter().chain(visible).sum();
+        printable as usize >= self.bytes.len() - self.bytes.len() / TEXT_TOLERANCE
     }
 
     /// The bits a byte that one table would take.
     pub fn plain_rate(&self) -> f32 {
-        rate(self.kernel, &self.counts)
+        *self
+            .plain_rate
+            .get_or_init(|| rate(self.kernel, &self.counts))
     }
 
     /// The bits a byte that contexts would take at most.
     pub fn context_rate(&self) -> f32 {
-        self.plain_rate()
-            * (1.0 - context_gain(self.kernel, [&self.bytes[..]].into_iter()).max(0.0))
+        *self.context_rate.get_or_init(|| {
+            let gain = context_gain(self.kernel, [&self.bytes[..]].into_iter());
+            self.plain_rate() * (1.0 - gain.max(0.0))
+        })
     }
+}
+
+/// Where a run starts within its stride. Each has another place, so that they do not all fall on
+/// one column of an image.
+fn run_start(run: usize, stride: usize) -> usize {
+    const WHOLE: usize = 1 << 16;
+    /// Steps of the golden ratio scatter evenly however many there are.
+    const STEP: usize = 40_503;
+    /// The first run is near the middle of its stride, away from a file's header.
+    const FIRST: usize = 30_000;
+    let share = (FIRST + run * STEP) % WHOLE;
+    let places = (stride - RUN_LEN) / PERIOD;
+    (places as u64 * share as u64 / WHOLE as u64) as usize * PERIOD
 }
 
 /// The bits a byte of the source that these counts were drawn from.

@@ -1,54 +1,58 @@
-//! The sections of a payload. Each but the last starts with its length.
+//! The sections of a payload: a length, and then that many bytes.
 
-use crate::entropy::channel::{self, Check, Effort};
-use crate::kernel::Kernel;
 use crate::support::bits::{put_length, take, take_length};
 use crate::support::fault::Fault;
 
-/// Appends a frame's channels, in order.
-pub struct Channels<'a> {
-    pub kernel: Kernel,
-    pub encoder: &'a mut channel::Encoder,
-    pub check: Check,
-    pub out: &'a mut Vec<u8>,
+/// Appends what `write` does, after its length.
+///
+/// The length takes the room that `likely_len` would, and the bytes move only if that is wrong.
+pub fn put_section<R>(
+    likely_len: usize,
+    out: &mut Vec<u8>,
+    write: impl FnOnce(&mut Vec<u8>) -> R,
+) -> R {
+    let start = out.len();
+    put_length(likely_len, out);
+    let body_start = out.len();
+    let result = write(out);
+    let body_end = out.len();
+
+    // The real length is made after the body, and then taken from there to its place.
+    put_length(body_end - body_start, out);
+    let mut length = [0; size_of::<u64>()];
+    let length = &mut length[..out.len() - body_end];
+    length.copy_from_slice(&out[body_end..]);
+    let real_body_start = start + length.len();
+    if real_body_start != body_start {
+        out.copy_within(body_start..body_end, real_body_start);
+    }
+    out[start..real_body_start].copy_from_slice(length);
+    out.truncate(real_body_start + body_end - body_start);
+    result
 }
 
-impl Channels<'_> {
-    /// Appends a channel, and tells whether it has contexts. Without an `effort`, it is stored.
-    pub fn put(&mut self, bytes: &[u8], effort: Option<Effort>, is_last: bool) -> bool {
-        let survey = effort.map(|effort| self.encoder.survey(bytes, effort));
-        let has_contexts = survey.as_ref().is_some_and(|survey| survey.has_contexts());
-        // The length takes the room that an estimate of it does, and the channel moves only if that was wrong.
-        let (start, mut length) = (self.out.len(), Vec::new());
-        if !is_last {
-            put_length(
-                survey
-                    .as_ref()
-                    .map_or(bytes.len(), |survey| survey.bits() as usize / 8),
-                self.out,
-            );
-        }
-        let body = self.out.len();
-        match survey {
-            Some(survey) => self.encoder.encode(bytes, survey, self.check, self.out),
-            None => channel::Encoder::store(bytes, self.out),
-        }
-        if !is_last {
-            put_length(self.out.len() - body, &mut length);
-            self.out.splice(start..body, length);
-        }
-        self.check.index += 1;
-        has_contexts
-    }
+/// Takes a section from the front of `payload`.
+pub fn take_section<'a>(payload: &mut &'a [u8]) -> Result<&'a [u8], Fault> {
+    let len = take_length(payload)?;
+    take(payload, len)
 }
 
-/// Cuts the rest of a payload into `count` sections.
-pub fn take_all(mut payload: &[u8], count: usize) -> Result<Vec<&[u8]>, Fault> {
-    let mut sections = Vec::with_capacity(count);
-    for _ in 1..count {
-        let len = take_length(&mut payload)?;
-        sections.push(take(&mut payload, len)?);
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_section_comes_back_however_wrong_its_likely_length() {
+        const LENS: [usize; 5] = [0, 127, 128, 16_383, 16_384];
+        for len in LENS {
+            for likely_len in LENS {
+                let body: Vec<u8> = (0..len).map(|at| at as u8).collect();
+                let mut out = vec![9];
+                put_section(likely_len, &mut out, |out| out.extend_from_slice(&body));
+                let mut rest = &out[1..];
+                assert_eq!(take_section(&mut rest), Ok(&body[..]));
+                assert!(rest.is_empty());
+            }
+        }
     }
-    sections.push(payload);
-    Ok(sections)
 }

@@ -1,16 +1,26 @@
-//! The choices that steer the encoder.
+//! The user's choices that steer the encoder.
 
+use super::levels::{DEFAULT_LEVEL, Level};
 use crate::entropy::header::Header;
 use crate::entropy::tans::Spread;
-use crate::model::Model;
+use crate::model::{MODELS, Model};
 
-/// Everything, besides a frame's bytes, that its payload depends on. `None` leaves a choice to the encoder.
+/// The channels' buffers take up to this many times a chunk's length.
+const CHANNEL_BUFFERS: usize = 2;
+/// The memory of the entropy coder's tables and counts.
+const TABLE_MEMORY: usize = 2 << 20;
+
+/// Everything, besides a frame's bytes, that its payload depends on.
+///
+/// `None` leaves a choice to the encoder. The methods panic unless the level is one of the table's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Settings {
-    /// From 1 to 9.
+    /// One of [`LEVELS`](super::LEVELS).
     pub level: u8,
     /// The model of every frame.
     pub model: Option<Model>,
+    /// Whether models that decode slowly may bid too.
+    pub extreme: bool,
     /// The encoding of every table's header.
     pub header: Option<Header>,
     /// The spread of every table.
@@ -20,10 +30,45 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            level: 3,
+            level: DEFAULT_LEVEL,
             model: None,
+            extreme: false,
             header: None,
             spread: Spread::Tuned,
         }
+    }
+}
+
+impl Settings {
+    /// The length of the chunks in which the encoder takes its input, unless the user sets one.
+    pub fn default_chunk_len(&self) -> usize {
+        Level::numbered(self.level).chunk_len
+    }
+
+    /// The models that may code a frame: the one that is forced, or those that are quick enough.
+    pub(super) fn models(&self) -> Vec<Model> {
+        if let Some(model) = self.model {
+            return vec![model];
+        }
+        let level = Level::numbered(self.level);
+        let effort = level.effort();
+        let is_quick_enough = |model: &Model| {
+            if model.decodes_slowly() {
+                self.extreme && level.allows_extreme
+            } else {
+                model.time(&effort) <= level.time_limit
+            }
+        };
+        MODELS.iter().copied().filter(is_quick_enough).collect()
+    }
+
+    /// A bound on the working memory for coding chunks of this length, in bytes.
+    pub fn encoder_memory(&self, chunk_len: usize) -> usize {
+        let effort = Level::numbered(self.level).effort();
+        let models = self.models().into_iter();
+        let own: usize = models
+            .map(|model| model.encoder_memory(&effort, chunk_len))
+            .sum();
+        own + CHANNEL_BUFFERS * chunk_len + effort.match_blocks.memory(chunk_len) + TABLE_MEMORY
     }
 }

@@ -1,6 +1,6 @@
 //! `l`, `t`, `bench` and `d --range`, and the options that steer the encoder.
 
-use anscomp::{Header, Model, Options, Spread};
+use anscomp::{Header, Options, Spread};
 use serde_json::Value;
 
 use crate::samples::{bomb, mixed, noise, text};
@@ -19,7 +19,7 @@ fn options_mean_what_they_do_in_the_library() {
     let mut cases: Vec<_> = (1..=9)
         .map(|level| (format!("-5 -9 -1 -{level}"), new().level(level)))
         .collect();
-    for model in [Model::Plain, Model::Planes, Model::Context, Model::Lz] {
+    for &model in anscomp::unstable::MODELS {
         cases.push((
             format!("--model auto --model {}", model.name()),
             new().model(model),

@@ -1,11 +1,11 @@
 //! Both decoders restore what our encoder writes.
 
-use anscomp::{Header, Model, Options, Spread};
+use anscomp::unstable::MODELS;
+use anscomp::{Header, Options, Spread};
 
 use crate::assert_both_decode;
 use crate::samples::{mixed, noise, text};
 
-const MODELS: [Model; 4] = [Model::Plain, Model::Planes, Model::Context, Model::Lz];
 const HEADERS: [Header; 4] = [Header::Pvq, Header::Buckets, Header::Tree, Header::History];
 
 #[track_caller]
@@ -30,7 +30,7 @@ fn every_level() {
 #[test]
 fn every_model_with_every_header_and_spread() {
     let input = mixed(40_000, 4);
-    for model in MODELS {
+    for &model in MODELS {
         for header in HEADERS {
             for spread in [Spread::Tuned, Spread::Fast] {
                 assert_restored(
@@ -50,7 +50,7 @@ fn inputs_long_enough_for_the_widest_lanes_and_for_escapes() {
         .step_by(4001)
         .zip(noise(300, 6))
         .for_each(|(byte, rare)| *byte = rare);
-    for model in MODELS {
+    for &model in MODELS {
         assert_restored(&input, &Options::new().model(model));
     }
 }

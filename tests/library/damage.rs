@@ -42,7 +42,7 @@ fn small_archives() -> Vec<(Vec<u8>, Vec<u8>)> {
     ]
     .map(|input| (framed(&input, 60), input))
     .into();
-    for model in [Model::Plain, Model::Planes, Model::Context, Model::Lz] {
+    for &model in anscomp::unstable::MODELS {
         archives.push((
             anscomp::compress_with(&text(600, 2), &Options::new().model(model)).unwrap(),
             text(600, 2),

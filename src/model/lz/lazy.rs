@@ -5,6 +5,7 @@ use super::matching::{
 };
 use super::sequences::{Match, Sequences, classify};
 use crate::kernel::Kernel;
+use crate::model::effort::LazySearch;
 use crate::support::buffers::cleared;
 
 /// After each stretch of this many bytes without a match, the parser steps one byte further.
@@ -14,21 +15,12 @@ const GOOD_LEN: u32 = 96;
 /// Of a long match, only this many positions at each end enter the table.
 const EDGE: usize = 48;
 
-/// How hard the parser looks.
-#[derive(Clone, Copy)]
-pub struct Effort {
-    /// The positions kept for each hash: 4, 16 or 32.
-    pub ways: usize,
-    /// How many bytes ahead it looks for a better match.
-    pub look_ahead: usize,
-}
-
 /// Parses `bytes` into matches of `min_len` bytes or more, which is from 4 to 8, and shorter repeats.
 pub fn parse(
     kernel: Kernel,
     bytes: &[u8],
     min_len: u32,
-    effort: Effort,
+    effort: LazySearch,
     table: &mut Vec<u32>,
     sequences: &mut Sequences,
 ) {

@@ -6,7 +6,7 @@ pub const END_MARGIN: usize = 16;
 /// which is likely to miss the cache.
 pub const TAG_BITS: u32 = 7;
 pub const TAG_MASK: u32 = (1 << TAG_BITS) - 1;
-const _: () = assert!(crate::model::MAX_FRAME_LEN <= 1 << (32 - TAG_BITS));
+const _: () = assert!(crate::model::interface::MAX_FRAME_LEN <= 1 << (32 - TAG_BITS));
 
 #[inline(always)]
 pub fn word_at(bytes: &[u8], at: usize) -> u64 {

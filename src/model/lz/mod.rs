@@ -1,191 +1,84 @@
 //! The LZ model: a frame as literals and matches, in four channels and two plain streams.
 //!
-//! The decoder takes whole channels at the kernels' speed, and then runs a copy loop with no entropy coding in it.
+//! The decoder takes whole channels at the kernels' speed, and then runs a copy loop with no
+//! entropy coding in it.
 
+mod bid;
 mod fast;
-pub mod lazy;
+mod lazy;
 mod matching;
-pub mod optimal;
+mod optimal;
+mod parser;
+mod payload;
 mod prices;
-pub mod probe;
 mod sequences;
 mod tree;
 
-use super::sample::FEW_LETTERS;
-use super::sections::{self, Channels};
-use crate::entropy::channel::{self, Check, Effort};
-use crate::kernel::Kernel;
-use crate::kernel::copy::{MIN_MATCH, SLACK, Streams};
-use crate::support::bits::{put_length, take_length};
-use crate::support::buffers::scratch;
-use crate::support::fault::{Fault, ensure};
-use sequences::Sequences;
+use super::coder::{Decoder, Encoder};
+use super::effort::{Effort, Search};
+use super::interface::{Bid, Codec, Description, Segment};
+use super::sample::Sample;
+use crate::support::fault::Fault;
+use parser::{Parser, Recipe};
+use payload::Payload;
 
-/// How matches are looked for.
-#[derive(Clone, Copy)]
-pub enum Parse {
-    Fast,
-    Lazy(lazy::Effort),
-    Optimal(optimal::Effort),
-}
+pub struct Lz;
 
-/// Parses frames, keeping scratch memory from one to the next.
-#[derive(Default)]
-pub struct Encoder {
-    sequences: Sequences,
-    table: Vec<u32>,
-    optimal: optimal::Parser,
-}
+impl Codec for Lz {
+    const ID: u8 = 11;
+    const NAME: &str = "lz";
 
-impl Encoder {
-    /// `rate` is about the bits that a literal takes.
-    fn parse(&mut self, kernel: Kernel, bytes: &[u8], parse: Parse, rate: f32) -> Streams<'_> {
-        let min_len = min_len(bytes.len(), rate);
-        self.sequences.start(bytes.len());
-        match parse {
-            Parse::Fast => {
-                fast::parse(kernel, bytes, min_len, &mut self.table, &mut self.sequences)
-            }
-            Parse::Lazy(effort) => lazy::parse(
-                kernel,
-                bytes,
-                min_len,
-                effort,
-                &mut self.table,
-                &mut self.sequences,
-            ),
-            Parse::Optimal(effort) => {
-                let hash_len = if rate < FEW_LETTERS {
-                    8
-                } else {
-                    effort.hash_len
-                };
-                self.optimal.parse(
-                    kernel,
-                    bytes,
-                    optimal::Effort { hash_len, ..effort },
-                    &mut self.sequences,
-                );
-            }
+    type Recipe = Recipe;
+
+    fn time(effort: &Effort) -> f32 {
+        match effort.search {
+            Search::Fast => 5.0,
+            Search::Lazy(_) => 20.0,
+            Search::Optimal(_) => 300.0,
         }
-        self.sequences.finish(bytes)
     }
 
-    /// Appends the payload. `rate` is about the bits that a literal takes.
-    pub fn encode(
-        &mut self,
-        channels: &mut Channels,
-        parse: Parse,
-        effort: Effort,
-        bytes: &[u8],
-        rate: f32,
-    ) {
-        let streams = self.parse(channels.kernel, bytes, parse, rate);
-        for stream in [streams.literals, streams.tokens, streams.literal_lens] {
-            put_length(stream.len(), channels.out);
-        }
-        for stream in [
-            streams.literals,
-            streams.tokens,
-            streams.match_lens,
-            streams.literal_lens,
-        ] {
-            channels.put(stream, Some(effort), false);
-        }
-        put_length(streams.long_lens.len(), channels.out);
-        channels.out.extend_from_slice(streams.long_lens);
-        channels.out.extend_from_slice(streams.extra_bits);
-    }
-}
-
-/// The length, from 4 to 8, of the strings that the greedy parsers hash in a frame of `len` bytes.
-///
-/// A match must stand for more bits than its offset takes, and offsets grow with the frame.
-fn min_len(len: usize, rate: f32) -> u32 {
-    let offset_bits = (len.max(1).ilog2().min(20) + 3) as f32;
-    let least = 4 + u32::from(len >= 32 << 10) + u32::from(len >= 96 << 10);
-    ((offset_bits / rate.max(1.0)).round() as u32).clamp(least, 8)
-}
-
-/// A payload, taken apart.
-pub struct Payload<'a> {
-    /// The literals, tokens, match lengths and literal lengths, each with the length that it decodes to.
-    pub channels: [(&'a [u8], usize); 4],
-    long_lens: &'a [u8],
-    extra_bits: &'a [u8],
-}
-
-impl<'a> Payload<'a> {
-    pub fn open(mut payload: &'a [u8], len: usize) -> Result<Self, Fault> {
-        let (literals, matches, runs) = (
-            take_length(&mut payload)?,
-            take_length(&mut payload)?,
-            take_length(&mut payload)?,
-        );
-        ensure(
-            literals + MIN_MATCH * matches <= len,
-            "a frame has more literals and matches than it can hold",
-        )?;
-        ensure(
-            runs <= matches.min(literals),
-            "a frame has more runs of literals than literals or matches",
-        )?;
-        let sections = sections::take_all(payload, 6)?;
-        let channels = [
-            (sections[0], literals),
-            (sections[1], matches),
-            (sections[2], matches),
-            (sections[3], runs),
-        ];
-        Ok(Self {
-            channels,
-            long_lens: sections[4],
-            extra_bits: sections[5],
-        })
+    fn bid(encoder: &mut Encoder, segment: &Segment, to_beat: f32) -> Option<Bid<Recipe>> {
+        bid::bid(encoder, segment, to_beat)
     }
 
-    pub fn detail(&self) -> String {
-        format!(
-            "{} literals, {} matches",
-            self.channels[0].1, self.channels[1].1
-        )
+    fn forced(encoder: &mut Encoder, content: &[u8]) -> Recipe {
+        Recipe {
+            literal_rate: Sample::new(encoder.kernel, content).plain_rate(),
+        }
     }
 
-    pub fn decode(
-        &self,
-        kernel: Kernel,
-        decoder: &mut channel::Decoder,
-        crc: u32,
-        buffer: &mut Vec<u8>,
-        out: &mut [u8],
-    ) -> Result<(), Fault> {
-        let room = scratch(buffer, out.len() + out.len() / 2 + SLACK);
-        let mut starts = [0; 5];
-        for (index, &(coded, len)) in self.channels.iter().enumerate() {
-            starts[index + 1] = starts[index] + len;
-            decoder.decode(
-                coded,
-                Check {
-                    crc,
-                    index: index as u32,
-                },
-                &mut room[starts[index]..][..len],
-            )?;
-        }
-        let [tokens, match_lens, literal_lens] =
-            [1, 2, 3].map(|index| &room[starts[index]..starts[index + 1]]);
-        let (literals, long_lens, extra_bits) =
-            (&room[..starts[1] + SLACK], self.long_lens, self.extra_bits);
-        kernel.copy_matches(
-            Streams {
-                literals,
-                tokens,
-                match_lens,
-                literal_lens,
-                long_lens,
-                extra_bits,
-            },
-            out,
-        )
+    fn encode(
+        encoder: &mut Encoder,
+        recipe: &Recipe,
+        content: &[u8],
+        out: &mut Vec<u8>,
+    ) -> Option<u8> {
+        encoder.with_scratch(|encoder, parser: &mut Parser| {
+            let streams = parser.parse(encoder.kernel, content, encoder.effort.search, recipe);
+            payload::write(encoder, &streams, out);
+        });
+        Some(Self::ID)
+    }
+
+    fn decode(decoder: &mut Decoder, payload: &[u8], content: &mut [u8]) -> Result<(), Fault> {
+        Payload::open(payload, content.len())?.decode(decoder, content)
+    }
+
+    fn describe(payload: &[u8], len: usize, description: &mut Description) -> Result<(), Fault> {
+        Payload::open(payload, len)?.describe(description)
+    }
+
+    fn encoder_memory(effort: &Effort, len: usize) -> usize {
+        Parser::memory(effort.search, len)
+    }
+
+    fn decoder_memory(len: usize) -> usize {
+        Payload::buffer_len(len)
+    }
+
+    /// Matches reach further in one frame, and its channels are cut into blocks anyway.
+    fn joins(_: &Recipe, _: &Recipe) -> bool {
+        true
     }
 }

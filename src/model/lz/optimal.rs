@@ -8,6 +8,7 @@ use super::sequences::{Match, Sequences, after_offset, classify};
 use super::tree::{Candidate, Tree};
 use crate::kernel::Kernel;
 use crate::kernel::copy::{MIN_MATCH, REPEATS};
+use crate::model::effort::OptimalSearch;
 
 const BLOCK: usize = 1 << 16;
 /// The longest match that is weighed against others.
@@ -20,24 +21,12 @@ const EDGE: usize = 24;
 const PRICE_SHIFT: u32 = 36;
 const LEN_SHIFT: u32 = 26;
 const _: () = assert!(
-    MAX_ENOUGH < 1 << (PRICE_SHIFT - LEN_SHIFT) && crate::model::MAX_FRAME_LEN < 1 << LEN_SHIFT
+    MAX_ENOUGH < 1 << (PRICE_SHIFT - LEN_SHIFT)
+        && crate::model::interface::MAX_FRAME_LEN < 1 << LEN_SHIFT
 );
 const _: () =
     assert!((BLOCK as u64 + 64) * (4 * MAX_SYMBOL_BITS * BIT) as u64 <= 1 << (63 - PRICE_SHIFT));
 const UNREACHED: u64 = u64::MAX >> 1;
-
-/// How hard the parser looks.
-#[derive(Clone, Copy)]
-pub struct Effort {
-    /// The shortest match that the trees hold, from 4 to 8. Longer makes them smaller, and a shallow search better.
-    pub hash_len: u32,
-    /// The most positions that a search visits.
-    pub depth: usize,
-    /// A match this long is taken at once.
-    pub enough: usize,
-    /// How often a block is parsed.
-    pub passes: usize,
-}
 
 /// The coder's state at a position, along one way there.
 #[derive(Clone, Copy, Default)]
@@ -68,7 +57,7 @@ impl Parser {
         &mut self,
         kernel: Kernel,
         bytes: &[u8],
-        effort: Effort,
+        effort: OptimalSearch,
         sequences: &mut Sequences,
     ) {
         let (limit, enough) = (

@@ -3,8 +3,8 @@
 //! The width comes first, from bytes and their differences alone. The plane that varies least then tells where words
 //! end, which leaves few ways to read them, and those are tried.
 
-use super::records::{MAX_ORDER, MAX_WIDTH};
-use super::{Records, Transform, transform};
+use super::records::{MAX_ORDER, MAX_WIDTH, Records, Transform};
+use super::transform;
 use crate::entropy::channel::context_gain;
 use crate::model::sample::{PERIOD, Sample, rate};
 

@@ -1,94 +1,74 @@
 //! The planes model: each byte position of a fixed-width record has a channel of its own.
 
-pub mod detect;
+mod bid;
+mod detect;
+mod payload;
 mod records;
 mod transform;
 
-use super::sections::{self, Channels};
-use crate::entropy::channel::{self, Check, Effort};
-use crate::kernel::Kernel;
-use crate::support::bits::take;
-use crate::support::buffers::scratch;
+use super::coder::{Decoder, Encoder};
+use super::effort::Effort;
+use super::interface::{Bid, Codec, Description, Segment};
+use super::sample::Sample;
 use crate::support::fault::Fault;
-pub use records::{Records, Transform};
+use payload::{Payload, Recipe};
 
-/// Appends the payload. The planes in the mask `noise` are stored without being counted.
-pub fn encode(
-    channels: &mut Channels,
-    records: &Records,
-    noise: u8,
-    effort: Effort,
-    bytes: &[u8],
-    buffer: &mut Vec<u8>,
-) {
-    let (skip, count) = records.cut(bytes.len());
-    let (whole, tail) = bytes[skip..].split_at(count * records.width);
-    records.write(channels.out);
-    channels.out.extend(bytes[..skip].iter().chain(tail));
-    let planes = scratch(buffer, whole.len());
-    transform::split(channels.kernel, records, whole, planes);
-    for plane in 0..records.width {
-        let effort = (noise >> plane & 1 == 0).then_some(effort);
-        channels.put(
-            &planes[plane * count..][..count],
-            effort,
-            plane + 1 == records.width,
-        );
-    }
-}
+pub struct Planes;
 
-/// A payload, taken apart.
-pub struct Payload<'a> {
-    pub records: Records,
-    /// The bytes before the first record and after the last.
-    loose: &'a [u8],
-    /// Each channel, with the length that it decodes to.
-    pub channels: Vec<(&'a [u8], usize)>,
-}
+impl Codec for Planes {
+    const ID: u8 = 9;
+    const NAME: &str = "planes";
 
-impl<'a> Payload<'a> {
-    pub fn open(mut payload: &'a [u8], len: usize) -> Result<Self, Fault> {
-        let records = Records::read(&mut payload)?;
-        let count = records.cut(len).1;
-        let loose = take(&mut payload, len - count * records.width)?;
-        let channels = sections::take_all(payload, records.width)?
-            .into_iter()
-            .map(|coded| (coded, count))
-            .collect();
-        Ok(Self {
-            records,
-            loose,
-            channels,
-        })
+    type Recipe = Recipe;
+
+    fn time(_: &Effort) -> f32 {
+        2.0
     }
 
-    pub fn decode(
-        &self,
-        kernel: Kernel,
-        decoder: &mut channel::Decoder,
-        crc: u32,
-        buffer: &mut Vec<u8>,
-        out: &mut [u8],
-    ) -> Result<(), Fault> {
-        let (mut room, mut planes) = (scratch(buffer, out.len()), Vec::new());
-        for (index, &(coded, count)) in (0..).zip(&self.channels) {
-            planes.push(match channel::stored(coded, count) {
-                Some(plane) => plane,
-                None => {
-                    let plane = room
-                        .split_off_mut(..count)
-                        .expect("the planes are no longer than the frame");
-                    decoder.decode(coded, Check { crc, index }, plane)?;
-                    plane
-                }
-            });
-        }
-        let (skip, count) = self.records.cut(out.len());
-        let (head, rest) = out.split_at_mut(skip);
-        let (whole, tail) = rest.split_at_mut(count * self.records.width);
-        head.copy_from_slice(&self.loose[..skip]);
-        tail.copy_from_slice(&self.loose[skip..]);
-        transform::join(kernel, &self.records, &planes, whole);
-        Ok(())
+    fn bid(encoder: &mut Encoder, segment: &Segment, _: f32) -> Option<Bid<Recipe>> {
+        bid::bid(&encoder.effort, segment)
+    }
+
+    fn forced(encoder: &mut Encoder, content: &[u8]) -> Recipe {
+        bid::forced(&encoder.effort, &Sample::new(encoder.kernel, content))
+    }
+
+    fn encode(
+        encoder: &mut Encoder,
+        recipe: &Recipe,
+        content: &[u8],
+        out: &mut Vec<u8>,
+    ) -> Option<u8> {
+        payload::write(encoder, recipe, content, out);
+        Some(Self::ID)
+    }
+
+    fn decode(decoder: &mut Decoder, payload: &[u8], content: &mut [u8]) -> Result<(), Fault> {
+        Payload::open(payload, content.len())?.decode(decoder, content)
+    }
+
+    fn describe(payload: &[u8], len: usize, description: &mut Description) -> Result<(), Fault> {
+        Payload::open(payload, len)?.describe(description)
+    }
+
+    fn encoder_memory(_: &Effort, len: usize) -> usize {
+        len
+    }
+
+    fn decoder_memory(len: usize) -> usize {
+        len
+    }
+
+    fn price_kinds(sample: &Sample, rates: &mut Vec<f32>) {
+        bid::price_kinds(sample, rates);
+    }
+
+    fn divide(
+        encoder: &mut Encoder,
+        content: &[u8],
+        recipe: &Recipe,
+        frame: impl FnMut(usize, Recipe),
+    ) {
+        bid::divide(encoder, content, recipe, frame);
     }
 }

@@ -12,7 +12,7 @@ fn parse(input: &[u8]) -> Option<(Options, Box<[u8]>)> {
     let (&[level, forced, frames, growth], bytes) = input.split_first_chunk()?;
     let mut options = Options::new().level(1 + level % 9);
     if let Some(&model) =
-        [Model::Plain, Model::Planes, Model::Context, Model::Lz].get(usize::from(forced & 7))
+        anscomp::unstable::MODELS.get(usize::from(forced & 7))
     {
         options = options.model(model);
     }

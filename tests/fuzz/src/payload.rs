@@ -5,7 +5,7 @@ use anscomp::{Model, Options};
 
 use crate::{on_every_kernel, reference, samples};
 
-pub const MODELS: [Model; 3] = [Model::Plain, Model::Planes, Model::Lz];
+pub use anscomp::unstable::MODELS;
 
 /// The input that stands for a payload of `len` bytes of content.
 pub fn input(len: usize, payload: &[u8]) -> Vec<u8> {

@@ -1,4 +1,6 @@
 use super::*;
+use crate::kernel::Kernel;
+use crate::model::{Decoder, MODELS, Model};
 use crate::support::testing::Random;
 
 fn at_level(level: u8) -> Settings {
@@ -8,27 +10,40 @@ fn at_level(level: u8) -> Settings {
     }
 }
 
-/// Each frame's model, length and payload, once it has been seen to decode. A stored frame has no model.
-fn frames(
-    settings: Settings,
-    kernel: Kernel,
-    mut bytes: &[u8],
-) -> Vec<(Option<Model>, usize, Vec<u8>)> {
-    let (mut encoder, mut frames) = (Encoder::new(settings, kernel), Vec::new());
-    for part in encoder.plan(bytes) {
-        let (content, mut payload) = (bytes.split_off(..part.len).unwrap(), Vec::new());
-        let model = encoder.encode(&part, content, 7, &mut payload);
-        match model {
-            Some(model) => {
-                let mut back = vec![0; part.len];
-                Decoder::new(kernel)
-                    .decode(model, &payload, 7, &mut back)
-                    .unwrap();
-                assert!(back == content, "{settings:?}, {} bytes", part.len);
-            }
-            None => payload = content.to_vec(),
+#[derive(PartialEq)]
+struct Frame {
+    /// A stored frame has none.
+    model: Option<Model>,
+    len: usize,
+    payload: Vec<u8>,
+}
+
+/// The frames of a chunk, once each has been seen to decode.
+fn frames(settings: Settings, kernel: Kernel, mut bytes: &[u8]) -> Vec<Frame> {
+    const CRC: u32 = 7;
+    let mut planner = Planner::new(settings, kernel);
+    let mut plans = Vec::new();
+    planner.plan(bytes, &mut plans);
+    let mut frames = Vec::new();
+    for plan in plans {
+        let len = plan.len;
+        let content = bytes.split_off(..len).unwrap();
+        let mut payload = Vec::new();
+        let model = planner.encode(&plan, content, CRC, &mut payload);
+        if let Some(model) = model {
+            let mut back = vec![0; len];
+            model
+                .decode(&mut Decoder::new(kernel), &payload, CRC, &mut back)
+                .unwrap();
+            assert!(back == content, "{settings:?}, {len} bytes");
+        } else {
+            payload = content.to_vec();
         }
-        frames.push((model, part.len, payload));
+        frames.push(Frame {
+            model,
+            len,
+            payload,
+        });
     }
     assert!(bytes.is_empty());
     frames
@@ -37,19 +52,26 @@ fn frames(
 fn size(settings: Settings, bytes: &[u8]) -> usize {
     frames(settings, Kernel::best(), bytes)
         .iter()
-        .map(|frame| frame.2.len())
+        .map(|frame| frame.payload.len())
         .sum()
 }
 
 /// The model of the only frame, with its detail.
 fn chosen(level: u8, bytes: &[u8]) -> (Option<Model>, String) {
-    let [(model, len, payload)] = &frames(at_level(level), Kernel::best(), bytes)[..] else {
+    let [
+        Frame {
+            model,
+            len,
+            payload,
+        },
+    ] = &frames(at_level(level), Kernel::best(), bytes)[..]
+    else {
         panic!("several frames")
     };
     (
         *model,
         model
-            .map(|model| describe(model, payload, *len).unwrap().detail)
+            .map(|model| model.describe(payload, *len).unwrap().detail)
             .unwrap_or_default(),
     )
 }
@@ -124,7 +146,7 @@ fn every_parser_round_trips_and_gives_the_same_bytes_on_every_kernel() {
                 .map(|kernel| frames(settings, kernel, &bytes))
                 .collect();
             assert!(all.iter().all(|frames| *frames == all[0]), "level {level}");
-            assert!(all[0][0].2.len() < bytes.len() / 4, "level {level}");
+            assert!(all[0][0].payload.len() < bytes.len() / 4, "level {level}");
         }
     }
 }
@@ -138,13 +160,11 @@ fn every_model_round_trips_every_short_length() {
         b"abcabcabd".repeat(25),
     ]
     .concat();
-    for (model, level) in [
-        (Model::Planes, 2),
-        (Model::Context, 2),
-        (Model::Lz, 3),
-        (Model::Lz, 4),
-        (Model::Lz, 9),
-    ] {
+    let levels = [2, DEFAULT_LEVEL, 4, 9];
+    for (&model, level) in MODELS
+        .iter()
+        .flat_map(|model| levels.map(|level| (model, level)))
+    {
         let settings = Settings {
             model: Some(model),
             ..at_level(level)
@@ -236,7 +256,7 @@ fn each_kind_of_data_gets_its_model() {
 }
 
 #[test]
-fn a_piece_is_cut_where_its_kind_of_data_changes() {
+fn a_chunk_is_cut_where_its_kind_of_data_changes() {
     let mut random = Random::new(28);
     let members = [
         random.text(400_001),
@@ -244,10 +264,10 @@ fn a_piece_is_cut_where_its_kind_of_data_changes() {
         weights(&mut random, 120_000),
     ];
     let cut = frames(at_level(3), Kernel::best(), &members.concat());
-    let models: Vec<_> = cut.iter().map(|frame| frame.0).collect();
+    let models: Vec<_> = cut.iter().map(|frame| frame.model).collect();
     assert_eq!(models, [Model::Lz, Model::Planes, Model::Planes].map(Some));
     let apart: usize = members.iter().map(|member| size(at_level(3), member)).sum();
-    assert!(cut.iter().map(|frame| frame.2.len()).sum::<usize>() < apart + apart / 25);
+    assert!(cut.iter().map(|frame| frame.payload.len()).sum::<usize>() < apart + apart / 25);
 }
 
 #[test]

@@ -1,9 +1,12 @@
 //! A cheap guess at what LZ would make of some bytes.
 
 use super::matching::{common_len, hash, word_at};
-use super::{Encoder, Parse};
+use super::parser::{Parser, Recipe};
 use crate::kernel::Kernel;
-use crate::model::sample::rate;
+use crate::model::coder::Encoder;
+use crate::model::effort::Search;
+use crate::model::interface::{Bid, Segment};
+use crate::model::sample::{FEW_LETTERS, SHORT_SEGMENT, rate};
 use crate::support::buffers::cleared;
 
 /// One window is parsed for each stretch of this length.
@@ -16,7 +19,37 @@ const LOOK_STRIDE: usize = 128;
 /// Nearer repeats than this are seen in the windows.
 const DISTANT: usize = WINDOW / 2;
 
-impl Encoder {
+/// Text with more bits a byte than this is likely to be noise in disguise, such as Base64.
+const ENCODED_TEXT: f32 = 5.8;
+/// The share of a segment that matches must save or cover to count as found.
+const LEAST_MATCHED: f32 = 0.005;
+/// The share of the best other bid that LZ offers where it is not worth the time to look.
+const GUESSED_SHARE: f32 = 0.6;
+
+pub fn bid(encoder: &mut Encoder, segment: &Segment, to_beat: f32) -> Option<Bid<Recipe>> {
+    let literal_rate = segment.sample.plain_rate();
+    // Ordinary text always gains from matches, and more than a few windows would show.
+    let is_ordinary_text =
+        segment.sample.is_text() && (FEW_LETTERS..ENCODED_TEXT).contains(&literal_rate);
+    let may_win = segment.bytes.len() < SHORT_SEGMENT
+        || is_ordinary_text
+        || encoder.with_scratch(|encoder, parser: &mut Parser| {
+            let nearby = parser.nearby_rate(encoder.kernel, segment.bytes, literal_rate);
+            let has_nearby = nearby < (1.0 - LEAST_MATCHED) * literal_rate;
+            if has_nearby && nearby < to_beat * encoder.effort.margin {
+                return true;
+            }
+            let distant = parser.distant_share(segment.bytes);
+            distant > LEAST_MATCHED && nearby * (1.0 - distant) < to_beat
+        });
+    may_win.then_some(Bid {
+        rate: GUESSED_SHARE * to_beat,
+        is_firm: false,
+        recipe: Recipe { literal_rate },
+    })
+}
+
+impl Parser {
     /// The bits a byte that a few windows take, each parsed on its own. `literal_rate` is about a literal's bits.
     pub fn nearby_rate(&mut self, kernel: Kernel, bytes: &[u8], literal_rate: f32) -> f32 {
         let stretches = bytes.chunks(bytes.len().div_ceil(bytes.len().div_ceil(STRETCH).max(2)));
@@ -26,7 +59,7 @@ impl Encoder {
                 .next()
         });
         let sample = windows.collect::<Vec<_>>().concat();
-        let streams = self.parse(kernel, &sample, Parse::Fast, literal_rate);
+        let streams = self.parse(kernel, &sample, Search::Fast, &Recipe { literal_rate });
         let channels = [
             streams.literals,
             streams.tokens,

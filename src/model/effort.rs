@@ -1,0 +1,54 @@
+//! How hard the models work. The table of levels fills it in.
+
+use crate::entropy::channel;
+
+/// What a level asks of the models.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// How channels of bytes or numbers are cut into blocks.
+    pub blocks: channel::Effort,
+    /// The same for channels whose symbols stand for several bytes each, as those of matches do.
+    pub match_blocks: channel::Effort,
+    /// How the quickest level cuts blocks.
+    pub quickest_blocks: channel::Effort,
+    /// How matches are looked for.
+    pub search: Search,
+    /// A bid is coded too if it is less than this many times the best payload so far.
+    pub margin: f32,
+    /// Whether what a sample says is acted on without coding the alternative.
+    pub trusts_samples: bool,
+}
+
+/// How matches are looked for.
+#[derive(Clone, Copy)]
+pub enum Search {
+    /// One candidate from each of two hash tables.
+    Fast,
+    /// The best of several candidates, put off while the next byte has a better one.
+    Lazy(LazySearch),
+    /// The cheapest path through all useful matches.
+    Optimal(OptimalSearch),
+}
+
+/// How hard the lazy parser looks.
+#[derive(Clone, Copy)]
+pub struct LazySearch {
+    /// The positions kept for each hash: 4, 16 or 32.
+    pub ways: usize,
+    /// How many bytes ahead it looks for a better match.
+    pub look_ahead: usize,
+}
+
+/// How hard the optimal parser looks.
+#[derive(Clone, Copy)]
+pub struct OptimalSearch {
+    /// The shortest match that the trees hold, from 4 to 8. Longer makes them smaller, and a
+    /// shallow search better.
+    pub hash_len: u32,
+    /// The most positions that a search visits.
+    pub depth: usize,
+    /// A match this long is taken at once.
+    pub enough: usize,
+    /// How often a segment is parsed.
+    pub passes: usize,
+}

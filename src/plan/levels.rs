@@ -1,0 +1,231 @@
+//! What each level spends its time on.
+
+use std::ops::RangeInclusive;
+
+use crate::entropy::channel::{self, Contexts};
+use crate::model::{Effort, LazySearch, OptimalSearch, Search};
+
+/// The numbers of the levels.
+pub const LEVELS: RangeInclusive<u8> = 1..=TABLE.len() as u8;
+/// The level that is used unless the user names one.
+pub const DEFAULT_LEVEL: u8 = 3;
+
+const MIB: usize = 1 << 20;
+/// Blocks cannot be cut more finely than this.
+const LEAST_GRANULE: usize = 256;
+/// Below this charge, in bytes, tables for matches cost more time than their gain is worth.
+const LEAST_MATCH_TABLE_CHARGE: f32 = 10.0;
+/// Contexts in the channels of matches must save this many times the share that others must.
+const MATCH_CONTEXT_FACTOR: f32 = 3.0;
+
+/// A row of the table.
+pub struct Level {
+    /// The length of the chunks in which the encoder takes its input, unless the user sets one.
+    pub chunk_len: usize,
+    /// Models that take more nanoseconds a byte than this do not bid.
+    pub time_limit: f32,
+    /// The bits that a nanosecond is worth, when bids are compared.
+    pub time_price: f32,
+    /// Whether the user may add the models that decode slowly.
+    pub allows_extreme: bool,
+    search: Search,
+    /// Blocks are cut at multiples of this many bytes.
+    granule: usize,
+    /// The bytes that a table must save to be worth building.
+    table_charge: f32,
+    /// The share of a block's size that contexts must save.
+    context_saving: f32,
+    /// Whether only some of a long channel's bytes are counted.
+    counts_sparsely: bool,
+    /// See [`Effort`] for these two.
+    margin: f32,
+    trusts_samples: bool,
+}
+
+static TABLE: [Level; 9] = [
+    // Level 1.
+    Level {
+        chunk_len: MIB,
+        time_limit: 1.0,
+        time_price: 0.001,
+        allows_extreme: false,
+        search: Search::Fast,
+        granule: 8192,
+        table_charge: 300.0,
+        context_saving: 0.015,
+        counts_sparsely: true,
+        margin: 1.1,
+        trusts_samples: true,
+    },
+    // Level 2.
+    Level {
+        chunk_len: MIB,
+        time_limit: 2.0,
+        time_price: 0.001,
+        allows_extreme: false,
+        search: Search::Fast,
+        granule: 8192,
+        table_charge: 120.0,
+        context_saving: 0.015,
+        counts_sparsely: true,
+        margin: 1.1,
+        trusts_samples: true,
+    },
+    // Level 3.
+    Level {
+        chunk_len: 4 * MIB,
+        time_limit: 20.0,
+        time_price: 0.001,
+        allows_extreme: true,
+        search: Search::Fast,
+        granule: 8192,
+        table_charge: 200.0,
+        context_saving: 0.015,
+        counts_sparsely: true,
+        margin: 1.1,
+        trusts_samples: true,
+    },
+    // Level 4.
+    Level {
+        chunk_len: 4 * MIB,
+        time_limit: 50.0,
+        time_price: 0.0002,
+        allows_extreme: true,
+        search: Search::Lazy(LazySearch {
+            ways: 4,
+            look_ahead: 1,
+        }),
+        granule: 4096,
+        table_charge: 120.0,
+        context_saving: 0.012,
+        counts_sparsely: false,
+        margin: 1.1,
+        trusts_samples: true,
+    },
+    // Level 5.
+    Level {
+        chunk_len: 8 * MIB,
+        time_limit: 100.0,
+        time_price: 0.0001,
+        allows_extreme: true,
+        search: Search::Lazy(LazySearch {
+            ways: 16,
+            look_ahead: 1,
+        }),
+        granule: 4096,
+        table_charge: 80.0,
+        context_saving: 0.01,
+        counts_sparsely: false,
+        margin: 1.1,
+        trusts_samples: false,
+    },
+    // Level 6.
+    Level {
+        chunk_len: 8 * MIB,
+        time_limit: 100.0,
+        time_price: 0.0001,
+        allows_extreme: true,
+        search: Search::Lazy(LazySearch {
+            ways: 32,
+            look_ahead: 2,
+        }),
+        granule: 2048,
+        table_charge: 60.0,
+        context_saving: 0.008,
+        counts_sparsely: false,
+        margin: 1.1,
+        trusts_samples: false,
+    },
+    // Level 7.
+    Level {
+        chunk_len: 16 * MIB,
+        time_limit: 1000.0,
+        time_price: 0.0,
+        allows_extreme: true,
+        search: Search::Optimal(OptimalSearch {
+            hash_len: 5,
+            depth: 12,
+            enough: 96,
+            passes: 1,
+        }),
+        granule: 1024,
+        table_charge: 40.0,
+        context_saving: 0.005,
+        counts_sparsely: false,
+        margin: 1.3,
+        trusts_samples: false,
+    },
+    // Level 8.
+    Level {
+        chunk_len: 16 * MIB,
+        time_limit: 1000.0,
+        time_price: 0.0,
+        allows_extreme: true,
+        search: Search::Optimal(OptimalSearch {
+            hash_len: 4,
+            depth: 32,
+            enough: 160,
+            passes: 1,
+        }),
+        granule: 512,
+        table_charge: 20.0,
+        context_saving: 0.003,
+        counts_sparsely: false,
+        margin: 1.3,
+        trusts_samples: false,
+    },
+    // Level 9.
+    Level {
+        chunk_len: 32 * MIB,
+        time_limit: 1000.0,
+        time_price: 0.0,
+        allows_extreme: true,
+        search: Search::Optimal(OptimalSearch {
+            hash_len: 4,
+            depth: 48,
+            enough: 256,
+            passes: 2,
+        }),
+        granule: 256,
+        table_charge: 8.0,
+        context_saving: 0.002,
+        counts_sparsely: false,
+        margin: 1.3,
+        trusts_samples: false,
+    },
+];
+
+impl Level {
+    /// Panics unless `number` is one of [`LEVELS`].
+    pub fn numbered(number: u8) -> &'static Self {
+        &TABLE[usize::from(number - LEVELS.start())]
+    }
+
+    /// What the level asks of the models.
+    pub fn effort(&self) -> Effort {
+        // A symbol of a match stands for several bytes, so statistics change within fewer of them.
+        let match_blocks = channel::Effort {
+            granule: (self.granule / 2).max(LEAST_GRANULE),
+            table_charge: 8.0 * (self.table_charge / 2.0).max(LEAST_MATCH_TABLE_CHARGE),
+            contexts: Contexts::IfSaving(MATCH_CONTEXT_FACTOR * self.context_saving),
+            counts_sparsely: false,
+        };
+        Effort {
+            blocks: self.blocks(),
+            match_blocks,
+            quickest_blocks: TABLE[0].blocks(),
+            search: self.search,
+            margin: self.margin,
+            trusts_samples: self.trusts_samples,
+        }
+    }
+
+    fn blocks(&self) -> channel::Effort {
+        channel::Effort {
+            granule: self.granule,
+            table_charge: 8.0 * self.table_charge,
+            contexts: Contexts::IfSaving(self.context_saving),
+            counts_sparsely: self.counts_sparsely,
+        }
+    }
+}
