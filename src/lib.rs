@@ -49,7 +49,7 @@ pub fn compress(input: &[u8]) -> Vec<u8> {
 /// The archive of `input`. It fails only if an option is out of bounds.
 pub fn compress_with(input: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
     let mut archive = Vec::new();
-    Compressor::new(options)?.compress(input, &mut archive);
+    Compressor::new(options)?.append(input, &mut archive)?;
     Ok(archive)
 }
 

@@ -180,7 +180,7 @@ impl<R: Read> Encoder<R> {
         };
         self.coded.clear();
         self.taken = 0;
-        written.append(self.encoder.encode(piece, &mut self.coded));
+        written.append(self.encoder.encode(piece, &mut self.coded)?);
         if piece.last {
             written.finish(&mut self.coded);
         }

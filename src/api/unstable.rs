@@ -1,6 +1,5 @@
 //! What the `anscomp` binary, the tests and the fuzz targets need. It may change or vanish in any release.
 
-use crate::Options;
 pub use crate::archive::frame::{ARCHIVE_HEADER, FrameHeader, Kind};
 pub use crate::archive::list::{Totals, list};
 pub use crate::archive::reader::Frame;
@@ -9,11 +8,35 @@ pub use crate::archive::salvage::Damage;
 pub use crate::kernel::Kernel;
 pub use crate::model::{Description, MAX_FRAME_LEN, MODELS};
 pub use crate::plan::{DEFAULT_LEVEL, LEVELS};
+use crate::{Error, Options};
 
 /// Makes `options` use this kernel and not the fastest.
 pub fn with_kernel(mut options: Options, kernel: Kernel) -> Options {
     options.kernel = kernel;
     options
+}
+
+/// Makes the encoder spoil the frame that has this byte of the content, as a bug would.
+#[cfg(debug_assertions)]
+pub fn with_fault(mut options: Options, content_offset: u64) -> Options {
+    options.fault_at = Some(content_offset);
+    options
+}
+
+/// The length of the chunks that the encoder hands to its threads.
+pub fn chunk_len(options: &Options) -> Result<usize, Error> {
+    options.checked_piece_len()
+}
+
+/// A bound on the bytes of memory that one thread takes to compress `input_len` bytes.
+pub fn encoder_memory(options: &Options, input_len: u64) -> Result<u64, Error> {
+    let chunk_len = input_len.min(chunk_len(options)? as u64);
+    Ok(options.encoder_memory(chunk_len as usize) as u64)
+}
+
+/// A bound on the bytes of memory that one thread takes to decode frames of this length.
+pub fn decoder_memory(frame_len: usize) -> u64 {
+    (crate::plan::decoder_memory(frame_len) + 2 * frame_len) as u64
 }
 
 /// The methods of the papers, which `anscomp analyze` compares.

@@ -93,7 +93,7 @@ impl<W: Write> Encoder<W> {
         };
         self.coded.clear();
         self.written
-            .append(self.encoder.encode(piece, &mut self.coded));
+            .append(self.encoder.encode(piece, &mut self.coded)?);
         if last {
             self.written.finish(&mut self.coded);
         }

@@ -38,12 +38,18 @@ impl Compressor {
     }
 
     /// Appends the archive of `input` to `output`.
+    ///
+    /// # Panics
+    ///
+    /// If [`Options::verify`] finds a fault. The other ways to compress give an error.
     pub fn compress(&mut self, input: &[u8], output: &mut Vec<u8>) {
+        self.append(input, output).expect("the encoder is sound");
+    }
+
+    pub(crate) fn append(&mut self, input: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
         let piece_len = self.coder.piece_len;
         if !self.coder.options.is_single_threaded() && input.len() > piece_len {
-            self.compress_stream(input, output)
-                .expect("memory can always be read and written");
-            return;
+            return self.compress_stream(input, output).map(drop);
         }
         let (encoder, _) = self.pool.first(&self.coder);
         let (mut written, mut rest) = (Written::default(), Some(input));
@@ -57,9 +63,10 @@ impl Compressor {
                     last: rest.is_none(),
                 },
                 output,
-            ));
+            )?);
         }
         written.finish(output);
+        Ok(())
     }
 
     /// Writes the archive of all that `input` holds to `output`, flushes that, and gives the archive's length.
@@ -137,7 +144,7 @@ impl Coder for Encoding {
                 last: place.last,
             },
             out,
-        );
+        )?;
         Ok(())
     }
 
@@ -182,8 +189,8 @@ impl<R: Read + Send> Feed<Encoding> for Pieces<'_, R> {
         self.offset += bytes.len() as u64;
         self.ended = place.last;
         if self.workers.is_none() && !self.ended && self.offset >= WORTH_A_THREAD {
-            let codec = options.settings.encoder_memory(piece_len);
-            self.workers = Some(options.thread_count(codec + 2 * piece_len + self.coder.room()));
+            let codec = options.encoder_memory(piece_len);
+            self.workers = Some(options.thread_count(codec + self.coder.room()));
         }
         Ok(Some(place))
     }

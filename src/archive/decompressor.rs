@@ -56,6 +56,7 @@ impl Decompressor {
     fn decode_in_place(&mut self, archive: &[u8], output: &mut Vec<u8>) -> Result<usize, Error> {
         let (mut reader, decoder, mut len) =
             (Reader::new(archive), self.pool.first(&self.coder), 0);
+        reader.allows_padding = self.coder.0.allows_padding;
         while let Some(frame) = reader.next_frame()? {
             self.coder.0.check_output(reader.content_len())?;
             let payload = reader.borrow_payload(&frame)?;
@@ -105,7 +106,8 @@ impl Decompressor {
         range: Range<u64>,
         mut output: impl Write + Send,
     ) -> Result<u64, Error> {
-        let reader = Reader::buffered(input);
+        let mut reader = Reader::buffered(input);
+        reader.allows_padding = self.coder.0.allows_padding;
         let mut feed = Frames {
             reader,
             options: &self.coder.0,

@@ -1,7 +1,8 @@
 //! Turns pieces of input into frames.
 
+use super::decode::FrameDecoder;
 use super::frame::{ARCHIVE_HEADER, FrameHeader, Kind};
-use super::{Options, Tally, mask};
+use super::{Buffer, Error, Options, Tally, mask};
 use crate::kernel::bytes::is_run;
 use crate::plan::{FramePlan, Planner};
 
@@ -45,6 +46,9 @@ pub struct PieceEncoder {
     planner: Planner,
     plans: Vec<FramePlan>,
     header: Vec<u8>,
+    options: Options,
+    verifier: Option<FrameDecoder>,
+    decoded: Buffer,
 }
 
 impl PieceEncoder {
@@ -54,17 +58,20 @@ impl PieceEncoder {
             planner: Planner::new(options.settings, options.kernel),
             plans: Vec::new(),
             header: Vec::new(),
+            options: options.clone(),
+            verifier: options.verifies.then(|| FrameDecoder::new(options)),
+            decoded: Buffer::default(),
         }
     }
 
     /// Appends the frames of a piece, after the archive's header if it is the first.
-    pub fn encode(&mut self, piece: Piece, out: &mut Vec<u8>) -> Written {
+    pub fn encode(&mut self, piece: Piece, out: &mut Vec<u8>) -> Result<Written, Error> {
         let mut written = Written::default();
         if piece.offset == 0 {
             out.extend(ARCHIVE_HEADER);
         }
         if piece.bytes.is_empty() {
-            return written;
+            return Ok(written);
         }
         let mut plans = std::mem::take(&mut self.plans);
         self.planner.plan(piece.bytes, &mut plans);
@@ -84,12 +91,30 @@ impl PieceEncoder {
                 crc32fast::hash(bytes),
             );
             header.sole = written.ended;
+            let at = out.len();
             self.encode_frame(header, &plan, bytes, out);
+            self.options
+                .inject_fault(offset, bytes.len(), &mut out[at..]);
+            if !self.passes(&out[at..], bytes) {
+                return Err(Error::Verification { start: offset });
+            }
             written.content.append(Tally::of(&header));
         }
         self.plans = plans;
         assert!(rest.is_empty(), "a plan covers its whole piece");
-        written
+        Ok(written)
+    }
+
+    /// Whether `frame` decodes to `content`, or verification is off.
+    fn passes(&mut self, frame: &[u8], content: &[u8]) -> bool {
+        let Some(decoder) = &mut self.verifier else {
+            return true;
+        };
+        FrameHeader::parse(frame).is_ok_and(|header| {
+            let payload = &frame[header.encoded_len()..];
+            let decoded = self.decoded.reset(header.len);
+            decoder.decode(&header, payload, decoded).is_ok() && decoded == content
+        })
     }
 
     /// Appends a frame. The payload is coded in place, behind room for its header.

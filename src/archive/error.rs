@@ -41,11 +41,23 @@ pub enum Error {
         what: &'static str,
     },
     /// An archive is followed by something other than another archive.
-    #[error("trailing data at byte {at}, after the end of the archive")]
+    #[error(
+        "trailing data at byte {at}, after the end of the archive{}",
+        if *only_zeros { ": only zeros follow" } else { "" }
+    )]
     #[non_exhaustive]
     TrailingData {
         /// Where the archive ends.
         at: u64,
+        /// Whether [`Options::allow_padding`](crate::Options::allow_padding) would accept it.
+        only_zeros: bool,
+    },
+    /// A frame did not decode to its input, with [`Options::verify`](crate::Options::verify).
+    #[error("verification failed: the frame at byte {start} does not decode to its input")]
+    #[non_exhaustive]
+    Verification {
+        /// Where the frame's content begins in the input.
+        start: u64,
     },
     /// The content is longer than [`Options::max_output`](crate::Options::max_output) allows.
     #[error("the output would exceed the limit of {limit} bytes")]

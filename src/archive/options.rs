@@ -30,6 +30,10 @@ const MAX_THREADS: usize = 256;
 pub struct Options {
     pub(crate) settings: Settings,
     pub(crate) kernel: Kernel,
+    pub(crate) verifies: bool,
+    pub(crate) allows_padding: bool,
+    /// The encoder spoils the frame that has this byte of the content.
+    pub(crate) fault_at: Option<u64>,
     max_output: u64,
     frame_size: Option<usize>,
     threads: usize,
@@ -48,6 +52,9 @@ impl Options {
         Self {
             settings: Settings::default(),
             kernel: Kernel::best(),
+            verifies: false,
+            allows_padding: false,
+            fault_at: None,
             max_output: u64::MAX,
             frame_size: None,
             threads: 1,
@@ -60,6 +67,26 @@ impl Options {
     /// Level 1 is order-0 coding alone, 2 adds planes and contexts, and 3 to 9 add LZ with rising effort.
     pub fn level(mut self, level: u8) -> Self {
         self.settings.level = level;
+        self
+    }
+
+    /// Also tries block sorting, at any level from 3 up. Text gets smaller, and slower to decode.
+    pub fn extreme(mut self, extreme: bool) -> Self {
+        self.settings.extreme = extreme;
+        self
+    }
+
+    /// Decodes each frame and compares it with the input before it is written.
+    ///
+    /// A difference is [`Error::Verification`], and means a bug or a fault in the hardware.
+    pub fn verify(mut self, verify: bool) -> Self {
+        self.verifies = verify;
+        self
+    }
+
+    /// Accepts zeros after the last archive, such as tar programs add to fill a block.
+    pub fn allow_padding(mut self, allow: bool) -> Self {
+        self.allows_padding = allow;
         self
     }
 
@@ -121,6 +148,24 @@ impl Options {
                 rule: "the frame size must be from 1 byte to 32 MiB",
             }),
         }
+    }
+
+    /// Spoils a coded `frame` of `len` bytes from `offset`, if a test has asked for that.
+    pub(crate) fn inject_fault(&self, offset: u64, len: usize, frame: &mut [u8]) {
+        let content = offset..offset + len as u64;
+        if cfg!(debug_assertions) && self.fault_at.is_some_and(|at| content.contains(&at)) {
+            frame[frame.len() - 1] ^= 0xFF;
+        }
+    }
+
+    /// The memory that one thread takes to compress chunks of this length, in bytes.
+    pub(crate) fn encoder_memory(&self, chunk_len: usize) -> usize {
+        let verifier = if self.verifies {
+            crate::plan::decoder_memory(chunk_len) + chunk_len
+        } else {
+            0
+        };
+        self.settings.encoder_memory(chunk_len) + 2 * chunk_len + verifier
     }
 
     /// Fails if `len` bytes of output are too many.

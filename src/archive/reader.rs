@@ -67,6 +67,7 @@ pub struct Reader<R> {
     open: Option<Tally>,
     content_len: u64,
     archives: u64,
+    pub allows_padding: bool,
 }
 
 impl<R: BufRead> Reader<R> {
@@ -122,12 +123,27 @@ impl<R: BufRead> Reader<R> {
                 what: "format version",
             })
         } else if self.archives > 0 {
-            Err(Error::TrailingData { at })
+            let only_zeros = bytes.iter().all(|&byte| byte == 0) && self.skip_zeros()?;
+            if only_zeros && self.allows_padding {
+                return Ok(Step::End);
+            }
+            Err(Error::TrailingData { at, only_zeros })
         } else {
             Err(Error::NotAnArchive {
                 format: foreign_format(bytes),
             })
         }
+    }
+
+    /// Passes over zeros, and says whether the input ends with them.
+    fn skip_zeros(&mut self) -> Result<bool, Error> {
+        for byte in self.input.by_ref().bytes() {
+            if byte.map_err(Error::Read)? != 0 {
+                return Ok(false);
+            }
+            self.at += 1;
+        }
+        Ok(true)
     }
 
     /// Takes no byte beyond the header, and waits for none: the writer of a pipe may be waiting for an answer.
@@ -186,6 +202,7 @@ impl<R> Reader<R> {
             open: None,
             content_len: 0,
             archives: 0,
+            allows_padding: false,
         }
     }
 
@@ -197,6 +214,7 @@ impl<R> Reader<R> {
             open: self.open,
             content_len: self.content_len,
             archives: self.archives,
+            allows_padding: self.allows_padding,
         }
     }
 
