@@ -4,6 +4,7 @@ use super::effort::Effort;
 use super::scratch::{Reusable, Scratch};
 use super::sections::put_section;
 use crate::entropy::channel::{self, Check};
+use crate::entropy::coder;
 use crate::kernel::Kernel;
 use crate::support::buffers::scratch;
 use crate::support::fault::Fault;
@@ -12,14 +13,14 @@ use crate::support::fault::Fault;
 pub struct Encoder {
     pub kernel: Kernel,
     pub effort: Effort,
-    channels: channel::Encoder,
+    channels: coder::Encoder,
     /// The check of the next channel.
     check: Check,
     scratch: Scratch,
 }
 
 impl Encoder {
-    pub fn new(kernel: Kernel, effort: Effort, channels: channel::Encoder) -> Self {
+    pub fn new(kernel: Kernel, effort: Effort, channels: coder::Encoder) -> Self {
         Self {
             kernel,
             effort,
@@ -61,9 +62,8 @@ impl Encoder {
         blocks: channel::Effort,
         out: &mut Vec<u8>,
     ) -> bool {
-        let survey = self.channels.survey(bytes, blocks);
-        let has_contexts = survey.has_contexts();
-        self.channels.encode(bytes, survey, self.check, out);
+        let plan = self.channels.plan(bytes, blocks);
+        let has_contexts = self.channels.encode(bytes, plan, self.check, out);
         self.check.index += 1;
         has_contexts
     }
@@ -75,10 +75,9 @@ impl Encoder {
         blocks: channel::Effort,
         out: &mut Vec<u8>,
     ) {
-        let survey = self.channels.survey(bytes, blocks);
-        let likely_len = survey.bits() as usize / 8;
-        put_section(likely_len, out, |out| {
-            self.channels.encode(bytes, survey, self.check, out);
+        let plan = self.channels.plan(bytes, blocks);
+        put_section(plan.likely_len, out, |out| {
+            self.channels.encode(bytes, plan, self.check, out);
         });
         self.check.index += 1;
     }
@@ -93,7 +92,7 @@ impl Encoder {
 /// Reads a frame's channels, in order.
 pub struct Decoder {
     pub kernel: Kernel,
-    channels: channel::Decoder,
+    channels: coder::Decoder,
     /// The check of the next channel.
     check: Check,
     scratch: Scratch,
@@ -103,7 +102,7 @@ impl Decoder {
     pub fn new(kernel: Kernel) -> Self {
         Self {
             kernel,
-            channels: channel::Decoder::new(kernel),
+            channels: coder::Decoder::new(kernel),
             check: Check { crc: 0, index: 0 },
             scratch: Scratch::default(),
         }

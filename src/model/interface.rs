@@ -3,7 +3,7 @@
 use super::coder::{Decoder, Encoder};
 use super::effort::Effort;
 use super::sample::Sample;
-use crate::entropy::channel;
+use crate::entropy::coder;
 use crate::entropy::header::Header;
 use crate::support::fault::Fault;
 
@@ -118,7 +118,7 @@ pub struct Description {
 impl Description {
     /// Adds the tables of a channel of `len` bytes.
     pub(super) fn add_channel(&mut self, coded: &[u8], len: usize) -> Result<(), Fault> {
-        self.tables.extend(channel::tables(coded, len)?);
+        self.tables.extend(coder::tables(coded, len)?);
         Ok(())
     }
 }

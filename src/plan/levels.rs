@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::entropy::channel::{self, Contexts};
+use crate::entropy::coder::ShortChannels;
 use crate::model::{Effort, LazySearch, OptimalSearch, Search};
 
 /// The numbers of the levels.
@@ -35,6 +36,8 @@ pub struct Level {
     table_charge: f32,
     /// The share of a block's size that contexts must save.
     context_saving: f32,
+    /// Which channels get the short coding.
+    pub short: ShortChannels,
     /// Whether only some of a long channel's bytes are counted.
     counts_sparsely: bool,
     /// See [`Effort`] for these two.
@@ -53,6 +56,7 @@ static TABLE: [Level; 9] = [
         granule: 8192,
         table_charge: 300.0,
         context_saving: 0.015,
+        short: ShortChannels::NONE,
         counts_sparsely: true,
         margin: 1.1,
         trusts_samples: true,
@@ -67,6 +71,7 @@ static TABLE: [Level; 9] = [
         granule: 8192,
         table_charge: 120.0,
         context_saving: 0.015,
+        short: ShortChannels::QUICK,
         counts_sparsely: true,
         margin: 1.1,
         trusts_samples: true,
@@ -81,6 +86,7 @@ static TABLE: [Level; 9] = [
         granule: 8192,
         table_charge: 200.0,
         context_saving: 0.015,
+        short: ShortChannels::QUICK,
         counts_sparsely: true,
         margin: 1.1,
         trusts_samples: true,
@@ -98,6 +104,7 @@ static TABLE: [Level; 9] = [
         granule: 4096,
         table_charge: 120.0,
         context_saving: 0.012,
+        short: ShortChannels::QUICK,
         counts_sparsely: false,
         margin: 1.1,
         trusts_samples: true,
@@ -115,6 +122,7 @@ static TABLE: [Level; 9] = [
         granule: 4096,
         table_charge: 80.0,
         context_saving: 0.01,
+        short: ShortChannels::THOROUGH,
         counts_sparsely: false,
         margin: 1.1,
         trusts_samples: false,
@@ -132,6 +140,7 @@ static TABLE: [Level; 9] = [
         granule: 2048,
         table_charge: 60.0,
         context_saving: 0.008,
+        short: ShortChannels::THOROUGH,
         counts_sparsely: false,
         margin: 1.1,
         trusts_samples: false,
@@ -151,6 +160,7 @@ static TABLE: [Level; 9] = [
         granule: 1024,
         table_charge: 40.0,
         context_saving: 0.005,
+        short: ShortChannels::THOROUGH,
         counts_sparsely: false,
         margin: 1.3,
         trusts_samples: false,
@@ -170,6 +180,7 @@ static TABLE: [Level; 9] = [
         granule: 512,
         table_charge: 20.0,
         context_saving: 0.003,
+        short: ShortChannels::THOROUGH,
         counts_sparsely: false,
         margin: 1.3,
         trusts_samples: false,
@@ -189,6 +200,7 @@ static TABLE: [Level; 9] = [
         granule: 256,
         table_charge: 8.0,
         context_saving: 0.002,
+        short: ShortChannels::THOROUGH,
         counts_sparsely: false,
         margin: 1.3,
         trusts_samples: false,

@@ -3,7 +3,7 @@
 use super::choose::{Chooser, FramePlan};
 use super::levels::Level;
 use super::settings::Settings;
-use crate::entropy::channel;
+use crate::entropy::coder;
 use crate::kernel::Kernel;
 use crate::model::{Encoder, MODELS, Model};
 
@@ -27,7 +27,7 @@ pub struct Planner {
 impl Planner {
     pub fn new(settings: Settings, kernel: Kernel) -> Self {
         let level = Level::numbered(settings.level);
-        let channels = channel::Encoder::new(kernel, settings.header, settings.spread);
+        let channels = coder::Encoder::new(kernel, settings.header, settings.spread, level.short);
         Self {
             encoder: Encoder::new(kernel, level.effort(), channels),
             models: settings.models(),

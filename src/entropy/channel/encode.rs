@@ -68,6 +68,11 @@ impl Encoder {
         out.extend_from_slice(bytes);
     }
 
+    /// Appends a channel that is `byte`, repeated.
+    pub fn repeat(byte: u8, out: &mut Vec<u8>) {
+        out.extend([SINGLE_BYTE as u8, byte]);
+    }
+
     /// Appends the channel for `bytes`, given their survey. It takes at most one byte more than they do.
     pub fn encode(&mut self, bytes: &[u8], survey: Survey, check: Check, out: &mut Vec<u8>) {
         self.encode_nested(bytes, survey, check, out, true);
@@ -91,7 +96,7 @@ impl Encoder {
             return Self::store(bytes, out);
         }
         if all_are(Kind::Run) && is_run(bytes) {
-            return out.extend([SINGLE_BYTE as u8, bytes[0]]);
+            return Self::repeat(bytes[0], out);
         }
         let ((lanes, rows), table_charge) = (choose_lanes(&survey), survey.table_charge);
         let blocks = self.plan(bytes, survey, lanes, rows, may_escape);

@@ -17,7 +17,7 @@ mod wide;
 pub use decode::{Decoder, stored, tables};
 pub use encode::Encoder;
 pub use sampling::{context_gain, sampled_entropy};
-pub use survey::{Contexts, Effort};
+pub use survey::{Contexts, Effort, Survey};
 
 /// Every block but a channel's last is a multiple of this long, and so is whole rows of any number of lanes.
 const BLOCK_UNIT: usize = 256;
@@ -35,7 +35,7 @@ pub struct Check {
 }
 
 impl Check {
-    fn bits(self) -> u32 {
+    pub fn bits(self) -> u32 {
         self.crc ^ self.index.wrapping_mul(0x9e37_79b9)
     }
 

@@ -1,0 +1,207 @@
+//! The striped spread, and the tables that it gives.
+//!
+//! List each symbol as often as it has slots, and write that list in rows of eight. Each column is
+//! then a *stripe*: an eighth of the states, from the top row down. A symbol's slots take its
+//! states in rising order, and here that order has a closed form. So a table is built eight entries
+//! at a time, with no sorting and no counter for each symbol.
+
+use std::array::from_fn;
+
+use super::MOST_STATES;
+use super::slots::Slots;
+
+const STRIPES: usize = 8;
+/// The stripe of each column: its number with the bits reversed, so that neighbours lie far apart.
+const STRIPE_OF_COLUMN: [u8; STRIPES] = [0, 4, 2, 6, 1, 5, 3, 7];
+
+/// For a symbol that starts in column `first` and has `rest` entries beyond whole eights: how many
+/// of those lie in a lower stripe than its entry `at` does. The indexes are `[first][rest][at]`.
+static LOWER_IN_REST: [[[u8; STRIPES]; STRIPES]; STRIPES] = {
+    let mut table = [[[0; STRIPES]; STRIPES]; STRIPES];
+    let mut cell = 0;
+    while cell < STRIPES.pow(3) {
+        let first = cell / STRIPES / STRIPES;
+        let rest = cell / STRIPES % STRIPES;
+        let at = cell % STRIPES;
+        let stripe = STRIPE_OF_COLUMN[(first + at) % STRIPES];
+        let mut other = 0;
+        while other < rest {
+            table[first][rest][at] += (STRIPE_OF_COLUMN[(first + other) % STRIPES] < stripe) as u8;
+            other += 1;
+        }
+        cell += 1;
+    }
+    table
+};
+
+/// The stripe of entry `at` of a symbol that starts in column `first`, at `[first][at]`.
+static STRIPES_FROM: [[u8; STRIPES]; STRIPES] = {
+    let mut table = [[0; STRIPES]; STRIPES];
+    let mut cell = 0;
+    while cell < STRIPES.pow(2) {
+        let first = cell / STRIPES;
+        let at = cell % STRIPES;
+        table[first][at] = STRIPE_OF_COLUMN[(first + at) % STRIPES];
+        cell += 1;
+    }
+    table
+};
+
+/// The list, with room for the last symbol to write a whole eight.
+pub type List = [u32; MOST_STATES + STRIPES];
+
+/// Writes a value for each of the `count` entries of a symbol, from place `first` of the list.
+///
+/// `value` is given the entry's rank among the symbol's states. The writes run on to a whole eight,
+/// and the next symbol overwrites the excess.
+#[inline(always)]
+fn fill_entries(list: &mut List, first: usize, count: u32, value: impl Fn(u32) -> u32) {
+    let stripes = &STRIPES_FROM[first % STRIPES];
+    let lower = &LOWER_IN_REST[first % STRIPES][count as usize % STRIPES];
+    let per_stripe = count / STRIPES as u32;
+    let mut ranks: [u32; STRIPES] =
+        from_fn(|at| per_stripe * u32::from(stripes[at]) + u32::from(lower[at]));
+    let end = first + count as usize;
+    let mut place = first;
+    loop {
+        let values: [u32; STRIPES] = from_fn(|at| value(ranks[at]));
+        list[place % MOST_STATES..][..STRIPES].copy_from_slice(&values);
+        ranks = from_fn(|at| ranks[at] + 1);
+        place += STRIPES;
+        if place >= end {
+            break;
+        }
+    }
+}
+
+/// What a lane does in one state, packed so that one load fetches it.
+#[derive(Clone, Copy)]
+pub struct Step(u32);
+
+impl Step {
+    #[inline(always)]
+    pub fn bits(self) -> u32 {
+        self.0 & 63
+    }
+
+    #[inline(always)]
+    pub fn symbol(self) -> u8 {
+        (self.0 >> 8) as u8
+    }
+
+    /// The next state, if the bits that are read are all 0.
+    #[inline(always)]
+    pub fn baseline(self) -> u32 {
+        self.0 >> 16
+    }
+}
+
+pub struct DecodeTable {
+    pub slots: Slots,
+    /// The step of each state, from 0.
+    pub steps: [Step; MOST_STATES],
+}
+
+impl DecodeTable {
+    pub const EMPTY: Self = Self {
+        slots: Slots::NONE,
+        steps: [Step(0); MOST_STATES],
+    };
+
+    /// Builds the table for its slots.
+    #[inline(always)]
+    pub fn build(&mut self, list: &mut List) {
+        let table_log = self.slots.table_log;
+        let states = 1 << table_log;
+        let mut first = 0;
+        for &symbol in self.slots.symbols() {
+            let count = self.slots.of(symbol);
+            // The symbol's lower slots read this many bits, and the others one fewer.
+            let most_bits = table_log - (count | 1).ilog2();
+            let fields = u32::from(symbol) << 8 | most_bits;
+            fill_entries(
+                list,
+                first,
+                count,
+                #[inline(always)]
+                |rank| {
+                    let scaled = (count + rank) << most_bits;
+                    let fewer = u32::from(scaled >= 2 * states);
+                    let baseline = (scaled >> fewer) - states;
+                    (baseline << 16 | fields) - fewer
+                },
+            );
+            first += count as usize;
+        }
+
+        let rows = list[..states as usize].as_chunks::<STRIPES>().0;
+        for (column, stripe) in STRIPE_OF_COLUMN.into_iter().enumerate() {
+            let stripe = &mut self.steps[usize::from(stripe) * rows.len()..];
+            for (step, row) in stripe.iter_mut().zip(rows) {
+                *step = Step(row[column]);
+            }
+        }
+    }
+}
+
+/// How one symbol is encoded. The encoder's states run from `L` to `2L - 1`.
+#[derive(Clone, Copy)]
+pub struct SymbolCode {
+    /// Added to a state, this leaves the number of bits to write above bit 16.
+    pub bits_offset: u32,
+    /// Added to a slot's number, this gives its place in [`EncodeTable::states`], with wrapping.
+    pub place_offset: u16,
+    pub slots: u16,
+}
+
+pub struct EncodeTable {
+    pub table_log: u32,
+    pub codes: [SymbolCode; 256],
+    /// The state of each slot: the lowest symbol's slots first, in their order.
+    pub states: [u16; MOST_STATES],
+}
+
+impl EncodeTable {
+    pub const EMPTY: Self = Self {
+        table_log: 0,
+        codes: [SymbolCode {
+            bits_offset: 0,
+            place_offset: 0,
+            slots: 0,
+        }; 256],
+        states: [0; MOST_STATES],
+    };
+
+    /// Builds the table. The codes of symbols without slots stay as they were.
+    #[inline(always)]
+    pub fn build(&mut self, slots: &Slots, list: &mut List) {
+        self.table_log = slots.table_log;
+        let states = 1 << slots.table_log;
+        let mut first = 0u32;
+        for &symbol in slots.symbols() {
+            let count = slots.of(symbol);
+            let most_bits = slots.table_log - (count | 1).ilog2();
+            self.codes[usize::from(symbol)] = SymbolCode {
+                bits_offset: (most_bits << 16).wrapping_sub(count << most_bits),
+                place_offset: first.wrapping_sub(count) as u16,
+                slots: count as u16,
+            };
+            fill_entries(
+                list,
+                first as usize,
+                count,
+                #[inline(always)]
+                |rank| first + rank,
+            );
+            first += count;
+        }
+
+        let rows = list[..states].as_chunks::<STRIPES>().0;
+        for (row, places) in rows.iter().enumerate() {
+            for (&place, stripe) in places.iter().zip(STRIPE_OF_COLUMN) {
+                let state = states + usize::from(stripe) * rows.len() + row;
+                self.states[place as usize % MOST_STATES] = state as u16;
+            }
+        }
+    }
+}
