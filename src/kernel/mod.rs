@@ -27,6 +27,7 @@ mod portable;
 
 pub mod bytes;
 pub mod copy;
+pub mod packing;
 mod prefetch;
 pub mod rows;
 

@@ -6,7 +6,9 @@
 //! backwards and emits each word where the decoder will take it.
 
 use super::dispatch::Kernel;
-pub use super::portable::lanes::{DecodeEntries, EncodeEntries, Lanes, MAX_LANES, encode_room};
+pub use super::portable::lanes::{
+    DecodeEntries, DecodeStep, EncodeEntries, EncodeStep, Lanes, MAX_LANES, encode_room,
+};
 use super::portable::lanes::{Progress, ROW_REACH};
 
 impl Kernel {

@@ -1,48 +1,76 @@
 //! What a sample of some bytes says about the cost of all of them.
 
+use super::split::table_bits;
+use crate::entropy::tans::ClassMap;
 use crate::kernel::Kernel;
 use crate::kernel::bytes::Counts;
 use crate::support::cost::{entropy, float, joined, present};
 
-/// A quick, low estimate of the share of their order-0 size that contexts would save on `samples`.
-///
-/// It takes eight classes of neighbouring values that are about equally frequent.
+/// A sample is too short to fill more classes than this.
+const CLASSES: usize = 8;
+/// A sample fits its own counts too well, by Miller and Madow's `log2(e) / 2` bits for each symbol.
+const BIAS_PER_SYMBOL: f32 = 0.72;
+/// Symbols that were seen once stand for others that went unseen, which adds to the bias.
+const BIAS_PER_SINGLE: f32 = 0.85;
+
+/// A quick, low estimate of the share of their size that contexts would save on `samples`.
 pub fn context_gain<'a>(kernel: Kernel, samples: impl Iterator<Item = &'a [u8]> + Clone) -> f32 {
-    const CLASSES: usize = 8;
     let mut all = [0; 256];
-    samples
-        .clone()
-        .flatten()
-        .for_each(|&byte| all[usize::from(byte)] += 1);
-    let (share, mut class_of, mut class, mut filled) =
-        (all.iter().sum::<u32>() / CLASSES as u32, [0; 256], 0, 0);
-    for (class_of, count) in class_of.iter_mut().zip(all) {
-        if filled > 0 && filled + count / 2 > share {
-            (class, filled) = ((class + 1) % CLASSES, 0);
-        }
-        (*class_of, filled) = (class as u8, filled + count);
+    for &byte in samples.clone().flatten() {
+        all[usize::from(byte)] += 1;
     }
+    let classes = even_classes(&all);
     let mut counts = [[0; 256]; CLASSES];
-    for pair in samples.flat_map(|sample| sample.windows(2)) {
-        counts[usize::from(class_of[usize::from(pair[0])]) % CLASSES][usize::from(pair[1])] += 1;
+    for sample in samples {
+        for &[previous, byte] in sample.array_windows() {
+            let class = usize::from(classes[usize::from(previous)]);
+            counts[class % CLASSES][usize::from(byte)] += 1;
+        }
     }
     kernel.run(
         #[inline(always)]
         || {
-            let (mut together, mut apart) = ([0; 256], 0.0);
+            let mut together = [0; 256];
+            let mut bits_apart = 0.0;
             for counts in &counts {
                 together = joined(&together, counts);
-                apart += sampled_entropy(counts);
+                bits_apart += sampled_entropy(counts);
             }
-            1.0 - apart / sampled_entropy(&together).max(1.0)
+            1.0 - bits_apart / sampled_entropy(&together).max(1.0)
         },
     )
 }
 
-/// The entropy of a sample's source. A sample fits its own counts too well: by Miller and Madow's 0.72 bits for each
-/// symbol in it, and by more where symbols are so rare that many went unseen.
+/// Classes of neighbouring values that are about equally frequent.
+fn even_classes(counts: &Counts) -> ClassMap {
+    let share = counts.iter().sum::<u32>() / CLASSES as u32;
+    let mut classes = [0; 256];
+    let mut current = 0;
+    let mut filled = 0;
+    for (class, &count) in classes.iter_mut().zip(counts) {
+        if filled > 0 && filled + count / 2 > share {
+            current = (current + 1) % CLASSES as u8;
+            filled = 0;
+        }
+        *class = current;
+        filled += count;
+    }
+    classes
+}
+
+/// The bits that the counted symbols would take at the frequencies of their source.
 #[inline(always)]
 pub fn sampled_entropy(counts: &Counts) -> f32 {
     let singles = counts.iter().map(|&count| u32::from(count == 1)).sum();
-    entropy(counts) + 0.72 * float(present(counts)) + 0.85 * float(singles)
+    entropy(counts) + BIAS_PER_SYMBOL * float(present(counts)) + BIAS_PER_SINGLE * float(singles)
+}
+
+/// An estimate of the size of a channel that is `scale` times as long as its `sample`, as one block.
+pub(super) fn channel_bits(kernel: Kernel, sample: &[u8], scale: f32) -> f32 {
+    let counts = kernel.count(sample);
+    let coded = kernel.run(
+        #[inline(always)]
+        || scale * sampled_entropy(&counts) + table_bits(&counts),
+    );
+    coded.min(scale * 8.0 * sample.len() as f32)
 }

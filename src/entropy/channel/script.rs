@@ -1,24 +1,34 @@
 //! A channel's script: one range-coded stream that sizes its parts and describes its blocks.
 
-use super::BLOCK_UNIT;
-use crate::entropy::header::Header;
+use super::{BLOCK_UNIT, Nesting, packing};
 use crate::entropy::header::range::{Adaptive, RangeDecoder, RangeEncoder, Sink};
-use crate::entropy::header::{Choice, HeaderCoder};
-use crate::entropy::tans::Spread;
-use crate::entropy::tans::{ClassMap, Distribution, MAX_CLASSES};
+use crate::entropy::header::{Choice, Header, HeaderCoder};
+use crate::entropy::tans::{ClassMap, Distribution, MAX_CLASSES, Spread};
 use crate::kernel::Kernel;
 use crate::support::fault::{Fault, ensure};
 
-/// The spreads and lane counts, by id. The ids from there to these limits are free for later versions.
+/// The spreads, by id.
 const SPREADS: [Spread; 2] = [Spread::Tuned, Spread::Fast];
+/// In place of a spread's id, this says that the channel is packed.
+const PACKED: u32 = 2;
 const SPREAD_IDS: u32 = 4;
+
+/// The numbers of wide lanes, by id. The other ids are free for later versions.
 const LANE_COUNTS: [usize; 4] = [0, 32, 64, 128];
 const LANE_IDS: u32 = 8;
+
+/// The ids of the block types. The others are free for later versions.
+const RAW: u32 = 0;
+const RUN: u32 = 1;
+const TABLE: u32 = 2;
+const REUSE: u32 = 3;
+const CONTEXT: u32 = 4;
 const BLOCK_IDS: u32 = 8;
 
-/// The most tables that a channel of `len` bytes may have. This bounds the work that a few bytes can ask for.
-pub fn table_limit(len: usize) -> usize {
-    len / 256 + MAX_CLASSES
+/// The most tables that a channel of `len` bytes may have. This bounds the work that a few bytes
+/// can ask for.
+fn table_limit(len: usize) -> usize {
+    len / BLOCK_UNIT + MAX_CLASSES
 }
 
 /// What a script says before its blocks.
@@ -26,13 +36,56 @@ pub struct Outline {
     pub spread: Spread,
     /// The number of wide lanes, or 0.
     pub lanes: usize,
-    /// The rows that the wide lanes code, from the first coded block on. The narrow lanes code the rest.
+    /// The rows that the wide lanes code, from the first coded block on. The narrow lanes code the
+    /// rest.
     pub rows: usize,
     /// The total length of the raw blocks.
     pub raw_len: usize,
-    /// The number of escaped bytes, and the size of the channel that holds them.
+    /// The number of escaped bytes.
     pub escapes: usize,
+    /// The size of the channel that holds them.
     pub escapes_size: usize,
+}
+
+impl Outline {
+    fn write(&self, sink: &mut impl Sink) {
+        let spread_id = SPREADS.iter().position(|&known| known == self.spread);
+        let lane_id = LANE_COUNTS.iter().position(|&known| known == self.lanes);
+        sink.uniform(spread_id.expect("it has an id") as u32, SPREAD_IDS);
+        sink.uniform(lane_id.expect("it has an id") as u32, LANE_IDS);
+        if self.lanes > 0 {
+            sink.number(self.rows);
+        }
+        sink.number(self.raw_len);
+        sink.number(self.escapes);
+        if self.escapes > 0 {
+            sink.number(self.escapes_size);
+        }
+    }
+
+    /// Reads the fields after the spread, for a channel of `len` bytes.
+    fn read(script: &mut RangeDecoder, spread: Spread, len: usize) -> Result<Self, Fault> {
+        let lanes = *LANE_COUNTS
+            .get(script.uniform(LANE_IDS) as usize)
+            .ok_or(Fault::Unsupported("lane count"))?;
+        let rows = if lanes > 0 { script.number() } else { 0 };
+        let raw_len = script.number();
+        let escapes = script.number();
+        let escapes_size = if escapes > 0 { script.number() } else { 0 };
+        ensure(lanes == 0 || rows > 0, "a channel has lanes but no rows")?;
+        ensure(
+            escapes <= len,
+            "a channel has more escaped bytes than bytes",
+        )?;
+        Ok(Self {
+            spread,
+            lanes,
+            rows,
+            raw_len,
+            escapes,
+            escapes_size,
+        })
+    }
 }
 
 /// How a block is coded. `T` describes a table.
@@ -63,10 +116,83 @@ impl<T> Coding<T> {
         }
     }
 
+    /// The class of each previous byte, if the block has contexts.
+    pub fn classes(&self) -> Option<&ClassMap> {
+        match self {
+            Self::Context { classes, .. } => Some(classes),
+            _ => None,
+        }
+    }
+
     /// Whether the block goes through the lanes.
     pub fn is_coded(&self) -> bool {
         !matches!(self, Self::Raw | Self::Run(_))
     }
+
+    /// Writes the block's type, and all that comes before its headers.
+    fn write(&self, sink: &mut impl Sink) {
+        match self {
+            Self::Raw => sink.uniform(RAW, BLOCK_IDS),
+            Self::Run(byte) => {
+                sink.uniform(RUN, BLOCK_IDS);
+                sink.uniform((*byte).into(), 256);
+            }
+            Self::Table { escape, .. } => {
+                sink.uniform(TABLE, BLOCK_IDS);
+                sink.flag(escape.is_some());
+                if let Some(escape) = *escape {
+                    sink.uniform(escape.into(), 256);
+                }
+            }
+            Self::Reuse => sink.uniform(REUSE, BLOCK_IDS),
+            Self::Context { classes, tables } => {
+                sink.uniform(CONTEXT, BLOCK_IDS);
+                sink.uniform(tables.len() as u32 - 1, MAX_CLASSES as u32);
+                write_class_map(classes, sink);
+            }
+        }
+    }
+}
+
+/// A class map names a class only where it changes. Changes come in clusters, so the chance of one
+/// depends on whether the value before had one.
+fn write_class_map(classes: &ClassMap, sink: &mut impl Sink) {
+    let mut chances = [Adaptive::default(); 2];
+    let mut changed = false;
+    let mut last = 0;
+    for &class in classes {
+        chances[usize::from(changed)].write(class != last, sink);
+        changed = class != last;
+        last = class;
+        if changed {
+            sink.uniform(class.into(), MAX_CLASSES as u32);
+        }
+    }
+}
+
+fn read_class_map(script: &mut RangeDecoder, class_count: usize) -> Result<ClassMap, Fault> {
+    let mut classes = [0; 256];
+    let mut chances = [Adaptive::default(); 2];
+    let mut changed = false;
+    let mut last = 0;
+    for class in &mut classes {
+        changed = chances[usize::from(changed)].read(script);
+        if changed {
+            last = script.uniform(MAX_CLASSES as u32) as u8;
+            ensure(
+                usize::from(last) < class_count,
+                "a class map names a class with no table",
+            )?;
+        }
+        *class = last;
+    }
+    Ok(classes)
+}
+
+/// A block, as a script describes it.
+pub struct Block<T> {
+    pub len: usize,
+    pub coding: Coding<T>,
 }
 
 /// The tables that history headers refer to.
@@ -92,71 +218,79 @@ impl Earlier {
     }
 }
 
-/// Gives the script for these blocks, each with its length.
+/// Gives the script for these blocks.
 pub fn write<'a>(
     outline: &Outline,
-    blocks: impl ExactSizeIterator<Item = (usize, &'a Coding<Choice>)>,
+    blocks: impl IntoIterator<Item = &'a Block<Choice>>,
 ) -> Vec<u8> {
     let mut sink = RangeEncoder::default();
-    sink.uniform(
-        SPREADS
-            .iter()
-            .take_while(|&&spread| spread != outline.spread)
-            .count() as u32,
-        SPREAD_IDS,
-    );
-    sink.uniform(
-        LANE_COUNTS.partition_point(|&lanes| lanes < outline.lanes) as u32,
-        LANE_IDS,
-    );
-    if outline.lanes > 0 {
-        sink.number(outline.rows);
-    }
-    sink.number(outline.raw_len);
-    sink.number(outline.escapes);
-    if outline.escapes > 0 {
-        sink.number(outline.escapes_size);
-    }
-    let (mut headers, mut earlier) = (HeaderCoder::default(), Earlier::default());
-    for (blocks_after, (len, coding)) in (0..blocks.len()).rev().zip(blocks) {
-        sink.number(if blocks_after == 0 {
-            0
-        } else {
-            len / BLOCK_UNIT
-        });
-        match coding {
-            Coding::Raw => sink.uniform(0, BLOCK_IDS),
-            Coding::Run(byte) => {
-                sink.uniform(1, BLOCK_IDS);
-                sink.uniform((*byte).into(), 256);
-            }
-            Coding::Table { escape, .. } => {
-                sink.uniform(2, BLOCK_IDS);
-                sink.flag(escape.is_some());
-                escape
-                    .iter()
-                    .for_each(|&escape| sink.uniform(escape.into(), 256));
-            }
-            Coding::Reuse => sink.uniform(3, BLOCK_IDS),
-            Coding::Context { classes, tables } => {
-                sink.uniform(4, BLOCK_IDS);
-                sink.uniform(tables.len() as u32 - 1, MAX_CLASSES as u32);
-                let (mut changes, mut last, mut changed) = ([Adaptive::default(); 2], 0, false);
-                for &class in classes.iter() {
-                    changes[usize::from(changed)].write(class != last, &mut sink);
-                    (changed, last) = (class != last, class);
-                    if changed {
-                        sink.uniform(class.into(), MAX_CLASSES as u32);
-                    }
-                }
-            }
-        }
-        for (class, choice) in coding.tables().iter().enumerate() {
+    outline.write(&mut sink);
+    let mut headers = HeaderCoder::default();
+    let mut earlier = Earlier::default();
+    let mut blocks = blocks.into_iter().peekable();
+    while let Some(block) = blocks.next() {
+        let is_last = blocks.peek().is_none();
+        sink.number(if is_last { 0 } else { block.len / BLOCK_UNIT });
+        block.coding.write(&mut sink);
+        for (class, choice) in block.coding.tables().iter().enumerate() {
             headers.write(choice, earlier.of(class), &mut sink);
             earlier.record(class, &choice.distribution);
         }
     }
     sink.finish()
+}
+
+/// Gives the script of a packed channel.
+pub fn write_packed(outline: &packing::Outline) -> Vec<u8> {
+    let mut sink = RangeEncoder::default();
+    sink.uniform(PACKED, SPREAD_IDS);
+    outline.write(&mut sink);
+    sink.finish()
+}
+
+/// A script that has been read as far as its blocks.
+pub enum Script<'a> {
+    Blocks(Outline, Box<Reader<'a>>),
+    Packed(Box<packing::Outline>),
+}
+
+/// Starts on the script of a channel of `len` bytes.
+pub fn read(
+    kernel: Kernel,
+    script: &[u8],
+    len: usize,
+    nesting: Nesting,
+) -> Result<Script<'_>, Fault> {
+    let mut script = RangeDecoder::new(script);
+    let spread_id = script.uniform(SPREAD_IDS);
+    if spread_id == PACKED && nesting == Nesting::Outermost {
+        let outline = packing::Outline::read(&mut script, len)?;
+        ensure_finished(&script)?;
+        return Ok(Script::Packed(Box::new(outline)));
+    }
+    let spread = SPREADS.get(spread_id as usize);
+    let spread = *spread.ok_or(Fault::Unsupported("spread"))?;
+    let outline = Outline::read(&mut script, spread, len)?;
+    ensure(
+        nesting != Nesting::Innermost || outline.escapes == 0,
+        "escaped bytes have escapes of their own",
+    )?;
+    let reader = Reader {
+        kernel,
+        script,
+        headers: HeaderCoder::default(),
+        earlier: Earlier::default(),
+        bytes_left: len,
+        tables_left: table_limit(len),
+    };
+    Ok(Script::Blocks(outline, Box::new(reader)))
+}
+
+fn ensure_finished(script: &RangeDecoder) -> Result<(), Fault> {
+    ensure(
+        script.is_finished(),
+        "a channel's script has bytes left over",
+    )
 }
 
 /// A table as a script describes it.
@@ -167,110 +301,57 @@ pub struct Table {
     pub header_bytes: usize,
 }
 
-/// Reads a script, one block at a time.
+/// Reads a script's blocks, one at a time.
 pub struct Reader<'a> {
     kernel: Kernel,
-    coded: RangeDecoder<'a>,
+    script: RangeDecoder<'a>,
     headers: HeaderCoder,
     earlier: Earlier,
     bytes_left: usize,
     tables_left: usize,
 }
 
-impl<'a> Reader<'a> {
-    /// Starts on the script of a channel of `len` bytes.
-    pub fn new(kernel: Kernel, script: &'a [u8], len: usize) -> Result<(Outline, Self), Fault> {
-        let mut coded = RangeDecoder::new(script);
-        let spread = *SPREADS
-            .get(coded.uniform(SPREAD_IDS) as usize)
-            .ok_or(Fault::Unsupported("spread"))?;
-        let lanes = *LANE_COUNTS
-            .get(coded.uniform(LANE_IDS) as usize)
-            .ok_or(Fault::Unsupported("lane count"))?;
-        let rows = if lanes > 0 { coded.number() } else { 0 };
-        let (raw_len, escapes) = (coded.number(), coded.number());
-        let escapes_size = if escapes > 0 { coded.number() } else { 0 };
-        ensure(lanes == 0 || rows > 0, "a channel has lanes but no rows")?;
-        ensure(
-            escapes <= len,
-            "a channel has more escaped bytes than bytes",
-        )?;
-        let (headers, earlier) = Default::default();
-        let reader = Self {
-            kernel,
-            coded,
-            headers,
-            earlier,
-            bytes_left: len,
-            tables_left: table_limit(len),
-        };
-        Ok((
-            Outline {
-                spread,
-                lanes,
-                rows,
-                raw_len,
-                escapes,
-                escapes_size,
-            },
-            reader,
-        ))
-    }
-
-    /// The next block and its length; `None` once the blocks have covered the channel.
-    pub fn next_block(&mut self) -> Result<Option<(usize, Coding<Table>)>, Fault> {
+impl Reader<'_> {
+    /// The next block, or `None` once the blocks have covered the channel.
+    pub fn next_block(&mut self) -> Result<Option<Block<Table>>, Fault> {
         if self.bytes_left == 0 {
-            return ensure(
-                self.coded.is_finished(),
-                "a channel's script has bytes left over",
-            )
-            .map(|()| None);
+            ensure_finished(&self.script)?;
+            return Ok(None);
         }
-        let units = self.coded.number();
+        let units = self.script.number();
         ensure(
             units < self.bytes_left.div_ceil(BLOCK_UNIT),
             "a block runs past the end of its channel",
         )?;
-        let len = if units == 0 {
-            self.bytes_left
-        } else {
-            units * BLOCK_UNIT
+        let len = match units {
+            0 => self.bytes_left,
+            _ => units * BLOCK_UNIT,
         };
         self.bytes_left -= len;
-        let coding = match self.coded.uniform(BLOCK_IDS) {
-            0 => Coding::Raw,
-            1 => Coding::Run(self.coded.uniform(256) as u8),
-            2 => Coding::Table {
-                escape: self.coded.flag().then(|| self.coded.uniform(256) as u8),
+        let coding = self.coding()?;
+        Ok(Some(Block { len, coding }))
+    }
+
+    fn coding(&mut self) -> Result<Coding<Table>, Fault> {
+        Ok(match self.script.uniform(BLOCK_IDS) {
+            RAW => Coding::Raw,
+            RUN => Coding::Run(self.script.uniform(256) as u8),
+            TABLE => Coding::Table {
+                escape: self.script.flag().then(|| self.script.uniform(256) as u8),
                 table: self.table(0)?,
             },
-            3 => Coding::Reuse,
-            4 => {
-                let count = 1 + self.coded.uniform(MAX_CLASSES as u32) as usize;
-                let (mut classes, mut changes, mut last, mut changed) =
-                    ([0; 256], [Adaptive::default(); 2], 0, false);
-                for class in &mut classes {
-                    changed = changes[usize::from(changed)].read(&mut self.coded);
-                    if changed {
-                        last = self.coded.uniform(MAX_CLASSES as u32) as u8;
-                        ensure(
-                            usize::from(last) < count,
-                            "a class map names a class with no table",
-                        )?;
-                    }
-                    *class = last;
-                }
-                let tables = (0..count)
-                    .map(|class| self.table(class))
-                    .collect::<Result<_, _>>()?;
+            REUSE => Coding::Reuse,
+            CONTEXT => {
+                let class_count = 1 + self.script.uniform(MAX_CLASSES as u32) as usize;
+                let classes = read_class_map(&mut self.script, class_count)?;
+                let tables = (0..class_count).map(|class| self.table(class));
                 Coding::Context {
                     classes: Box::new(classes),
-                    tables,
+                    tables: tables.collect::<Result<_, _>>()?,
                 }
             }
             _ => return Err(Fault::Unsupported("block type")),
-        };
-        Ok(Some((len, coding)))
+        })
     }
 
     fn table(&mut self, class: usize) -> Result<Table, Fault> {
@@ -279,15 +360,15 @@ impl<'a> Reader<'a> {
             "a channel has more tables than its length allows",
         )?;
         self.tables_left -= 1;
-        let start = self.coded.position();
-        let (header, distribution) =
-            self.headers
-                .read(self.kernel, self.earlier.of(class), &mut self.coded)?;
+        let start = self.script.position();
+        let earlier = self.earlier.of(class);
+        let (header, distribution) = self.headers.read(self.kernel, earlier, &mut self.script)?;
         self.earlier.record(class, &distribution);
+        let header_bits = self.script.position() - start;
         Ok(Table {
             distribution,
             header,
-            header_bytes: ((self.coded.position() - start) / 8.0).ceil() as usize,
+            header_bytes: (header_bits / 8.0).ceil() as usize,
         })
     }
 }

@@ -34,7 +34,7 @@ pub enum Kind {
 
 /// A stretch of bytes, counted and priced.
 #[derive(Clone)]
-pub struct Stretch {
+pub struct PlainBlock {
     pub len: usize,
     pub counts: Counts,
     pub kind: Kind,
@@ -52,7 +52,7 @@ struct Pricing {
 
 impl Pricing {
     #[inline(always)]
-    fn stretch(self, len: usize, counts: Counts) -> Stretch {
+    fn stretch(self, len: usize, counts: Counts) -> PlainBlock {
         // A table of 2048 states falls short of the entropy by about this much a symbol.
         let shortfall = 0.003 * len as f32;
         // Estimates fit themselves too well, and the real bytes too badly, by the same amount.
@@ -71,7 +71,7 @@ impl Pricing {
             _ if coded < 8.0 * len as f32 => (Kind::Table, coded),
             _ => (Kind::Raw, 8.0 * len as f32),
         };
-        Stretch {
+        PlainBlock {
             len,
             counts,
             kind,
@@ -96,12 +96,12 @@ struct Join {
 #[derive(Default)]
 pub struct Splitter {
     /// At each granule, the stretch that starts there. One that was joined to the stretch before it has length 0.
-    stretches: Vec<Stretch>,
+    stretches: Vec<PlainBlock>,
 }
 
 impl Splitter {
     /// Cuts `bytes` at multiples of the effort's granule, or of twice that under a sparse count, which is noisier.
-    pub fn split(&mut self, kernel: Kernel, mut bytes: &[u8], effort: Effort) -> Vec<Stretch> {
+    pub fn split(&mut self, kernel: Kernel, mut bytes: &[u8], effort: Effort) -> Vec<PlainBlock> {
         let is_sparse = effort.counts_sparsely && bytes.len() >= sparse::LEAST_LEN;
         let pricing = Pricing {
             table_charge: effort.table_charge,
@@ -153,14 +153,14 @@ impl Splitter {
     fn join_all(&mut self, granule: usize, pricing: Pricing) {
         let (stretches, mut joins) = (&mut self.stretches[..], BinaryHeap::new());
         let mut before: Vec<_> = (0..stretches.len()).map(|at| at.wrapping_sub(1)).collect();
-        let after = |stretches: &[Stretch], at: usize| at + stretches[at].len.div_ceil(granule);
+        let after = |stretches: &[PlainBlock], at: usize| at + stretches[at].len.div_ceil(granule);
         let mut unpriced: Vec<_> = (0..stretches.len()).collect();
         loop {
             for at in unpriced.drain(..) {
                 if let Some(first) = stretches.get(at)
                     && let Some(second) = stretches.get(after(stretches, at))
                 {
-                    let Stretch {
+                    let PlainBlock {
                         len, kind, bits, ..
                     } = pricing.stretch(
                         first.len + second.len,
@@ -195,7 +195,7 @@ impl Splitter {
                     .is_some_and(|second| stretches[at].len + second.len == len)
             {
                 let counts = joined(&stretches[at].counts, &stretches[next].counts);
-                stretches[at] = Stretch {
+                stretches[at] = PlainBlock {
                     len,
                     counts,
                     kind,

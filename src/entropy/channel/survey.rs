@@ -1,24 +1,47 @@
 //! Deciding a channel's blocks, and what it will cost, before any of it is coded.
 
-use super::BLOCK_UNIT;
 use super::classes::{Classes, Clusterer};
+use super::packing::{self, Parts, Prospect};
 use super::sampling::context_gain;
-use super::split::{Kind, Splitter, Stretch};
+use super::split::{Kind, PlainBlock, Splitter};
+use super::{BLOCK_UNIT, sparse};
 use crate::kernel::Kernel;
+use crate::kernel::packing::Alphabet;
 
-/// A channel is surveyed in equal spans of at most this length. Each is one block with contexts, or is split.
-const SPAN: usize = 1 << 20;
-/// Each block holds some KiB of counts and tables until its channel is written, so a channel has about this many at most.
+/// A channel is surveyed in equal *spans* of at most this length. A span becomes one block with
+/// contexts, or is split into blocks without.
+const MAX_SPAN: usize = 1 << 20;
+/// Each block holds its counts and tables until its channel is written, so a channel has about
+/// this many at most.
 const MOST_BLOCKS: usize = 1 << 15;
 const BLOCK_MEMORY: usize = 7 << 10;
-/// Contexts are tried on a span if a sample of this many runs of bytes speaks for them.
+/// A short channel takes little time in any case. Its tables are charged at most this many bits,
+/// and one more for each [`LEN_PER_CHARGED_BIT`] bytes.
+const SHORT_CHARGE: f32 = 400.0;
+const LEN_PER_CHARGED_BIT: f32 = 128.0;
+
+/// Contexts are tried on a span if a sample of this many runs of bytes shows that they help.
 const SAMPLE_RUNS: usize = 48;
 const SAMPLE_RUN_LEN: usize = 160;
+/// That sample's estimate is low: it shows about this share of the real gain.
+const SAMPLED_SHARE_OF_GAIN: f32 = 0.6;
+/// No shorter span can pay for a class map and a second header.
 const LEAST_CONTEXT_LEN: f32 = 1024.0;
-/// Grouping takes a fixed time, so the more that contexts must save, the longer a span must be: this times that share.
+/// Finding classes takes a fixed time, so a span must be at least this long for each share of its
+/// size that contexts must save.
 const CONTEXT_SET_UP: f32 = 400_000.0;
-/// A gain from contexts, as a share of the size with one table, that cutting into blocks is unlikely to match.
+/// A gain from contexts, as a share of the size with one table, that cutting into blocks is
+/// unlikely to match.
 const SURE_GAIN: f32 = 0.12;
+
+/// The share of a channel's size that packing may add, for each bit of the charge for a table.
+/// Both stand for what time is worth: this allows 0.7% at the quickest level.
+const PACKING_LOSS_PER_CHARGE: f32 = 3e-6;
+/// A sample's estimate of what packing gains or loses is good to about this share of the size.
+const PACKING_SAMPLE_ERROR: f32 = 0.01;
+/// If packing gains more than this share, values depend on their neighbours, and contexts or
+/// shorter blocks might gain more.
+const DEPENDENT_GAIN: f32 = 0.03;
 
 /// When a span is coded with contexts.
 #[derive(Clone, Copy, PartialEq)]
@@ -37,137 +60,245 @@ pub struct Effort {
     /// The bits that a table must save to be worth building.
     pub table_charge: f32,
     pub contexts: Contexts,
-    /// Whether long channels may be counted sparsely.
+    /// Whether long channels may be counted sparsely, and other choices made from samples.
     pub counts_sparsely: bool,
 }
 
 impl Effort {
-    /// A bound on the memory that the blocks of a channel of `len` bytes take.
+    /// A bound on the memory that the survey of a channel of `len` bytes takes: its blocks, and its
+    /// parts if it is packed.
     pub fn memory(&self, len: usize) -> usize {
-        (len / self.granule).min(MOST_BLOCKS) * BLOCK_MEMORY
+        (len / self.granule).min(MOST_BLOCKS) * BLOCK_MEMORY + len
+    }
+
+    /// Escaped bytes are few, and far apart in their channel, so they get a plain search.
+    pub(super) fn for_escapes(table_charge: f32) -> Self {
+        Self {
+            granule: 4096,
+            table_charge,
+            contexts: Contexts::Never,
+            counts_sparsely: false,
+        }
     }
 }
 
 /// A block, as far as the survey decides it.
 pub(super) enum Block {
-    Plain(Box<Stretch>),
-    Context(usize, Classes),
+    Plain(Box<PlainBlock>),
+    Context { len: usize, classes: Classes },
 }
 
 impl Block {
     pub fn len(&self) -> usize {
         match self {
-            Self::Plain(stretch) => stretch.len,
-            Self::Context(len, _) => *len,
+            Self::Plain(plain) => plain.len,
+            Self::Context { len, .. } => *len,
         }
     }
 
+    /// An estimate of its size, with the charges for its tables.
     pub fn bits(&self) -> f32 {
         match self {
-            Self::Plain(stretch) => stretch.bits,
-            Self::Context(_, classes) => classes.bits,
+            Self::Plain(plain) => plain.bits,
+            Self::Context { classes, .. } => classes.bits,
         }
     }
 
     /// Whether it goes through the lanes.
     pub fn is_coded(&self) -> bool {
-        !matches!(self, Self::Plain(stretch) if stretch.kind != Kind::Table)
+        match self {
+            Self::Plain(plain) => plain.kind == Kind::Table,
+            Self::Context { .. } => true,
+        }
     }
 }
 
-/// The blocks of a channel.
+/// The blocks of some bytes, and the charge for a table that they were cut with.
+pub(super) struct Blocks {
+    pub blocks: Vec<Block>,
+    pub table_charge: f32,
+}
+
+impl Blocks {
+    fn bits(&self) -> f32 {
+        self.blocks.iter().map(Block::bits).sum()
+    }
+
+    pub fn coded(&self) -> impl DoubleEndedIterator<Item = &Block> {
+        self.blocks.iter().filter(|block| block.is_coded())
+    }
+
+    pub fn are_all(&self, kind: Kind) -> bool {
+        let is_of_kind = |block: &Block| matches!(block, Block::Plain(plain) if plain.kind == kind);
+        self.blocks.iter().all(is_of_kind)
+    }
+}
+
+/// A channel that has been packed.
+pub(super) struct Packed {
+    pub alphabet: Alphabet,
+    pub parts: Parts,
+    /// An estimate of the size of all but its codes.
+    bits_beside_codes: f32,
+}
+
+/// What has been decided of a channel.
 pub struct Survey {
-    pub(super) blocks: Vec<Block>,
-    pub(super) table_charge: f32,
+    pub(super) packed: Option<Box<Packed>>,
+    /// The blocks of its codes if it is packed, and otherwise those of its bytes.
+    pub(super) blocks: Blocks,
 }
 
 impl Survey {
     /// An estimate of the channel's size, with the charges for its tables.
     pub fn bits(&self) -> f32 {
-        self.blocks.iter().map(Block::bits).sum()
+        let beside = self.packed.as_ref().map(|packed| packed.bits_beside_codes);
+        self.blocks.bits() + beside.unwrap_or(0.0)
     }
 
     /// Whether any block has contexts.
     pub fn has_contexts(&self) -> bool {
-        self.blocks
-            .iter()
-            .any(|block| matches!(block, Block::Context(..)))
+        let mut blocks = self.blocks.blocks.iter();
+        blocks.any(|block| matches!(block, Block::Context { .. }))
     }
 }
 
 /// Surveys channels, keeping scratch memory from one to the next.
-#[derive(Default)]
 pub(super) struct Surveyor {
+    kernel: Kernel,
     splitter: Splitter,
     clusterer: Clusterer,
+    spare_parts: Parts,
 }
 
 impl Surveyor {
-    pub fn survey(&mut self, kernel: Kernel, bytes: &[u8], mut effort: Effort) -> Survey {
-        // A short channel takes little time in any case, so its tables are charged less.
-        effort.table_charge = effort.table_charge.min(400.0 + bytes.len() as f32 / 128.0);
-        effort.granule = effort
-            .granule
-            .max((bytes.len() / MOST_BLOCKS).next_multiple_of(BLOCK_UNIT));
-        let span_len = bytes
-            .len()
-            .div_ceil(bytes.len().div_ceil(SPAN).max(1))
-            .max(1)
-            .next_multiple_of(BLOCK_UNIT);
-        let mut blocks = Vec::new();
-        for span in bytes.chunks(span_len) {
-            self.survey_span(kernel, span, effort, &mut blocks);
+    pub fn new(kernel: Kernel) -> Self {
+        Self {
+            kernel,
+            splitter: Splitter::default(),
+            clusterer: Clusterer::default(),
+            spare_parts: Parts::default(),
         }
+    }
+
+    /// Takes back the memory of a packed channel.
+    pub fn recycle(&mut self, parts: Parts) {
+        self.spare_parts = parts;
+    }
+
+    pub fn survey(&mut self, bytes: &[u8], effort: Effort) -> Survey {
+        let most_loss = PACKING_LOSS_PER_CHARGE * effort.table_charge;
+        let sampled_loss = most_loss + PACKING_SAMPLE_ERROR;
+        let prospect = packing::choose(self.kernel, bytes, sampled_loss, &mut self.spare_parts);
+        let Some(prospect) = prospect else {
+            return self.survey_unpacked(bytes, effort);
+        };
+        if !self
+            .spare_parts
+            .pack(self.kernel, &prospect.alphabet, bytes)
+        {
+            return self.survey_unpacked(bytes, effort);
+        }
+        let is_sure = self.is_sure_of(&prospect, bytes.len(), effort);
+        let packed = self.survey_packed(prospect.alphabet, effort);
+        if is_sure {
+            return packed;
+        }
+        let unpacked = self.survey_unpacked(bytes, effort);
+        if packed.bits() < unpacked.bits() * (1.0 + most_loss) {
+            return packed;
+        }
+        if let Some(packed) = packed.packed {
+            self.recycle(packed.parts);
+        }
+        unpacked
+    }
+
+    /// Whether a channel that has just been packed need not be surveyed unpacked as well.
+    fn is_sure_of(&self, prospect: &Prospect, len: usize, effort: Effort) -> bool {
+        // The codes can gain from contexts and from cutting too, if they are long enough to pay
+        // for their larger headers.
+        let has_no_rival = prospect.gain < DEPENDENT_GAIN || len >= sparse::LEAST_LEN;
+        let escape_share = self.spare_parts.escaped.len() as f32 / len as f32;
+        effort.counts_sparsely && has_no_rival && prospect.foresaw(escape_share)
+    }
+
+    fn survey_unpacked(&mut self, bytes: &[u8], effort: Effort) -> Survey {
         Survey {
+            packed: None,
+            blocks: self.blocks(bytes, effort),
+        }
+    }
+
+    /// Surveys the parts that have just been packed with `alphabet`.
+    fn survey_packed(&mut self, alphabet: Alphabet, effort: Effort) -> Survey {
+        let parts = std::mem::take(&mut self.spare_parts);
+        let blocks = self.blocks(parts.codes(), effort);
+        let packed = Packed {
+            bits_beside_codes: parts.bits_beside_codes(self.kernel, &alphabet, 1.0),
+            alphabet,
+            parts,
+        };
+        Survey {
+            packed: Some(Box::new(packed)),
+            blocks,
+        }
+    }
+
+    /// Cuts `bytes` into blocks, as they are.
+    pub fn blocks(&mut self, bytes: &[u8], mut effort: Effort) -> Blocks {
+        let most_charge = SHORT_CHARGE + bytes.len() as f32 / LEN_PER_CHARGED_BIT;
+        effort.table_charge = effort.table_charge.min(most_charge);
+        let least_granule = (bytes.len() / MOST_BLOCKS).next_multiple_of(BLOCK_UNIT);
+        effort.granule = effort.granule.max(least_granule);
+        let spans = bytes.len().div_ceil(MAX_SPAN).max(1);
+        let span_len = bytes.len().div_ceil(spans).max(1);
+        let mut blocks = Vec::new();
+        for span in bytes.chunks(span_len.next_multiple_of(BLOCK_UNIT)) {
+            self.survey_span(span, effort, &mut blocks);
+        }
+        Blocks {
             blocks,
             table_charge: effort.table_charge,
         }
     }
 
-    fn survey_span(
-        &mut self,
-        kernel: Kernel,
-        span: &[u8],
-        effort: Effort,
-        blocks: &mut Vec<Block>,
-    ) {
-        let (gain, share) = match effort.contexts {
-            Contexts::Always => (1.0, 0.0),
-            Contexts::IfSaving(share)
-                if span.len() as f32 >= LEAST_CONTEXT_LEN.max(share * CONTEXT_SET_UP) =>
-            {
-                let runs = span.chunks(span.len().div_ceil(SAMPLE_RUNS));
-                (
-                    context_gain(
-                        kernel,
-                        runs.map(|run| &run[..run.len().min(SAMPLE_RUN_LEN)]),
-                    ),
-                    share,
-                )
+    fn survey_span(&mut self, span: &[u8], effort: Effort, blocks: &mut Vec<Block>) {
+        let plain = |block| Block::Plain(Box::new(block));
+        let least_saving = match effort.contexts {
+            Contexts::Always => 0.0,
+            Contexts::IfSaving(share) if self.contexts_may_save(share, span) => share,
+            _ => {
+                let split = self.splitter.split(self.kernel, span, effort);
+                return blocks.extend(split.into_iter().map(plain));
             }
-            _ => (0.0, 0.0),
         };
-        let classes =
-            (gain > 0.6 * share).then(|| self.clusterer.cluster(kernel, span, effort.table_charge));
-        // Cutting seldom wins back a large gain, and the levels that count sparsely do not wait to see.
-        let is_sure = |classes: &Classes| {
-            effort.counts_sparsely && classes.bits < (1.0 - SURE_GAIN - share) * classes.plain_bits
-        };
-        let stretches = match &classes {
-            Some(classes) if effort.contexts == Contexts::Always || is_sure(classes) => None,
-            _ => Some(self.splitter.split(kernel, span, effort)),
-        };
-        let plain_bits = stretches
-            .as_ref()
-            .map_or(f32::MAX, |all| all.iter().map(|stretch| stretch.bits).sum());
-        match classes.filter(|classes| classes.bits < plain_bits * (1.0 - share)) {
-            Some(classes) => blocks.push(Block::Context(span.len(), classes)),
-            None => blocks.extend(
-                stretches
-                    .into_iter()
-                    .flatten()
-                    .map(|stretch| Block::Plain(Box::new(stretch))),
-            ),
+        let classes = self
+            .clusterer
+            .cluster(self.kernel, span, effort.table_charge);
+        // Cutting seldom wins back a large gain, and the levels that count sparsely do not wait to
+        // see.
+        let is_large_gain = classes.bits < (1.0 - SURE_GAIN - least_saving) * classes.plain_bits;
+        let is_sure =
+            effort.contexts == Contexts::Always || effort.counts_sparsely && is_large_gain;
+        if !is_sure {
+            let split = self.splitter.split(self.kernel, span, effort);
+            let split_bits: f32 = split.iter().map(|block| block.bits).sum();
+            if classes.bits >= split_bits * (1.0 - least_saving) {
+                return blocks.extend(split.into_iter().map(plain));
+            }
         }
+        let len = span.len();
+        blocks.push(Block::Context { len, classes });
+    }
+
+    /// Whether a sample shows that contexts may save this share of the span's size.
+    fn contexts_may_save(&self, share: f32, span: &[u8]) -> bool {
+        if (span.len() as f32) < LEAST_CONTEXT_LEN.max(share * CONTEXT_SET_UP) {
+            return false;
+        }
+        let starts = span.chunks(span.len().div_ceil(SAMPLE_RUNS));
+        let runs = starts.map(|rest| &rest[..rest.len().min(SAMPLE_RUN_LEN)]);
+        context_gain(self.kernel, runs) > SAMPLED_SHARE_OF_GAIN * share
     }
 }

@@ -2,11 +2,13 @@
 
 mod bytes;
 mod copy;
+mod packing;
 mod rows;
 mod vector;
 
 pub use bytes::{find, running_sum, transpose};
 pub use copy::copy_tokens;
+pub use packing::{pack, unpack};
 pub use rows::{decode_rows, encode_rows};
 
 /// Whether this CPU has every feature that a function of this folder may enable.

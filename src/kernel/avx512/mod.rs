@@ -6,6 +6,7 @@ pub use rows::{decode_rows, encode_rows};
 
 pub use super::avx2::copy_tokens;
 pub use super::avx2::{find, running_sum, transpose};
+pub use super::avx2::{pack, unpack};
 
 /// Whether this CPU has every feature that a function of this folder may enable.
 pub fn runs_here() -> bool {

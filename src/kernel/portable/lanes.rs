@@ -15,18 +15,78 @@ pub const fn encode_room(symbols: usize) -> usize {
     2 * symbols + STORE_EXCESS
 }
 
-/// For each state: `symbol << 24 | bits << 16 | next`. The next state is `next`, with `bits` more
-/// bits shifted in.
+/// What the decoder does in one state.
+#[derive(Clone, Copy)]
+pub struct DecodeStep {
+    pub symbol: u8,
+    /// The number of bits to read, below 16.
+    pub bits: u32,
+    /// The next state is this, which is below 2^16, with those bits shifted in.
+    pub next: u32,
+}
+
+impl From<u32> for DecodeStep {
+    #[inline(always)]
+    fn from(entry: u32) -> Self {
+        Self {
+            symbol: (entry >> 24) as u8,
+            bits: entry >> 16 & 15,
+            next: entry & 0xffff,
+        }
+    }
+}
+
+impl From<DecodeStep> for u32 {
+    #[inline(always)]
+    fn from(step: DecodeStep) -> Self {
+        u32::from(step.symbol) << 24 | step.bits << 16 | step.next
+    }
+}
+
+/// The [`DecodeStep`] of each state.
 pub type DecodeEntries = [u32; 1 << 16];
+
+/// What the encoder does for one symbol. All its sums wrap at 16 bits.
+#[derive(Clone, Copy)]
+pub struct EncodeStep {
+    /// Added to a state, this leaves the number of bits to shed in the top four.
+    pub bias: u16,
+    /// Added to what is left of the state, this gives a place in [`EncodeEntries::next`].
+    pub offset: u16,
+}
+
+impl EncodeStep {
+    /// Where the number of bits lies in the sum of a state and a bias.
+    pub const BITS_PLACE: u32 = 12;
+
+    #[inline(always)]
+    pub fn bits_shed(self, state: u16) -> u32 {
+        u32::from(state.wrapping_add(self.bias)) >> Self::BITS_PLACE
+    }
+}
+
+impl From<u32> for EncodeStep {
+    #[inline(always)]
+    fn from(entry: u32) -> Self {
+        Self {
+            bias: entry as u16,
+            offset: (entry >> 16) as u16,
+        }
+    }
+}
+
+impl From<EncodeStep> for u32 {
+    #[inline(always)]
+    fn from(step: EncodeStep) -> Self {
+        u32::from(step.offset) << 16 | u32::from(step.bias)
+    }
+}
 
 /// The encoder's table. Its states run from 2048 to 4095.
 pub struct EncodeEntries {
-    /// For each symbol, or each `previous << 8 | symbol`: `offset << 16 | bias`.
-    ///
-    /// With wrapping 16-bit sums, a state sheds `bits = (state + bias) >> 12` bits and becomes
-    /// `next[offset + (state >> bits)]`.
+    /// The [`EncodeStep`] of each symbol, or of each `previous << 8 | symbol`.
     pub symbols: Box<[u32; 1 << 16]>,
-    /// One entry longer than an index can reach, because the vector kernels load 32 bits.
+    /// The next states. It is one entry longer than an index can reach, because the vector kernels load 32 bits.
     pub next: Box<[u16; (1 << 16) + 1]>,
 }
 

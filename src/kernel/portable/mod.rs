@@ -5,10 +5,12 @@ pub mod byte_set;
 pub mod bytes;
 pub mod copy;
 pub mod lanes;
+pub mod packing;
 mod rows;
 
 pub use bytes::{find, running_sum, transpose};
 pub use copy::copy_tokens;
+pub use packing::{pack, unpack};
 pub use rows::{decode_rows, encode_rows};
 
 /// Kept out of line like the other kernels' copies, so that a caller's stack frame does not grow

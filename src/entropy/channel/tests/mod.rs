@@ -7,6 +7,8 @@ use crate::kernel::Kernel;
 use crate::support::fault::Fault;
 use crate::support::testing::Random;
 
+mod packing;
+
 const CHECK: Check = Check {
     crc: 0x1234_5678,
     index: 2,
@@ -79,7 +81,8 @@ fn one_dominant_byte(random: &mut Random, len: usize) -> Vec<u8> {
 }
 
 /// A scripted channel with nothing in its lanes.
-fn scripted(blocks: &[(usize, Coding<header::Choice>)]) -> Vec<u8> {
+fn scripted<const N: usize>(blocks: [(usize, Coding<header::Choice>); N]) -> Vec<u8> {
+    let blocks = blocks.map(|(len, coding)| script::Block { len, coding });
     let outline = Outline {
         spread: Spread::Tuned,
         lanes: 0,
@@ -88,10 +91,8 @@ fn scripted(blocks: &[(usize, Coding<header::Choice>)]) -> Vec<u8> {
         escapes: 0,
         escapes_size: 0,
     };
-    let (script, mut coded) = (
-        script::write(&outline, blocks.iter().map(|(len, coding)| (*len, coding))),
-        Vec::new(),
-    );
+    let script = script::write(&outline, &blocks);
+    let mut coded = Vec::new();
     crate::support::bits::put_length(SCRIPTED + script.len(), &mut coded);
     [coded, script, vec![1; 8]].concat()
 }
@@ -237,20 +238,17 @@ fn a_channel_may_ask_for_one_table_for_each_256_bytes_and_16_more() {
         )
     };
     assert_eq!(
-        tables(&scripted(&[block(16), block(2)]), 512).map(|tables| tables.len()),
+        tables(&scripted([block(16), block(2)]), 512).map(|tables| tables.len()),
         Ok(18)
     );
     let too_many = Fault::Corrupt("a channel has more tables than its length allows");
-    assert_eq!(
-        decode(&scripted(&[block(16), block(3)]), 512),
-        Err(too_many)
-    );
+    assert_eq!(decode(&scripted([block(16), block(3)]), 512), Err(too_many));
 }
 
 #[test]
 fn a_class_or_a_reuse_without_a_table_is_a_fault() {
     let tables = vec![header::choose(Kernel::best(), &[1; 256], None, None)];
-    let coded = scripted(&[(
+    let coded = scripted([(
         9,
         Coding::Context {
             classes: Box::new([1; 256]),
@@ -262,7 +260,7 @@ fn a_class_or_a_reuse_without_a_table_is_a_fault() {
         Err(Fault::Corrupt("a class map names a class with no table"))
     );
     assert_eq!(
-        decode(&scripted(&[(9, Coding::Reuse)]), 9),
+        decode(&scripted([(9, Coding::Reuse)]), 9),
         Err(Fault::Corrupt("a block reuses a table, and there is none"))
     );
 }
@@ -305,7 +303,7 @@ fn a_sparse_count_misses_no_byte_and_costs_little() {
 
 #[test]
 fn a_long_chain_of_blocks_reuses_one_table() {
-    let bytes = [vec![0; 256], Random::new(30).geometric(0.4, 256)]
+    let bytes = [vec![0; 256], Random::new(30).geometric(0.92, 256)]
         .concat()
         .repeat(500);
     let effort = Effort {
@@ -319,5 +317,5 @@ fn a_long_chain_of_blocks_reuses_one_table() {
         effort,
     );
     assert_eq!(tables(&coded, bytes.len()).unwrap().len(), 1);
-    assert!(coded.len() < bytes.len() / 8 && decode(&coded, bytes.len()) == Ok(bytes));
+    assert!(coded.len() < bytes.len() / 3 && decode(&coded, bytes.len()) == Ok(bytes));
 }
