@@ -27,7 +27,7 @@ pub use decode::Decoder;
 pub use encode::Encoder;
 pub use form::{stored, tables};
 pub use sampling::{context_gain, sampled_entropy};
-pub use survey::{Contexts, Effort};
+pub use survey::{Contexts, Effort, Survey};
 
 /// Every block but a channel's last is a multiple of this long, and so is whole rows of any number
 /// of lanes.
