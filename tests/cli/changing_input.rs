@@ -39,7 +39,6 @@ fn a_file_that_grows_is_read_to_its_new_end() {
 
 #[test]
 fn a_file_that_shrinks_gives_a_valid_archive_of_what_was_read() {
-    // The first takes whole pages from under the map, and the second only part of the last.
     for len in [10, LEN - 10] {
         let content = archived_across(|file| file.set_len(len as u64).unwrap());
         assert!((len..LEN).contains(&content.len()) && noise(LEN, 1).starts_with(&content));

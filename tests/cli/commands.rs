@@ -1,5 +1,6 @@
 //! `l`, `t`, `bench` and `d --range`, and the options that steer the encoder.
 
+use anscomp::unstable::{LEVELS, MODELS};
 use anscomp::{Header, Options, Spread};
 use serde_json::Value;
 
@@ -16,10 +17,10 @@ fn objects(json: &str) -> Vec<Value> {
 fn options_mean_what_they_do_in_the_library() {
     let (content, new) = (mixed(40_000, 1), Options::new);
     let dir = Scratch::with(&[("a", &content)]);
-    let mut cases: Vec<_> = (1..=9)
+    let mut cases: Vec<_> = LEVELS
         .map(|level| (format!("-5 -9 -1 -{level}"), new().level(level)))
         .collect();
-    for &model in anscomp::unstable::MODELS {
+    for &model in MODELS {
         cases.push((
             format!("--model auto --model {}", model.name()),
             new().model(model),
@@ -32,6 +33,8 @@ fn options_mean_what_they_do_in_the_library() {
         ));
     }
     cases.extend([
+        ("-4e".into(), new().level(4).extreme(true)),
+        ("--verify".into(), new()),
         ("-5 --fast".into(), new().level(1)),
         ("-5 --best".into(), new().level(9)),
     ]);

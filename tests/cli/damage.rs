@@ -52,6 +52,21 @@ fn trailing_rubbish_and_misplaced_frames_fail_every_command() {
 }
 
 #[test]
+fn zeros_after_the_last_archive_are_named_and_can_be_allowed() {
+    let archive = anscomp::compress(b"content");
+    let padded = [&archive[..], &[0; 10_000]].concat();
+    let dir = Scratch::with(&[("a.ans", &padded), ("b.ans", &[&padded[..], b"x"].concat())]);
+    for args in ["d -c", "t", "-dc", "-t"] {
+        dir.pipe(args, &padded)
+            .says(1, &["only zeros", "--allow-padding"]);
+        dir.run(&format!("{args} --allow-padding a.ans")).ok();
+        dir.run(&format!("{args} --allow-padding b.ans"))
+            .says(1, &["b.ans: trailing data"]);
+    }
+    assert_eq!(dir.pipe("-d --allow-padding", &padded).ok(), b"content");
+}
+
+#[test]
 fn other_compressors_files_are_named() {
     for (start, format) in [
         (&b"\x1f\x8b\x08\0\0\0\0\0"[..], "gzip"),

@@ -57,6 +57,14 @@ fn the_output_of_a_pipe_takes_its_mode_from_the_umask() {
 }
 
 #[test]
+fn a_private_file_on_standard_input_gives_a_private_output() {
+    let dir = Scratch::with(&[("a", b"content")]);
+    dir.shell("umask 022; chmod 640 a; anscomp c -o out <a")
+        .ok();
+    assert_eq!(mode_of(&dir, "out"), 0o600);
+}
+
+#[test]
 fn a_fifo_or_a_link_to_one_is_written_into_and_left_as_it_was() {
     let dir = Scratch::with(&[("a", b"content")]);
     dir.shell("chmod 644 a; mkfifo -m 600 fifo; ln -s fifo link; ln -s fifo a.ans")

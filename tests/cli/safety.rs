@@ -149,13 +149,12 @@ fn a_full_disk_is_noticed_on_the_last_few_bytes() {
 
 #[test]
 fn a_read_error_fails_the_run() {
-    // The long file cannot be mapped either, which hands the work to `read`.
-    let dir = Scratch::with(&[("long", &[0; 2 << 20]), ("short", b"x")]);
-    for args in ["c -o out 0>>long", "c -o out 0>>short", "d -o out 0>>short"] {
+    let dir = Scratch::with(&[("a", b"x")]);
+    for args in ["c -o out 0>>a", "d -o out 0>>a", "-dcf 0>>a"] {
         dir.shell(&format!("anscomp {args}"))
             .says(1, &["standard input: cannot read"]);
     }
-    assert_eq!(dir.listing(), "long short");
+    assert_eq!(dir.listing(), "a");
 }
 
 #[test]

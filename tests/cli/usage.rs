@@ -1,18 +1,19 @@
 //! Help, the version, and mistakes on the command line.
 
+use anscomp::unstable::{DEFAULT_LEVEL, LEVELS};
+
 use crate::scratch::{Expect, Scratch};
 
 #[test]
 fn a_usage_error_is_one_line_and_status_1() {
     let dir = Scratch::with(&[("a", b"content")]);
     for (args, words) in [
-        ("a", &["anscomp c a", "anscomp d a"][..]),
-        ("-d a.ans", &["anscomp d a.ans"]),
-        ("-t a", &["anscomp t FILE"]),
-        ("c -d a", &["anscomp d FILE"]),
+        ("c -d a", &["anscomp d FILE"][..]),
+        ("-t c a", &["anscomp t FILE"]),
+        ("--range 0:1 a", &["--range", "need -d"]),
+        ("--json a", &["--list"]),
         ("c a -o new/", &["new/", "--output-dir"]),
         ("help", &["anscomp --help"]),
-        ("-9 c a", &["after the command"]),
         ("c --modle lz a", &["--modle", "--model"]),
         ("c --model zip a", &["zip", "planes"]),
         ("c -19 a", &["-19", "-1 to -9"]),
@@ -66,10 +67,11 @@ fn help_fits_a_screen_and_has_examples() {
 #[test]
 fn help_has_a_line_for_each_level() {
     let help = Scratch::with(&[]).run("--help").text();
-    assert!(
-        (1..=9).all(|level| help.contains(&format!("\n  -{level}  "))),
-        "{help}"
-    );
+    for level in LEVELS {
+        let start = format!("  -{level}  ");
+        let line = help.lines().find(|line| line.starts_with(&start)).unwrap();
+        assert_eq!(line.contains("default"), level == DEFAULT_LEVEL, "{line}");
+    }
 }
 
 #[test]

@@ -1,8 +1,13 @@
-//! The parts of the help that describe no one argument. Each page must fit 24 lines of 80 columns, with the prompt.
+//! The parts of the help that describe no one argument.
+//!
+//! The pages of `anscomp`, `c` and `d` must fit 24 lines of 80 columns, with the prompt.
+
+use anscomp::unstable::{DEFAULT_LEVEL, LEVELS};
+use clap::Command;
 
 pub const USAGE: &str = "\
 anscomp COMMAND [OPTIONS] [FILE]...
-       anscomp [-d] [-1..-9] [-T N] <INPUT >OUTPUT";
+       anscomp [-d|-t|-l] [OPTIONS] [FILE]...    as gzip, but keeps its input";
 
 pub const EXAMPLES: &str = "\
 Examples:
@@ -21,39 +26,74 @@ Examples:
   anscomp d --recover damaged.ans      salvage what is intact";
 
 /// What each level is for.
-pub const LEVELS: &str = "\
+pub const LEVEL_GUIDE: &str = "\
 Levels:
-  -1       the fastest: order-0 coding alone (also --fast)
-  -2       for numbers, such as audio and weights: adds planes and contexts
-  -3       for everyday files, and the default: adds fast LZ
-  -4       a little smaller: lazy LZ
+  -1       the fastest: codes each byte by how common it is (also --fast)
+  -2       very fast, and good on numbers such as audio and model weights
+  -3       for everyday files, and the default
+  -4       a little smaller
   -5       smaller again: a wider search, in longer frames
-  -6       the smallest of the quick levels: looks further ahead
-  -7       for what is written once and read often: optimal LZ, much slower
+  -6       the smallest of the quick levels
+  -7       for what is written once and read often: much slower to compress
   -8       nearly the smallest: a deeper search
   -9       the smallest, and still fast to decompress (also --best)";
 
-/// The levels as a line among the options of a command, where the whole list would not fit the screen.
-const LEVELS_IN_BRIEF: &str =
-    "  -1..-9                   Fastest to smallest [default: -3]; see anscomp --help";
-
 const OPTIONS: &str = "{about}\nUsage: {usage}\n\n{options}";
+
+/// The options of `c` that its help names on one line. The man page describes them.
+const LESSER_OPTIONS: [&str; 6] = ["keep", "quiet", "verbose", "no_verify", "header", "spread"];
+
+/// The columns that are left for the description of an option.
+const DESCRIPTION_WIDTH: usize = 50;
 
 /// The template of `anscomp --help`.
 pub fn overview() -> String {
     let commands =
         "Commands, each with its own --help (also: completions SHELL, man):\n{subcommands}";
-    ["{about}\nUsage: {usage}", commands, LEVELS, EXAMPLES].join("\n")
+    ["{about}\nUsage: {usage}", commands, LEVEL_GUIDE, EXAMPLES].join("\n")
 }
 
+/// The template of `anscomp c --help`, for a command that has been through [`fit_to_screen`].
 pub fn compress() -> String {
-    format!("{}\n\n{COMPRESS_EXAMPLES}", bench())
+    let lesser = LESSER_OPTIONS.map(|name| format!("--{}", name.replace('_', "-")));
+    let lesser = lesser.join(" ");
+    format!(
+        "{}\nSee anscomp man for {lesser}\n{COMPRESS_EXAMPLES}",
+        bench()
+    )
 }
 
+/// The template of `anscomp d --help`.
 pub fn decompress() -> String {
     format!("{OPTIONS}\n\n{DECOMPRESS_EXAMPLES}")
 }
 
+/// The template of `anscomp bench --help`. The levels get one line, among the options.
 pub fn bench() -> String {
-    format!("{OPTIONS}\n{LEVELS_IN_BRIEF}")
+    let flags = format!("-{}..-{}", LEVELS.start(), LEVELS.end());
+    let meaning = format!("Fastest to smallest [default: -{DEFAULT_LEVEL}]; see anscomp --help");
+    format!("{OPTIONS}\n  {flags:<24} {meaning}")
+}
+
+/// Leaves the lesser options out of the list in the help of `c`.
+pub fn fit_to_screen(compress: Command) -> Command {
+    compress.mut_args(|arg| {
+        if LESSER_OPTIONS.contains(&arg.get_id().as_str()) {
+            arg.hide(true)
+        } else {
+            arg
+        }
+    })
+}
+
+/// The description of an option that takes one of these names.
+pub fn one_of(names: Vec<&str>) -> String {
+    let mut lines = vec![String::new()];
+    for word in names.join(", ").split_inclusive(' ') {
+        match lines.last_mut() {
+            Some(line) if line.len() + word.len() <= DESCRIPTION_WIDTH => line.push_str(word),
+            _ => lines.push(word.to_owned()),
+        }
+    }
+    lines.join("\n").replace(" \n", "\n")
 }

@@ -1,30 +1,39 @@
-//! The flags `-1` to `-9`, of which the last one given counts.
+//! A flag for each level, such as `-5`. The last one given counts.
 
-use std::ffi::OsString;
-
-use anyhow::{Result, bail};
+use anscomp::unstable::LEVELS;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
-const IDS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
-
-/// The level, if one was given.
 #[derive(Clone, Copy, Default)]
-pub struct Level(pub Option<u8>);
+pub struct Level {
+    /// `None` if no level was given.
+    pub number: Option<u8>,
+}
+
+/// A level's digit, which is both its flag and the name by which clap knows it.
+fn digit(level: u8) -> &'static str {
+    let index = usize::from(level);
+    &"0123456789"[index..=index]
+}
+
+/// The name that gzip and xz have for a level.
+fn long_name(level: u8) -> Option<&'static str> {
+    if level == *LEVELS.start() {
+        Some("fast")
+    } else if level == *LEVELS.end() {
+        Some("best")
+    } else {
+        None
+    }
+}
 
 impl Args for Level {
     fn augment_args(command: Command) -> Command {
-        command.args(IDS.map(|id| {
-            // gzip and xz have these names.
-            let long = match id {
-                "1" => Some("fast"),
-                "9" => Some("best"),
-                _ => None,
-            };
-            Arg::new(id)
-                .short(id.chars().next())
-                .long(long)
+        command.args(LEVELS.map(|level| {
+            Arg::new(digit(level))
+                .short(digit(level).chars().next())
+                .long(long_name(level))
                 .action(ArgAction::SetTrue)
-                .overrides_with_all(IDS)
+                .overrides_with_all(LEVELS.map(digit))
                 .hide(true)
         }))
     }
@@ -36,30 +45,13 @@ impl Args for Level {
 
 impl FromArgMatches for Level {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        Ok(Self(
-            (1..)
-                .zip(IDS)
-                .find(|(_, id)| matches.get_flag(id))
-                .map(|(level, _)| level),
-        ))
+        let mut levels = LEVELS;
+        let number = levels.find(|&level| matches.get_flag(digit(level)));
+        Ok(Self { number })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        self.0 = Self::from_arg_matches(matches)?.0.or(self.0);
+        self.number = Self::from_arg_matches(matches)?.number.or(self.number);
         Ok(())
     }
-}
-
-/// Someone who types zstd's `-12` must not silently get `-1 -2`.
-pub fn refuse_two_digits(words: &[OsString]) -> Result<()> {
-    for word in words.iter().skip(1).take_while(|word| *word != "--") {
-        if let [b'-', tens @ b'0'..=b'9', units @ b'0'..=b'9', ..] = *word.as_encoded_bytes() {
-            bail!(
-                "there is no level -{}{}: levels go from -1 to -9",
-                char::from(tens),
-                char::from(units)
-            );
-        }
-    }
-    Ok(())
 }

@@ -4,26 +4,25 @@ use anscomp::Compressor;
 use anyhow::Result;
 
 use crate::cli::args::Compress;
-use crate::cli::args::tuning;
-use crate::cli::transfer::{Direction, Transfer};
+use crate::cli::io::input::Input;
+use crate::cli::io::output::Output;
+use crate::cli::transfer::{self, Coded, Coder, Direction, Transfer};
+use crate::cli::tuning::Tuning;
 use crate::cli::ui::console::Console;
 
 pub fn run(args: &Compress, console: &Console) -> Result<()> {
-    let Compress {
-        sources,
-        destination,
-        threads,
-        coding,
-        verbosity,
-    } = args;
-    let mut compressor = Compressor::new(&tuning::for_compression(coding, threads)?)?;
     let transfer = Transfer {
         direction: Direction::Compress,
-        sources,
-        destination,
-        verbosity: *verbosity,
+        sources: &args.sources,
+        destination: &args.destination,
+        verbosity: args.verbosity,
+        tuning: &Tuning::for_compression(&args.coding, &args.threads, args.destination.rm)?,
     };
-    transfer.run(console, |input, output| {
-        compressor.compress_stream(input, output)
-    })
+    transfer::run(&transfer, console, |options| Ok(Compressor::new(options)?))
+}
+
+impl Coder for Compressor {
+    fn code(&mut self, input: &mut Input, output: &mut Output) -> Result<Coded> {
+        Ok(Coded::intact(self.compress_stream(input, output)?))
+    }
 }

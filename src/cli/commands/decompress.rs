@@ -1,72 +1,139 @@
 //! `anscomp d`, and `anscomp t`, which is the same without an output.
 
-use std::io;
+use std::io::{ErrorKind, Read, Write};
+use std::ops::Range;
 
-use anscomp::Decompressor;
-use anscomp::unstable::{self, Damage};
-use anyhow::{Context, Result, anyhow};
-use indicatif::ProgressBar;
+use anscomp::unstable::{self, ARCHIVE_HEADER, Damage};
+use anscomp::{Decompressor, Error, Options};
+use anyhow::{Result, ensure};
 
-use crate::cli::args::tuning;
-use crate::cli::args::{Decompress, Test};
-use crate::cli::io::files;
+use crate::cli::args::{Decompress, Destination, Test};
 use crate::cli::io::input::Input;
-use crate::cli::transfer::{Direction, Transfer};
+use crate::cli::io::output::Output;
+use crate::cli::transfer::{self, Coded, Coder, Direction, Transfer};
+use crate::cli::tuning::Tuning;
 use crate::cli::ui::console::Console;
-use crate::cli::ui::progress::Progress;
-use crate::cli::ui::sizes;
+
+/// The bytes that are copied at a time from an input that is no archive.
+const COPY_LEN: usize = 128 << 10;
+
+/// What to make of an input.
+#[derive(Clone)]
+enum Mode {
+    /// All of its content.
+    Whole,
+    /// All of its content, or its own bytes if it is no archive, as `zcat -f` does.
+    WholeOrCopy {
+        max_output: u64,
+    },
+    Range(Range<u64>),
+    Recover,
+}
 
 pub fn run(args: &Decompress, console: &Console) -> Result<()> {
-    let Decompress {
-        sources,
-        destination,
-        threads,
-        range,
-        recover,
-        max_output,
-        verbosity,
-        ..
-    } = args;
-    let options = tuning::common(threads)?.max_output(max_output.unwrap_or(u64::MAX));
-    let mut decompressor = Decompressor::new(&options);
-    let direction = if range.is_some() {
-        Direction::Extract
+    let mode = if let Some(range) = &args.part.range {
+        Mode::Range(range.clone())
+    } else if args.part.recover {
+        Mode::Recover
+    } else if args.destination.force && args.destination.stdout {
+        let max_output = args.decoding.max_output.unwrap_or(u64::MAX);
+        Mode::WholeOrCopy { max_output }
     } else {
-        Direction::Decompress
+        Mode::Whole
     };
-    Transfer {
-        direction,
-        sources,
-        destination,
-        verbosity: *verbosity,
-    }
-    .run(console, |input, output| {
-        if *recover {
-            let (len, damage) = unstable::recover(&mut *input, output, &options)?;
-            input
-                .progress
-                .iter()
-                .for_each(ProgressBar::finish_and_clear);
-            damage
-                .into_iter()
-                .for_each(|damage| console.error(&anyhow!("{}: {}", input.name, explain(damage))));
-            Ok(len)
-        } else if let Some(range) = range {
-            decompressor.decompress_range(input, range.clone(), output)
-        } else {
-            decompressor.decompress_stream(input, output)
-        }
+    let transfer = Transfer {
+        direction: match mode {
+            Mode::Range(_) => Direction::Extract,
+            _ => Direction::Decompress,
+        },
+        sources: &args.sources,
+        destination: &args.destination,
+        verbosity: args.verbosity,
+        tuning: &Tuning::for_decompression(&args.decoding, &args.threads)?,
+    };
+    transfer::run(&transfer, console, |options| {
+        Ok(Restorer::new(options, mode.clone()))
     })
 }
 
-fn explain(damage: Damage) -> String {
+pub fn test(args: &Test, console: &Console) -> Result<()> {
+    let transfer = Transfer {
+        direction: Direction::Test,
+        sources: &args.sources,
+        destination: &Destination::default(),
+        verbosity: args.verbosity,
+        tuning: &Tuning::for_decompression(&args.decoding, &args.threads)?,
+    };
+    transfer::run(&transfer, console, |options| {
+        Ok(Restorer::new(options, Mode::Whole))
+    })
+}
+
+struct Restorer {
+    decompressor: Decompressor,
+    options: Options,
+    mode: Mode,
+}
+
+impl Restorer {
+    fn new(options: &Options, mode: Mode) -> Self {
+        Self {
+            decompressor: Decompressor::new(options),
+            options: options.clone(),
+            mode,
+        }
+    }
+}
+
+impl Coder for Restorer {
+    fn code(&mut self, input: &mut Input, output: &mut Output) -> Result<Coded> {
+        let len = match self.mode.clone() {
+            Mode::WholeOrCopy { max_output } if !is_archive(input)? => {
+                copy(input, output, max_output)?
+            }
+            Mode::Whole | Mode::WholeOrCopy { .. } => {
+                self.decompressor.decompress_stream(input, output)?
+            }
+            Mode::Range(range) => self.decompressor.decompress_range(input, range, output)?,
+            Mode::Recover => {
+                let (len, damage) = unstable::recover(input, output, &self.options)?;
+                let damage = damage.into_iter().map(describe).collect();
+                return Ok(Coded { len, damage });
+            }
+        };
+        Ok(Coded::intact(len))
+    }
+}
+
+/// Whether it begins as an archive of any version does.
+fn is_archive(input: &mut Input) -> Result<bool, Error> {
+    let [magic @ .., _version] = ARCHIVE_HEADER;
+    input.starts_with(&magic).map_err(Error::Read)
+}
+
+/// Unlike `io::copy`, its error says which side failed.
+fn copy(input: &mut Input, output: &mut Output, max_output: u64) -> Result<u64> {
+    let mut buffer = vec![0; COPY_LEN];
+    loop {
+        let len = match input.read(&mut buffer) {
+            Ok(0) => return Ok(input.position()),
+            Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+            result => result.map_err(Error::Read)?,
+        };
+        ensure!(
+            input.position() <= max_output,
+            "the output would exceed the limit of {max_output} bytes"
+        );
+        output.write_all(&buffer[..len]).map_err(Error::Write)?;
+    }
+}
+
+fn describe(damage: Damage) -> String {
     match damage {
-        Damage::Lost(range) => {
-            let (start, len) = (range.start, range.end - range.start);
-            format!(
-                "lost bytes {start} to {} ({len} bytes), written as zeros",
-                range.end - 1
-            )
+        Damage::Lost(Range { start, end }) => {
+            let last = end - 1;
+            let len = end - start;
+            format!("lost bytes {start} to {last} ({len} bytes), written as zeros")
         }
         Damage::Unplaced(at) => {
             format!("content may be missing at byte {at}; positions after it are unknown")
@@ -74,24 +141,4 @@ fn explain(damage: Damage) -> String {
         Damage::Other(at, cause) => format!("corrupt at byte {at}: {cause}"),
         Damage::More => "there is more damage than can be listed".into(),
     }
-}
-
-pub fn test(args: &Test, console: &Console) -> Result<()> {
-    let options = tuning::common(&args.threads)?.max_output(args.max_output.unwrap_or(u64::MAX));
-    let mut decompressor = Decompressor::new(&options);
-    for entry in files::archives(&args.sources, console) {
-        console.attempt(Input::open(&entry).and_then(|mut input| {
-            input.refuse_terminal()?;
-            let progress = Progress::start(&mut input, args.verbosity, false);
-            let len = decompressor
-                .decompress_stream(&mut input, io::sink())
-                .with_context(|| entry.name())?;
-            progress.finish(
-                || format!("{}: intact, {}", input.name, sizes::human(len)),
-                len,
-            );
-            Ok(())
-        }));
-    }
-    Ok(())
 }

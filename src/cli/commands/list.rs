@@ -5,7 +5,7 @@ use anyhow::{Context, Result};
 use serde_json::{Value, json};
 
 use crate::cli::args::List;
-use crate::cli::io::files::{self, Entry};
+use crate::cli::io::entry::{self, Entry, Wanted};
 use crate::cli::io::input::Input;
 use crate::cli::ui::console::{self, Console};
 use crate::cli::ui::sizes;
@@ -19,7 +19,8 @@ struct Listing {
 pub fn run(args: &List, console: &Console) -> Result<()> {
     let verbose = args.verbosity.verbose;
     let (mut sum, mut listed) = (Totals::default(), 0);
-    for entry in files::archives(&args.sources, console) {
+    let walk = args.sources.recursive.then_some(Wanted::Archives);
+    for entry in entry::list(&args.sources.files, walk, console) {
         let Some(listing) = console.attempt(read(&entry, verbose)) else {
             continue;
         };

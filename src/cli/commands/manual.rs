@@ -1,33 +1,43 @@
-//! `anscomp completions` and `anscomp man`, both made from the grammar so that they cannot fall behind it.
+//! What anscomp says of itself: its version, its completion scripts and its man page.
+//!
+//! The last two are made from the grammar, so that they cannot fall behind it.
 
+use anscomp::unstable::Kernel;
 use anyhow::Result;
+use clap::Command;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use crate::cli::args;
 use crate::cli::args::help;
+use crate::cli::tuning;
 use crate::cli::ui::console;
 
 const DESCRIPTION: &str = r".SH DESCRIPTION
 \fBanscomp c\fR compresses each \fIFILE\fR to \fIFILE\fB.ans\fR, and \fBanscomp d\fR restores it.
 Inputs are kept unless \fB\-\-rm\fR is given.
-With no command, anscomp compresses standard input to standard output, and with \fB\-d\fR it decompresses.
 Joined archives give their joined contents.
+.PP
+With no command, anscomp acts as gzip does.
+It compresses, or with \fB\-d\fR, \fB\-t\fR or \fB\-l\fR it does what that command does.
+It then takes the options of all four commands.
+The first word that is no option is a command if it names one, so write \fB./c\fR for a file called c.
+With \fB\-dcf\fR, input that is no archive passes through unchanged.
 .PP
 An output takes its name only when it is complete, with the permissions and times of its input.
 A failure or a signal leaves no partial file, and leaves an older file of that name as it was.
 .PP
-\fBc\fR, \fBbench\fR and the filter take one of the \fBLEVELS\fR below.
+\fBc\fR and \fBbench\fR take one of the \fBLEVELS\fR below.
 Sizes take K, M or G, which are powers of 1,024.
 ";
 
+/// `{kernels}` stands for their names.
 const CLOSING_SECTIONS: &str = r".SH ENVIRONMENT
 .TP
 .B ANSCOMP_THREADS
 The number of threads, unless \fB\-T\fR is given.
 .TP
 .B ANSCOMP_CPU
-Use no kernel above this one: portable, avx2\-nopdep, avx2 or avx512.
+Use no kernel above this one: {kernels}.
 .SH EXIT STATUS
 0 if everything succeeded, and 1 otherwise. A closed pipe ends the process by SIGPIPE.
 .SH SEE ALSO
@@ -36,52 +46,56 @@ Use no kernel above this one: portable, avx2\-nopdep, avx2 or avx512.
 .BR zstd (1)
 ";
 
-pub fn completions(shell: Shell) -> Result<()> {
+pub fn version() -> Result<()> {
+    let version = env!("CARGO_PKG_VERSION");
+    let kernel = tuning::kernel()?.name();
+    console::print(format_args!("anscomp {version} (kernel: {kernel})\n"))
+}
+
+pub fn completions(mut grammar: Command, shell: Shell) -> Result<()> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut args::command(), "anscomp", &mut script);
+    clap_complete::generate(shell, &mut grammar, "anscomp", &mut script);
     console::print(String::from_utf8(script)?)
 }
 
 /// One page, with a section for each command.
-pub fn man_page() -> Result<()> {
-    let mut command = args::command();
-    command.build();
-    let version = command.get_version().unwrap_or_default();
-    let about = command
-        .get_about()
-        .map(ToString::to_string)
-        .unwrap_or_default();
-    let mut page =
-        format!(".TH ANSCOMP 1 \"\" \"anscomp {version}\"\n.SH NAME\nanscomp \\- {about}\n");
+pub fn man_page(mut grammar: Command) -> Result<()> {
+    grammar.build();
+    let version = grammar.get_version().unwrap_or_default();
+    let mut page = format!(".TH ANSCOMP 1 \"\" \"anscomp {version}\"\n");
+    page += &format!(".SH NAME\nanscomp \\- {}\n", about(&grammar));
     page += &verbatim("SYNOPSIS", &help::USAGE.replace("\n       ", "\n"));
     page += DESCRIPTION;
-    for subcommand in command.get_subcommands() {
-        let names = subcommand.get_name_and_visible_aliases().join(", ");
-        let about = subcommand
-            .get_about()
-            .map(ToString::to_string)
-            .unwrap_or_default();
-        let mut options = Vec::new();
-        Man::new(subcommand.clone()).render_options_section(&mut options)?;
-        page += &String::from_utf8(options)?.replacen(
-            ".SH OPTIONS",
-            &format!(".SH \"anscomp {names}\"\n{about}."),
-            1,
-        );
+    for command in grammar.get_subcommands() {
+        page += &command_section(command)?;
     }
-    page += &verbatim("LEVELS", help::LEVELS.trim_start_matches("Levels:\n"));
+    page += &verbatim("LEVELS", without_title(help::LEVEL_GUIDE));
     let examples = [
         help::EXAMPLES,
         help::COMPRESS_EXAMPLES,
         help::DECOMPRESS_EXAMPLES,
     ];
-    page += &verbatim(
-        "EXAMPLES",
-        &examples
-            .map(|text| text.trim_start_matches("Examples:\n"))
-            .join("\n"),
-    );
-    console::print(page + CLOSING_SECTIONS)
+    page += &verbatim("EXAMPLES", &examples.map(without_title).join("\n"));
+    let kernels = Kernel::NAMES.join(", ").replace('-', r"\-");
+    page += &CLOSING_SECTIONS.replace("{kernels}", &kernels);
+    console::print(page)
+}
+
+fn command_section(command: &Command) -> Result<String> {
+    let mut options = Vec::new();
+    Man::new(command.clone()).render_options_section(&mut options)?;
+    let names = command.get_name_and_visible_aliases().join(", ");
+    let title = format!(".SH \"anscomp {names}\"\n{}.", about(command));
+    Ok(String::from_utf8(options)?.replacen(".SH OPTIONS", &title, 1))
+}
+
+fn about(command: &Command) -> String {
+    let about = command.get_about();
+    about.map(ToString::to_string).unwrap_or_default()
+}
+
+fn without_title(text: &str) -> &str {
+    text.split_once('\n').map_or(text, |(_, rest)| rest)
 }
 
 fn verbatim(title: &str, text: &str) -> String {

@@ -1,65 +1,65 @@
 //! An open input.
 
-use std::fs::{self, File, Metadata};
-use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
-use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::collections::VecDeque;
+use std::fs::{self, File};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use indicatif::ProgressBar;
 
-use crate::cli::io::files::Entry;
-use crate::cli::os::mapped::Window;
-use crate::cli::os::{self, Blocking};
-
-/// A shorter file is read before it could be mapped.
-const WORTH_MAPPING: u64 = 1 << 20;
+use super::entry::Entry;
+use super::stream::Stream;
+use crate::cli::os::{self, Kind, Status};
 
 /// A file, device or pipe that is being read, with a count of how far.
+///
+/// Files are read and never mapped. A map would fill the holes of a sparse file on tmpfs, and
+/// would raise SIGBUS if the file shrank.
 pub struct Input {
     pub name: String,
-    /// As it was when it was opened.
-    pub metadata: Metadata,
+    pub stream: Stream,
+    /// A bar that follows the position.
     pub progress: Option<ProgressBar>,
     /// `None` for standard input.
     path: Option<PathBuf>,
-    file: File,
-    window: Option<Window>,
+    /// Bytes of a pipe that have been looked at, and are still to be read.
+    peeked: VecDeque<u8>,
     position: u64,
 }
 
 impl Input {
     /// Opens an entry, following links. The error names it.
     pub fn open(entry: &Entry) -> Result<Self> {
-        let (name, path) = (
-            entry.name(),
-            (!entry.is_stdin()).then(|| entry.path.clone()),
-        );
-        let file = path
-            .as_ref()
-            .map_or_else(|| os::duplicate(io::stdin()), File::open);
-        let file = file.with_context(|| format!("{name}: cannot open"))?;
-        let metadata = file
-            .metadata()
-            .with_context(|| format!("{name}: cannot open"))?;
-        ensure!(!metadata.is_dir(), "{name}: is a folder; use -r to walk it");
-        os::widen_pipe(&file);
-        let window = (metadata.is_file() && metadata.len() >= WORTH_MAPPING).then(Window::default);
+        let name = entry.name();
+        let path = (!entry.is_stdin()).then(|| entry.path.clone());
+        let opened = path.as_ref().map_or_else(os::stdin, File::open);
+        let opened = opened.and_then(Stream::new);
+        // Not every system can open a folder.
+        let is_folder = match &opened {
+            Ok(stream) => stream.status.kind == Kind::Folder,
+            Err(_) => entry.path.is_dir(),
+        };
+        ensure!(!is_folder, "{name}: is a folder; use -r to walk it");
         Ok(Self {
+            stream: opened.with_context(|| format!("{name}: cannot open"))?,
             name,
-            metadata,
             progress: None,
             path,
-            file,
-            window,
+            peeked: VecDeque::new(),
             position: 0,
         })
+    }
+
+    /// Its status when it was opened.
+    pub fn status(&self) -> &Status {
+        &self.stream.status
     }
 
     /// Fails if it is a terminal, where nobody can type an archive.
     pub fn refuse_terminal(&self) -> Result<()> {
         ensure!(
-            !self.file.is_terminal(),
+            !self.stream.is_terminal(),
             "{}: is a terminal; name an archive, or see --help",
             self.name
         );
@@ -73,41 +73,60 @@ impl Input {
 
     /// The length to expect. It is only a hint: files grow, and those of `/proc` claim to be empty.
     pub fn expected_len(&self) -> Option<u64> {
-        Some(self.metadata.len()).filter(|&len| self.metadata.is_file() && len > 0)
+        let len = self.status().len;
+        (self.status().is_regular() && len > 0).then_some(len)
     }
 
     /// Its path, if it is a regular file that was opened by name.
     pub fn regular_path(&self) -> Option<&Path> {
-        self.path.as_deref().filter(|_| self.metadata.is_file())
+        self.path.as_deref().filter(|_| self.status().is_regular())
+    }
+
+    /// Whether an input that has not been read yet begins with `prefix`. It uses up nothing.
+    pub fn starts_with(&mut self, prefix: &[u8]) -> io::Result<bool> {
+        let mut start = Vec::new();
+        (&self.stream)
+            .take(prefix.len() as u64)
+            .read_to_end(&mut start)?;
+        let starts_with_prefix = start == prefix;
+        if self.status().is_stored() {
+            self.stream.file.seek_relative(-(start.len() as i64))?;
+        } else {
+            self.peeked = start.into();
+        }
+        Ok(starts_with_prefix)
+    }
+
+    /// Reads to its end, or until it has `max_len` bytes. The error names it.
+    pub fn read_at_most(&mut self, max_len: u64) -> Result<Vec<u8>> {
+        let expected_len = self.expected_len().unwrap_or(0).min(max_len);
+        let mut bytes = Vec::new();
+        bytes
+            .try_reserve_exact(expected_len.try_into().unwrap_or(usize::MAX))
+            .map_err(io::Error::from)
+            .and_then(|()| self.take(max_len).read_to_end(&mut bytes))
+            .with_context(|| format!("{}: cannot read", self.name))?;
+        Ok(bytes)
     }
 
     /// Whether it is a regular file whose content may have changed since it was opened.
     pub fn has_changed(&self) -> bool {
-        self.metadata.is_file()
-            && !self
-                .file
-                .metadata()
-                .is_ok_and(|now| version(&now) == version(&self.metadata))
+        let is_same = |now: Status| now.is_same_version(self.status());
+        self.status().is_regular() && !os::status_of(&self.stream.file).is_ok_and(is_same)
     }
 
-    /// Removes the file, unless its name now leads to anything but what was read.
-    pub fn remove(&self, path: &Path) -> Result<()> {
-        let now =
-            fs::symlink_metadata(path).with_context(|| format!("{}: cannot remove", self.name))?;
-        let changed_at = |metadata: &Metadata| (metadata.ctime(), metadata.ctime_nsec());
-        let is_same = version(&now) == version(&self.metadata)
-            && changed_at(&now) == changed_at(&self.metadata);
-        if !is_same || self.position != now.len() {
-            bail!(
-                "{}: not removed, since it changed while it was read",
-                self.name
-            );
-        }
-        fs::remove_file(path).with_context(|| format!("{}: cannot remove", self.name))
+    /// What it takes to remove the file later. Only a regular file under its own name has that.
+    pub fn removal(&self) -> Option<Removal> {
+        let path = self.regular_path().filter(|path| !path.is_symlink())?;
+        Some(Removal {
+            path: path.to_owned(),
+            status: self.status().clone(),
+            read_len: self.position,
+        })
     }
 
-    fn advance(&mut self, len: u64) {
-        self.position += len;
+    fn move_to(&mut self, position: u64) {
+        self.position = position;
         if let Some(progress) = &self.progress {
             progress.set_position(self.position);
         }
@@ -116,40 +135,45 @@ impl Input {
 
 impl Read for Input {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let mapped = self
-            .window
-            .as_mut()
-            .and_then(|window| window.read(&self.file, out));
-        mapped
-            .map_or_else(|| Blocking(&self.file).read(out), Ok)
-            .inspect(|&count| self.advance(count as u64))
+        let len = if self.peeked.is_empty() {
+            (&self.stream).read(out)?
+        } else {
+            self.peeked.read(out)?
+        };
+        self.move_to(self.position + len as u64);
+        Ok(len)
     }
 }
 
-/// Only forward, and only where a seek means something: some devices accept one and stay where they are.
+/// Only where a seek means something: some devices accept one and do not move.
 impl Seek for Input {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        match to {
-            SeekFrom::Current(len @ 0..)
-                if self.metadata.is_file() || self.metadata.file_type().is_block_device() =>
-            {
-                self.file.seek(to).inspect(|_| self.advance(len as u64))
-            }
-            _ => Err(io::ErrorKind::NotSeekable.into()),
+        if !self.status().is_stored() {
+            return Err(io::ErrorKind::NotSeekable.into());
         }
+        // Standard input need not have been at the start of its file.
+        let before = self.stream.file.stream_position()?;
+        let after = self.stream.file.seek(to)?;
+        self.move_to(self.position.saturating_add(after).saturating_sub(before));
+        Ok(after)
     }
 }
 
-/// What tells one file from every other.
-pub fn identity(metadata: &Metadata) -> (u64, u64) {
-    (metadata.dev(), metadata.ino())
+/// An input that has been read to its end, and is to go once its output is safe.
+pub struct Removal {
+    path: PathBuf,
+    status: Status,
+    read_len: u64,
 }
 
-fn version(metadata: &Metadata) -> impl PartialEq + use<> {
-    (
-        identity(metadata),
-        metadata.len(),
-        metadata.mtime(),
-        metadata.mtime_nsec(),
-    )
+impl Removal {
+    /// Removes the file, unless its name now leads to anything but what was read.
+    pub fn remove(self) -> Result<()> {
+        let now = os::link_status_at(&self.path).context("cannot remove")?;
+        ensure!(
+            os::is_untouched(&self.status, &now) && self.read_len == now.len,
+            "not removed, since it changed while it was read"
+        );
+        fs::remove_file(&self.path).context("cannot remove")
+    }
 }

@@ -1,25 +1,28 @@
-//! Messages on standard error and reports on standard output. Neither may panic when its stream has gone.
+//! Messages on standard error and reports on standard output. Neither panics if its stream is gone.
 
-use std::cell::Cell;
 use std::ffi::OsStr;
 use std::fmt::{Display, Write as _};
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 
+use anscomp::Error;
 use anyhow::{Context, Result};
 
-use crate::cli::os::{self, Blocking};
+use crate::cli::os;
 
 /// Prints errors, and remembers for the exit status that it did.
 #[derive(Default)]
 pub struct Console {
-    failed: Cell<bool>,
+    failed: AtomicBool,
 }
 
 impl Console {
     /// Prints an error and its causes on one line.
     pub fn error(&self, error: &anyhow::Error) {
-        self.failed.set(true);
-        warn(format_args!("{error:#}"));
+        self.failed.store(true, Ordering::Relaxed);
+        let advice = error.downcast_ref().map_or("", advice);
+        warn(format_args!("{error:#}{advice}"));
     }
 
     /// Prints the error, if any, of the work on one file, so that the work on the others can go on.
@@ -28,8 +31,24 @@ impl Console {
     }
 
     pub fn has_failed(&self) -> bool {
-        self.failed.get()
+        self.failed.load(Ordering::Relaxed)
     }
+}
+
+/// The flag that helps with an error of the library, which knows of no flags.
+fn advice(error: &Error) -> &'static str {
+    match error {
+        Error::TrailingData {
+            only_zeros: true, ..
+        } => "; use --allow-padding to accept them",
+        _ => "",
+    }
+}
+
+/// Whether standard error is a terminal.
+pub fn is_terminal() -> bool {
+    static IS_TERMINAL: LazyLock<bool> = LazyLock::new(|| io::stderr().is_terminal());
+    *IS_TERMINAL
 }
 
 /// Prints a line on standard error, after the program's name.
@@ -45,21 +64,19 @@ pub fn note(message: impl Display) {
 
 /// Prints text on standard output.
 pub fn print(text: impl Display) -> Result<()> {
-    let written = os::duplicate(io::stdout())
-        .and_then(|file| Blocking(&file).write_all(text.to_string().as_bytes()));
-    written.context("standard output: cannot write")
+    os::print(&text.to_string()).context("standard output: cannot write")
 }
 
 /// A name that is safe to print: control characters, and bytes that are not UTF-8, become escapes.
 pub fn escape(name: impl AsRef<OsStr>) -> String {
-    let mut text = String::new();
-    for chunk in name.as_ref().as_encoded_bytes().utf8_chunks() {
-        for c in chunk.valid().chars() {
-            // The others break the line or change its direction.
-            if c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}') {
-                text.extend(c.escape_default());
+    let bytes = name.as_ref().as_encoded_bytes();
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        for character in chunk.valid().chars() {
+            if disturbs_a_line(character) {
+                text.extend(character.escape_default());
             } else {
-                text.push(c);
+                text.push(character);
             }
         }
         for byte in chunk.invalid() {
@@ -67,4 +84,9 @@ pub fn escape(name: impl AsRef<OsStr>) -> String {
         }
     }
     text
+}
+
+/// Besides the control characters, Unicode has some that break a line or change its direction.
+fn disturbs_a_line(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }

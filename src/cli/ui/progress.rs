@@ -1,80 +1,49 @@
-//! The progress bar and the closing summary of one file.
+//! The progress bar of one file.
 
-use std::io::{self, IsTerminal};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::cli::args::Verbosity;
-use crate::cli::io::input::Input;
-use crate::cli::ui::console;
-use crate::cli::ui::sizes;
+use super::console;
 
 /// A shorter file is done before a bar could be read.
 const WORTH_A_BAR: u64 = 1 << 20;
 const BAR: &str = "{prefix} [{wide_bar}] {percent:>3}%  {bytes_per_sec:>12}  {eta:>3} left";
 const SPINNER: &str = "{prefix} {spinner} {bytes}  {bytes_per_sec}  {elapsed}";
+/// Leaves room for the bar in 80 columns.
 const MAX_NAME_WIDTH: usize = 28;
+/// The clock goes on while a pipe is silent, or while a slow level works on its first frames.
+const TICK: Duration = Duration::from_millis(120);
 
-/// Shows how the work on one input goes, if the user is there to see it or has asked.
-pub struct Progress {
-    /// `None` if nothing is to be shown.
-    start: Option<Instant>,
-    bar: Option<ProgressBar>,
+/// A bar for an input of `len` bytes, or a spinner if that is unknown. Dropping it clears it.
+///
+/// There is none for a short input, or if standard error is no terminal.
+pub fn start(name: &str, len: Option<u64>) -> Option<ProgressBar> {
+    if len.is_some_and(|len| len < WORTH_A_BAR) || !console::is_terminal() {
+        return None;
+    }
+    let template = if len.is_some() { BAR } else { SPINNER };
+    let style = ProgressStyle::with_template(template)
+        .expect("the templates are valid")
+        .progress_chars("=> ")
+        .tick_chars("|/-\\ ");
+    let bar = len
+        .map_or_else(ProgressBar::no_length, ProgressBar::new)
+        .with_style(style)
+        .with_prefix(shorten(name))
+        .with_finish(ProgressFinish::AndClear);
+    bar.enable_steady_tick(TICK);
+    Some(bar)
 }
 
-impl Progress {
-    /// Makes `input` move a bar. An `unobtrusive` one, whose output may reach the same screen, appears only with `-v`.
-    pub fn start(input: &mut Input, verbosity: Verbosity, unobtrusive: bool) -> Self {
-        let on_terminal = io::stderr().is_terminal();
-        let shown = verbosity.verbose || (on_terminal && !verbosity.quiet && !unobtrusive);
-        let has_bar =
-            shown && on_terminal && input.expected_len().is_none_or(|len| len >= WORTH_A_BAR);
-        input.progress = has_bar.then(|| new_bar(input));
-        Self {
-            start: shown.then(Instant::now),
-            bar: input.progress.clone(),
+/// Keeps the end of a long name, which says the most.
+fn shorten(name: &str) -> String {
+    const DOTS: &str = "...";
+    match name.chars().count().saturating_sub(MAX_NAME_WIDTH) {
+        0 => name.to_owned(),
+        excess => {
+            let end = name.chars().skip(excess + DOTS.len());
+            DOTS.chars().chain(end).collect()
         }
     }
-
-    /// Replaces the bar with `summary`, and the speed at which `original_bytes` were coded.
-    pub fn finish(self, summary: impl FnOnce() -> String, original_bytes: u64) {
-        let Some(start) = self.start else { return };
-        drop(self);
-        let speed = original_bytes as f64 / start.elapsed().as_secs_f64();
-        console::note(format_args!(
-            "{}, {}/s",
-            summary(),
-            sizes::human(speed as u64)
-        ));
-    }
-}
-
-impl Drop for Progress {
-    fn drop(&mut self) {
-        if let Some(bar) = &self.bar {
-            bar.finish_and_clear();
-        }
-    }
-}
-
-fn new_bar(input: &Input) -> ProgressBar {
-    let (bar, template) = match input.expected_len() {
-        Some(len) => (ProgressBar::new(len), BAR),
-        None => (ProgressBar::no_length(), SPINNER),
-    };
-    let style = ProgressStyle::with_template(template).expect("the templates are valid");
-    let excess = input.name.chars().count().saturating_sub(MAX_NAME_WIDTH);
-    let name = match excess {
-        0 => input.name.clone(),
-        _ => "..."
-            .chars()
-            .chain(input.name.chars().skip(excess + 3))
-            .collect(),
-    };
-    let bar = bar.with_style(style.progress_chars("=> ").tick_chars("|/-\\ "));
-    let bar = bar.with_prefix(name).with_finish(ProgressFinish::AndClear);
-    // The clock goes on while a pipe is silent or a slow level works on its first frames.
-    bar.enable_steady_tick(Duration::from_millis(120));
-    bar
 }

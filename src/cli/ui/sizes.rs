@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-/// Parses a whole number with an optional unit: `K`, `M`, `G` or `T`, alone or with `iB`, all powers of 1,024.
+/// Parses a whole number with an optional unit: `K`, `M`, `G` or `T`, alone or with `iB`.
+///
+/// All units are powers of 1,024.
 pub fn parse(text: &str) -> Result<u64, &'static str> {
     const FORM: &str = "expected a whole number, alone or with K, M, G, KiB, MiB or GiB";
-    let (digits, unit) = text.split_at(
-        text.find(|c: char| !c.is_ascii_digit())
-            .unwrap_or(text.len()),
-    );
+    let digit_count = text.bytes().take_while(u8::is_ascii_digit).count();
+    let (digits, unit) = text.split_at(digit_count);
     let shift = match unit.to_ascii_lowercase().as_str() {
         _ if digits.is_empty() => return Err(FORM),
         "" => 0,

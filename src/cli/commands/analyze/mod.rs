@@ -3,9 +3,9 @@
 mod args;
 
 use std::borrow::Cow;
-use std::fs::{self, Metadata};
+use std::fs;
 use std::io::{self, BufWriter, IsTerminal, Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anscomp::unstable::lab::{self, Distribution, MAX_WEIGHTS_BYTES, Report};
 use anyhow::{Context, Result, ensure};
@@ -13,8 +13,9 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
 
 pub use self::args::Analyze;
-use crate::cli::io::files::Entry;
-use crate::cli::io::input::{Input, identity};
+use crate::cli::io::entry::Entry;
+use crate::cli::io::input::Input;
+use crate::cli::os::{self, FileId};
 use crate::cli::ui::console;
 
 /// The longest FILE. It is held in memory, and coded four ways.
@@ -25,7 +26,7 @@ struct Source {
     name: String,
     bytes: Vec<u8>,
     /// `None` for `--probs`.
-    metadata: Option<Metadata>,
+    id: Option<FileId>,
 }
 
 #[derive(Serialize)]
@@ -46,7 +47,7 @@ pub fn run(args: &Analyze) -> Result<()> {
         Some(list) => Source {
             name: "--probs".into(),
             bytes: list.clone().into_bytes(),
-            metadata: None,
+            id: None,
         },
         None => read(
             path,
@@ -88,10 +89,7 @@ pub fn run(args: &Analyze) -> Result<()> {
 }
 
 fn read(path: &Path, limit: usize) -> Result<Source> {
-    let entry = Entry {
-        path: path.into(),
-        relative: PathBuf::new(),
-    };
+    let entry = Entry::named(path);
     let name = entry.name();
     if entry.is_stdin() {
         ensure!(
@@ -117,7 +115,7 @@ fn read(path: &Path, limit: usize) -> Result<Source> {
     Ok(Source {
         name,
         bytes,
-        metadata: Some(input.metadata),
+        id: Some(input.status().id),
     })
 }
 
@@ -134,7 +132,7 @@ fn check_plot_path(path: &Path, source: &Source, force: bool) -> Result<()> {
     ensure!(!existing.is_dir(), "is a folder");
     if existing.is_file() {
         ensure!(
-            source.metadata.as_ref().map(identity) != Some(identity(&existing)),
+            source.id != Some(os::status_at(path)?.id),
             "is the same file as the input"
         );
         let is_plot = path

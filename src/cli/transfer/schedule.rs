@@ -1,0 +1,109 @@
+//! Decides which files are coded at the same time, and on how many threads.
+
+use std::fs;
+
+use anscomp::unstable::{self, MAX_FRAME_LEN};
+
+use super::held::MAX_HELD_LEN;
+use super::in_order::PARKED_BYTES_PER_WORKER;
+use super::job::{Direction, Transfer};
+use crate::cli::io::entry::Entry;
+use crate::cli::os;
+
+/// The same limit as the library has.
+const MAX_WORKERS: usize = 256;
+/// A worker has at most three files open. The rest is for those that the process inherited.
+const OPEN_FILES_PER_WORKER: u64 = 8;
+/// A file up to this length has too few frames to keep several threads busy.
+const SHORT_LEN: u64 = 4 << 20;
+/// A file with this much for each thread keeps them all busy by itself.
+const LONG_LEN_PER_THREAD: u64 = 16 << 20;
+
+/// The inputs, and which of them may share the threads with their neighbours.
+pub struct Schedule<'a> {
+    entries: &'a [Entry],
+    /// One for each entry.
+    is_shared: Vec<bool>,
+    workers: usize,
+}
+
+impl<'a> Schedule<'a> {
+    pub fn new(entries: &'a [Entry], transfer: &Transfer) -> Self {
+        let threads = match entries {
+            [] | [_] => 1,
+            _ => transfer.tuning.thread_count().min(MAX_WORKERS),
+        };
+        if threads == 1 {
+            return Self::one_by_one(entries);
+        }
+
+        let lens: Vec<Option<u64>> = entries.iter().map(regular_len).collect();
+        let total = lens.iter().flatten().copied().fold(0, u64::saturating_add);
+        let max_len = max_shared_len(total, threads as u64, transfer);
+        let shared_lens = lens.iter().map(|len| len.filter(|&len| len <= max_len));
+        let longest = shared_lens.clone().flatten().max().unwrap_or(0);
+        match threads.min(affordable_workers(longest, transfer)) {
+            ..=1 => Self::one_by_one(entries),
+            workers => Self {
+                entries,
+                is_shared: shared_lens.map(|len| len.is_some()).collect(),
+                workers,
+            },
+        }
+    }
+
+    fn one_by_one(entries: &'a [Entry]) -> Self {
+        Self {
+            entries,
+            is_shared: vec![false; entries.len()],
+            workers: 1,
+        }
+    }
+
+    /// The most files that may be coded at once.
+    pub fn workers(&self) -> usize {
+        self.workers
+    }
+
+    /// The inputs in order, in groups whose files may be coded at once.
+    pub fn groups(&self) -> impl Iterator<Item = &'a [Entry]> {
+        let mut rest = self.entries;
+        let runs = self.is_shared.chunk_by(|&first, &second| first && second);
+        runs.filter_map(move |run| rest.split_off(..run.len()))
+    }
+}
+
+/// The length of a regular file. Anything else must be opened in its turn, and has none.
+fn regular_len(entry: &Entry) -> Option<u64> {
+    let metadata = fs::metadata(&entry.path).ok()?;
+    (metadata.is_file() && !entry.is_stdin()).then_some(metadata.len())
+}
+
+/// The longest file that is left to one thread, among files of `total` bytes.
+fn max_shared_len(total: u64, threads: u64, transfer: &Transfer) -> u64 {
+    // With more than half of a thread's share, it might run on long after the others have ended.
+    let half_share = total / threads / 2;
+    let len = half_share.clamp(SHORT_LEN, threads * LONG_LEN_PER_THREAD);
+    if transfer.joins_outputs() {
+        // A longer output would only wait for its turn.
+        len.min(MAX_HELD_LEN as u64)
+    } else {
+        len
+    }
+}
+
+/// How many workers the limits on memory and open files allow, for files of up to `longest` bytes.
+fn affordable_workers(longest: u64, transfer: &Transfer) -> usize {
+    let coder_memory = match transfer.direction {
+        Direction::Compress => {
+            // Options that are out of bounds have been refused by now.
+            unstable::encoder_memory(&transfer.tuning.options, longest).unwrap_or(0)
+        }
+        // The shortest archive can hold the longest frame.
+        _ => unstable::decoder_memory(MAX_FRAME_LEN),
+    };
+    let worker_memory = coder_memory + (MAX_HELD_LEN + PARKED_BYTES_PER_WORKER) as u64;
+    let by_memory = transfer.tuning.memory / worker_memory;
+    let by_files = os::open_file_limit().unwrap_or(u64::MAX) / OPEN_FILES_PER_WORKER;
+    usize::try_from(by_memory.min(by_files)).unwrap_or(usize::MAX)
+}
