@@ -2,6 +2,7 @@
 # scripts/benchmark.py measures, saves, reloads and plots. PivCo takes minutes to build, and so is left out.
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
+install_packages libhtscodecs-dev liblzma-dev
 benchmark=$root/scripts/benchmark.py
 cargo fmt --check --manifest-path "$root/scripts/comparison/peers/Cargo.toml"
 

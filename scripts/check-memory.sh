@@ -2,6 +2,7 @@
 # Peak resident memory at -T2 is within each level's limit, and stays flat while 5 GiB pass through a pipe.
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
+install_packages time
 
 # measured NAME ARGUMENTS...: runs anscomp, and keeps its peak in KiB in the file NAME.
 measured() {

@@ -6,9 +6,10 @@ if [ "$(uname -m)" != x86_64 ]; then
     echo "This check is for x86-64 builds."
     exit 0
 fi
+install_packages qemu-user
 
 on_nehalem() {
-    qemu-x86_64 -cpu Nehalem "$target/release/anscomp" "$@"
+    qemu-x86_64 -cpu Nehalem "$anscomp" "$@"
 }
 
 on_nehalem --version | grep portable || fail "the emulated CPU did not get the portable kernel"

@@ -2,6 +2,7 @@
 # The recipe of docs/cli.md for one file on many machines, with local jobs: the joined output is one valid archive.
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
+install_packages parallel
 export PARALLEL_HOME=$scratch/parallel
 mkdir "$PARALLEL_HOME"
 
