@@ -12,6 +12,15 @@ use crate::support::fault::Fault;
 /// times the share of its size that they must save.
 const CONTEXTS_REPAY: f32 = 400_000.0;
 
+/// Whether contexts are looked for in a channel of `len` bytes.
+pub fn may_have_contexts(contexts: Contexts, len: usize) -> bool {
+    match contexts {
+        Contexts::Never => false,
+        Contexts::IfSaving(share) => len as f32 >= share * CONTEXTS_REPAY,
+        Contexts::Always => true,
+    }
+}
+
 /// Which channels get the short coding.
 #[derive(Clone, Copy)]
 pub struct ShortChannels {
@@ -27,10 +36,16 @@ impl ShortChannels {
         tried_below: 0,
     };
 
-    /// Every channel whose long coding would take most of its time in making tables.
+    /// Every channel on which it takes less time, although blocks could save about 1% of the longest.
+    pub const HURRIED: Self = Self {
+        always_below: 40 << 10,
+        tried_below: 40 << 10,
+    };
+
+    /// Every channel on which it takes half the time or less, for about the same size.
     pub const QUICK: Self = Self {
-        always_below: 24 << 10,
-        tried_below: 24 << 10,
+        always_below: 12 << 10,
+        tried_below: 12 << 10,
     };
 
     /// Every channel that it makes smaller. Blocks and finer headers win on longer ones.
@@ -52,37 +67,26 @@ pub struct Plan {
 pub struct Encoder {
     long: channel::Encoder,
     short: short::Encoder,
-    short_channels: ShortChannels,
+    is_always_long: bool,
 }
 
 impl Encoder {
     /// `header` forces an encoding. That, or a spread other than the default, makes all channels long.
-    pub fn new(
-        kernel: Kernel,
-        header: Option<Header>,
-        spread: Spread,
-        short_channels: ShortChannels,
-    ) -> Self {
-        let is_free = header.is_none() && spread == Spread::default();
+    pub fn new(kernel: Kernel, header: Option<Header>, spread: Spread) -> Self {
         Self {
             long: channel::Encoder::new(kernel, header, spread),
             short: short::Encoder::new(kernel),
-            short_channels: if is_free {
-                short_channels
-            } else {
-                ShortChannels::NONE
-            },
+            is_always_long: header.is_some() || spread != Spread::default(),
         }
     }
 
-    pub fn plan(&mut self, bytes: &[u8], effort: Effort) -> Plan {
+    /// Decides which codings to try, and surveys the channel if one of them is the long one.
+    pub fn plan(&mut self, bytes: &[u8], effort: Effort, mut short: ShortChannels) -> Plan {
+        if self.is_always_long {
+            short = ShortChannels::NONE;
+        }
         let len = bytes.len();
-        let may_have_contexts = match effort.contexts {
-            Contexts::Never => false,
-            Contexts::IfSaving(share) => len as f32 >= share * CONTEXTS_REPAY,
-            Contexts::Always => true,
-        };
-        if len < self.short_channels.always_below && !may_have_contexts {
+        if len < short.always_below && !may_have_contexts(effort.contexts, len) {
             return Plan {
                 long: None,
                 tries_short: true,
@@ -93,8 +97,7 @@ impl Encoder {
         Plan {
             likely_len: survey.bits() as usize / 8,
             long: Some(survey),
-            tries_short: len < self.short_channels.tried_below
-                && effort.contexts != Contexts::Always,
+            tries_short: len < short.tried_below && effort.contexts != Contexts::Always,
         }
     }
 

@@ -62,7 +62,7 @@ impl Encoder {
         blocks: channel::Effort,
         out: &mut Vec<u8>,
     ) -> bool {
-        let plan = self.channels.plan(bytes, blocks);
+        let plan = self.channels.plan(bytes, blocks, self.effort.short);
         let has_contexts = self.channels.encode(bytes, plan, self.check, out);
         self.check.index += 1;
         has_contexts
@@ -75,7 +75,7 @@ impl Encoder {
         blocks: channel::Effort,
         out: &mut Vec<u8>,
     ) {
-        let plan = self.channels.plan(bytes, blocks);
+        let plan = self.channels.plan(bytes, blocks, self.effort.short);
         put_section(plan.likely_len, out, |out| {
             self.channels.encode(bytes, plan, self.check, out);
         });

@@ -1,6 +1,7 @@
 //! How hard the models work. The table of levels fills it in.
 
 use crate::entropy::channel;
+use crate::entropy::coder::ShortChannels;
 
 /// What a level asks of the models.
 #[derive(Clone, Copy)]
@@ -11,6 +12,10 @@ pub struct Effort {
     pub match_blocks: channel::Effort,
     /// How the quickest level cuts blocks.
     pub quickest_blocks: channel::Effort,
+    /// Which channels get the short coding.
+    pub short: ShortChannels,
+    /// Whether the input is so small that a bid may take no more than a microsecond or two.
+    pub is_hurried: bool,
     /// How matches are looked for.
     pub search: Search,
     /// A bid is coded too if it is less than this many times the best payload so far.

@@ -1,7 +1,7 @@
 //! A few short runs of bytes that stand for a segment.
 
-use std::borrow::Cow;
 use std::cell::OnceCell;
+use std::ops::Deref;
 
 use crate::entropy::channel::{context_gain, sampled_entropy};
 use crate::kernel::Kernel;
@@ -25,11 +25,32 @@ const MOST_RUNS: usize = 32;
 /// Text may have one byte in this many that is not printable ASCII, such as an accented letter.
 const TEXT_TOLERANCE: usize = 32;
 
+/// The bytes of a sample.
+#[expect(clippy::large_enum_variant, reason = "a box would allocate")]
+pub enum Runs<'a> {
+    Whole(&'a [u8]),
+    /// Those of a short segment.
+    Few([[u8; RUN_LEN]; FEWEST_RUNS]),
+    Many(Vec<[u8; RUN_LEN]>),
+}
+
+impl Deref for Runs<'_> {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        match self {
+            Self::Whole(bytes) => bytes,
+            Self::Few(runs) => runs.as_flattened(),
+            Self::Many(runs) => runs.as_flattened(),
+        }
+    }
+}
+
 /// Runs of bytes from all over a segment.
 pub struct Sample<'a> {
     pub kernel: Kernel,
     /// The runs, end to end.
-    pub bytes: Cow<'a, [u8]>,
+    pub bytes: Runs<'a>,
     pub counts: Counts,
     plain_rate: OnceCell<f32>,
     context_rate: OnceCell<f32>,
@@ -45,14 +66,16 @@ impl<'a> Sample<'a> {
     /// Takes this many runs, or all of a segment that is no longer than they would be.
     pub fn with_runs(kernel: Kernel, segment: &'a [u8], runs: usize) -> Self {
         let stride = segment.len() / runs / PERIOD * PERIOD;
+        let run_at = |run: usize| {
+            let rest = &segment[run * stride + run_start(run, stride)..];
+            rest.first_chunk().expect("a run lies within its stride")
+        };
         let bytes = if stride <= RUN_LEN {
-            Cow::Borrowed(segment)
+            Runs::Whole(segment)
+        } else if runs == FEWEST_RUNS {
+            Runs::Few(std::array::from_fn(|run| *run_at(run)))
         } else {
-            let mut bytes = Vec::with_capacity(runs * RUN_LEN);
-            for (run, choices) in segment.chunks_exact(stride).take(runs).enumerate() {
-                bytes.extend_from_slice(&choices[run_start(run, stride)..][..RUN_LEN]);
-            }
-            Cow::Owned(bytes)
+            Runs::Many((0..runs).map(|run| *run_at(run)).collect())
         };
         Self {
             kernel,

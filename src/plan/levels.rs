@@ -37,7 +37,7 @@ pub struct Level {
     /// The share of a block's size that contexts must save.
     context_saving: f32,
     /// Which channels get the short coding.
-    pub short: ShortChannels,
+    short: ShortChannels,
     /// Whether only some of a long channel's bytes are counted.
     counts_sparsely: bool,
     /// See [`Effort`] for these two.
@@ -226,6 +226,8 @@ impl Level {
             blocks: self.blocks(),
             match_blocks,
             quickest_blocks: TABLE[0].blocks(),
+            short: self.short,
+            is_hurried: false,
             search: self.search,
             margin: self.margin,
             trusts_samples: self.trusts_samples,

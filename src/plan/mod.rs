@@ -5,6 +5,7 @@
 
 mod choose;
 mod cut;
+mod hurry;
 mod levels;
 mod planner;
 mod settings;

@@ -1,11 +1,12 @@
 //! Coding a frame with each bid that may win, and keeping the shortest payload.
 
 use super::choose::{Chooser, FramePlan};
+use super::hurry;
 use super::levels::Level;
 use super::settings::Settings;
 use crate::entropy::coder;
 use crate::kernel::Kernel;
-use crate::model::{Encoder, MODELS, Model};
+use crate::model::{Effort, Encoder, MODELS, Model};
 
 /// A channel's escaped bytes and the stream of its narrow lanes take up to this many times its length.
 const CHANNEL_BUFFERS: usize = 2;
@@ -20,6 +21,8 @@ pub fn decoder_memory(frame_len: usize) -> usize {
 /// Plans and codes frames. It keeps working memory between them, and nothing that affects their bytes.
 pub struct Planner {
     encoder: Encoder,
+    level: u8,
+    usual_effort: Effort,
     models: Vec<Model>,
     time_price: f32,
 }
@@ -27,9 +30,11 @@ pub struct Planner {
 impl Planner {
     pub fn new(settings: Settings, kernel: Kernel) -> Self {
         let level = Level::numbered(settings.level);
-        let channels = coder::Encoder::new(kernel, settings.header, settings.spread, level.short);
+        let channels = coder::Encoder::new(kernel, settings.header, settings.spread);
         Self {
             encoder: Encoder::new(kernel, level.effort(), channels),
+            level: settings.level,
+            usual_effort: level.effort(),
             models: settings.models(),
             time_price: level.time_price,
         }
@@ -37,6 +42,7 @@ impl Planner {
 
     /// Appends a plan for each frame of a chunk, which is not empty.
     pub fn plan(&mut self, chunk: &[u8], plans: &mut Vec<FramePlan>) {
+        self.encoder.effort = hurry::effort(self.level, &self.usual_effort, chunk.len());
         let mut chooser = Chooser {
             encoder: &mut self.encoder,
             models: &self.models,

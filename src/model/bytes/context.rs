@@ -2,10 +2,15 @@
 
 use super::plain::Plain;
 use crate::entropy::channel::{self, Contexts};
+use crate::entropy::coder;
 use crate::model::coder::{Decoder, Encoder};
 use crate::model::effort::Effort;
 use crate::model::interface::{Bid, Codec, Description, Segment};
 use crate::support::fault::Fault;
+
+/// The share of the plain size that a hurried bid offers. Contexts are then tried only where the
+/// other models save less.
+const GUESSED_SHARE: f32 = 0.9;
 
 pub struct Context;
 
@@ -21,10 +26,18 @@ impl Codec for Context {
     }
 
     fn bid(encoder: &mut Encoder, segment: &Segment, _: f32) -> Option<Bid<Self::Recipe>> {
+        let recipe = encoder.effort.blocks.contexts;
+        let rate = if !encoder.effort.is_hurried {
+            segment.sample.context_rate()
+        } else if coder::may_have_contexts(recipe, segment.bytes.len()) {
+            GUESSED_SHARE * segment.sample.plain_rate()
+        } else {
+            return None;
+        };
         Some(Bid {
-            rate: segment.sample.context_rate(),
+            rate,
             is_firm: false,
-            recipe: encoder.effort.blocks.contexts,
+            recipe,
         })
     }
 

@@ -33,7 +33,8 @@ impl Codec for Plain {
         let effort = &encoder.effort;
         let has_time = segment.bytes.len() <= CHEAP_TO_RETRY || !effort.trusts_samples;
         let rate = segment.sample.plain_rate();
-        let may_win = has_time && segment.sample.context_rate() > LITTLE_STRUCTURE * rate;
+        let has_little_structure = || segment.sample.context_rate() > LITTLE_STRUCTURE * rate;
+        let may_win = effort.is_hurried || has_time && has_little_structure();
         may_win.then_some(Bid {
             rate,
             is_firm: false,

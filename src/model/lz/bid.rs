@@ -32,6 +32,7 @@ pub fn bid(encoder: &mut Encoder, segment: &Segment, to_beat: f32) -> Option<Bid
     let is_ordinary_text =
         segment.sample.is_text() && (FEW_LETTERS..ENCODED_TEXT).contains(&literal_rate);
     let may_win = segment.bytes.len() < SHORT_SEGMENT
+        || encoder.effort.is_hurried
         || is_ordinary_text
         || encoder.with_scratch(|encoder, parser: &mut Parser| {
             let nearby = parser.nearby_rate(encoder.kernel, segment.bytes, literal_rate);

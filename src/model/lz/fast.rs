@@ -19,9 +19,12 @@ pub fn parse(
 ) {
     kernel.run(
         #[inline(always)]
-        || match bytes.len() >> 16 {
+        || match bytes.len() >> 10 {
+            // Clearing larger tables would take longer than parsing so few KiB.
+            0..3 => parse_with::<11, 12>(kernel, bytes, min_len, table, sequences),
+            3..24 => parse_with::<13, 13>(kernel, bytes, min_len, table, sequences),
             // The tables must leave room in a second-level cache of 512 KiB: filling it is 5% slower on Zen 3.
-            0..=1 => parse_with::<15, 14>(kernel, bytes, min_len, table, sequences),
+            24..128 => parse_with::<15, 14>(kernel, bytes, min_len, table, sequences),
             _ => parse_with::<15, 16>(kernel, bytes, min_len, table, sequences),
         },
     );
