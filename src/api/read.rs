@@ -4,10 +4,10 @@ use std::fmt;
 use std::io::{self, BufRead, BufReader, Read};
 
 use super::latch::Latch;
-use crate::archive::decode::FrameDecoder;
-use crate::archive::encode::{Piece, PieceEncoder, Written};
-use crate::archive::reader::Reader;
-use crate::archive::source::Stream;
+use crate::archive::reading::frame::FrameDecoder;
+use crate::archive::reading::input::Stream;
+use crate::archive::reading::walker::Reader;
+use crate::archive::writing::chunk::{Piece, PieceEncoder, Written};
 use crate::archive::{Buffer, Error, Options};
 
 /// Reads archives from a stream, and gives their content.

@@ -1,10 +1,10 @@
 //! What the `anscomp` binary, the tests and the fuzz targets need. It may change or vanish in any release.
 
 pub use crate::archive::frame::{ARCHIVE_HEADER, FrameHeader, Kind};
-pub use crate::archive::list::{Totals, list};
-pub use crate::archive::reader::Frame;
-pub use crate::archive::recover::recover;
-pub use crate::archive::salvage::Damage;
+pub use crate::archive::reading::list::{Totals, list};
+pub use crate::archive::reading::walker::Frame;
+pub use crate::archive::recovery::recover;
+pub use crate::archive::recovery::salvage::Damage;
 pub use crate::kernel::Kernel;
 pub use crate::model::{Description, MAX_FRAME_LEN, MODELS};
 pub use crate::plan::{DEFAULT_LEVEL, LEVELS};

@@ -4,9 +4,9 @@ use std::fmt;
 use std::io::{self, Write};
 
 use super::latch::Latch;
-use crate::archive::decode::FrameDecoder;
-use crate::archive::encode::{Piece, PieceEncoder, Written};
-use crate::archive::reader::{Reader, Step};
+use crate::archive::reading::frame::FrameDecoder;
+use crate::archive::reading::walker::{Reader, Step};
+use crate::archive::writing::chunk::{Piece, PieceEncoder, Written};
 use crate::archive::{Buffer, Error, Options};
 
 /// The most that a decoder takes in one write, so that it never holds much more than a frame.

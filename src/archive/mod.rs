@@ -5,25 +5,19 @@
 //! slices, or over streams on the threads of a [`pipeline`]. [`list`] and [`recover`] are the other two readers.
 
 mod buffer;
-mod compressor;
-pub mod decode;
-mod decompressor;
-pub mod encode;
 mod error;
 pub mod frame;
-pub mod list;
 mod mask;
 mod options;
-mod pipeline;
-pub mod reader;
-pub mod recover;
-pub mod salvage;
-pub mod source;
+pub mod reading;
+pub mod recovery;
 mod tally;
+mod threads;
+pub mod writing;
 
 pub use buffer::Buffer;
-pub use compressor::Compressor;
-pub use decompressor::Decompressor;
 pub use error::Error;
 pub use options::Options;
+pub use reading::decompressor::Decompressor;
 pub use tally::Tally;
+pub use writing::compressor::Compressor;

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope};
 
-use super::Error;
+use crate::archive::Error;
 
 /// The room for parked output, unless the coder asks for more: enough to ride out frames of unequal cost.
 pub const PARKED_PER_WORKER: usize = 8 << 20;

@@ -3,11 +3,11 @@
 use std::io::{self, BufReader, Read, Seek, Write};
 use std::ops::Range;
 
-use super::decode::FrameDecoder;
-use super::pipeline::{Coder, Feed, PARKED_PER_WORKER, Pool, WORTH_A_THREAD};
-use super::reader::{Frame, Reader};
-use super::source::{Seekable, Source, Stream};
-use super::{Buffer, Error, Options};
+use crate::archive::reading::frame::FrameDecoder;
+use crate::archive::reading::input::{Seekable, Source, Stream};
+use crate::archive::reading::walker::{Frame, Reader};
+use crate::archive::threads::pipeline::{Coder, Feed, PARKED_PER_WORKER, Pool, WORTH_A_THREAD};
+use crate::archive::{Buffer, Error, Options};
 use crate::plan;
 
 const EVERYTHING: Range<u64> = 0..u64::MAX;

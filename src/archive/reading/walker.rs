@@ -2,10 +2,10 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
-use super::buffer::read_fully;
-use super::frame::{ARCHIVE_HEADER, FrameHeader, Kind, MAGIC, MAX_HEADER_LEN, NoHeader};
-use super::source::Source;
-use super::{Buffer, Error, Tally};
+use crate::archive::buffer::read_fully;
+use crate::archive::frame::{ARCHIVE_HEADER, FrameHeader, Kind, MAGIC, MAX_HEADER_LEN, NoHeader};
+use crate::archive::reading::input::Source;
+use crate::archive::{Buffer, Error, Tally};
 use crate::support::fault::{Fault, ensure};
 
 /// Enough for a few small frames. Long payloads bypass the buffer, and a hop over one reads no more than this.

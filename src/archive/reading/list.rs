@@ -2,10 +2,10 @@
 
 use std::io::{Read, Seek};
 
-use super::frame::Kind;
-use super::reader::{Frame, Reader};
-use super::source::Seekable;
-use super::{Buffer, Error, mask};
+use crate::archive::frame::Kind;
+use crate::archive::reading::input::Seekable;
+use crate::archive::reading::walker::{Frame, Reader};
+use crate::archive::{Buffer, Error, mask};
 use crate::model::Description;
 
 /// The totals of a file of joined archives.

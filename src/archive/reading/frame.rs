@@ -1,7 +1,7 @@
 //! Turns one frame back into its content.
 
-use super::frame::{FrameHeader, Kind};
-use super::{Buffer, Options, mask};
+use crate::archive::frame::{FrameHeader, Kind};
+use crate::archive::{Buffer, Options, mask};
 use crate::model;
 use crate::support::fault::{Fault, ensure};
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Read, Seek, Write};
 use std::ops::Range;
 
-use super::{Error, Options};
+use crate::archive::{Error, Options};
 
 /// The most findings of each kind that are kept, which bounds the memory that damage can take.
 const MAX_FINDINGS: usize = 100_000;

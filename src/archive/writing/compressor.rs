@@ -2,9 +2,9 @@
 
 use std::io::{Read, Write};
 
-use super::encode::{Piece, PieceEncoder, Written};
-use super::pipeline::{Coder, Feed, PARKED_PER_WORKER, Pool, WORTH_A_THREAD};
-use super::{Buffer, Error, Options};
+use crate::archive::threads::pipeline::{Coder, Feed, PARKED_PER_WORKER, Pool, WORTH_A_THREAD};
+use crate::archive::writing::chunk::{Piece, PieceEncoder, Written};
+use crate::archive::{Buffer, Error, Options};
 
 /// Compresses input after input, and keeps its working memory between them.
 ///

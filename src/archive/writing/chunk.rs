@@ -1,8 +1,8 @@
 //! Turns pieces of input into frames.
 
-use super::decode::FrameDecoder;
-use super::frame::{ARCHIVE_HEADER, FrameHeader, Kind};
-use super::{Buffer, Error, Options, Tally, mask};
+use crate::archive::frame::{ARCHIVE_HEADER, FrameHeader, Kind};
+use crate::archive::reading::frame::FrameDecoder;
+use crate::archive::{Buffer, Error, Options, Tally, mask};
 use crate::kernel::bytes::is_run;
 use crate::plan::{FramePlan, Planner};
 

@@ -3,13 +3,15 @@
 //! Where the bytes stop making sense, it scans for the next frame header. Masking keeps those out of payloads, so
 //! whatever it finds belongs to this archive, and its offset says how much was lost on the way.
 
+pub mod salvage;
+
 use std::io::{Read, Seek, Write};
 
-use super::decode::FrameDecoder;
-use super::frame::{ARCHIVE_HEADER, FrameHeader, Kind, MAGIC, MAX_HEADER_LEN, SYNC};
-use super::reader::foreign_format;
-use super::salvage::{Damage, Salvage};
-use super::{Buffer, Error, Options, Tally, mask};
+use crate::archive::frame::{ARCHIVE_HEADER, FrameHeader, Kind, MAGIC, MAX_HEADER_LEN, SYNC};
+use crate::archive::reading::frame::FrameDecoder;
+use crate::archive::reading::walker::foreign_format;
+use crate::archive::recovery::salvage::{Damage, Salvage};
+use crate::archive::{Buffer, Error, Options, Tally, mask};
 use crate::model::MAX_FRAME_LEN;
 
 /// The most content that is taken to have been cut out cleanly. A forged offset must not fill a disk with zeros.

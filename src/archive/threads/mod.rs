@@ -1,0 +1,3 @@
+//! Spreading work over threads.
+
+pub mod pipeline;

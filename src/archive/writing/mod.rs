@@ -1,0 +1,4 @@
+//! Writing archives.
+
+pub mod chunk;
+pub mod compressor;
