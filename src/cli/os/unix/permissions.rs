@@ -121,13 +121,15 @@ mod acl {
     use rustix::io::Errno;
 
     const ATTRIBUTE: &std::ffi::CStr = c"system.posix_acl_access";
+    /// Linux's limit on the value of any attribute.
+    const MAX_LEN: usize = 64 << 10;
 
     pub fn read(file: &File) -> io::Result<Option<Vec<u8>>> {
-        // With no room for the value, the call gives its length.
-        let mut list = match fgetxattr(file, ATTRIBUTE, &mut [0_u8; 0]) {
-            Err(Errno::NODATA | Errno::NOTSUP) => return Ok(None),
-            len => vec![0; len?],
-        };
+        // Most files have none. With no room for the value, the call only says whether there is one.
+        if let Err(Errno::NODATA | Errno::NOTSUP) = fgetxattr(file, ATTRIBUTE, &mut [0_u8; 0]) {
+            return Ok(None);
+        }
+        let mut list = vec![0; MAX_LEN];
         let len = fgetxattr(file, ATTRIBUTE, &mut list[..])?;
         list.truncate(len);
         Ok(Some(list))

@@ -5,6 +5,8 @@ use std::io::{self, ErrorKind, IsTerminal, Read, Write};
 use std::os::windows::io::AsHandle;
 use std::time::Duration;
 
+use windows_sys::Win32::Foundation::ERROR_PIPE_NOT_CONNECTED;
+
 use super::interrupts;
 
 /// The status of a process whose reader has gone.
@@ -52,7 +54,8 @@ impl Write for Blocking<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let Self(file) = self;
         file.write(bytes).inspect_err(|error| {
-            if error.kind() == ErrorKind::BrokenPipe {
+            let is_disconnected = error.raw_os_error() == Some(ERROR_PIPE_NOT_CONNECTED as i32);
+            if is_disconnected || error.kind() == ErrorKind::BrokenPipe {
                 interrupts::clean_up_and_exit(CLOSED_PIPE_STATUS);
             }
         })
