@@ -3,7 +3,7 @@
 //! A [`Distribution`] is quantized into slots (`quantize`), which a `spread` lays out as a key. A key defines an
 //! `automaton`, whose exact cost `evaluate` finds and `search` lowers. `headers` prices the ways to write the
 //! distribution down, and `coders` code real data. `codec` asks anscomp's own code what it would do. `analysis` runs
-//! them all for a [`Request`] and fills a [`Report`], which `table` and `plot` show.
+//! them all for a [`Request`] and fills a [`Report`], which the command shows.
 //!
 //! L is the number of states, Blanes's m. States run from L to 2L - 1, and a key lists their symbols in that order.
 
@@ -16,27 +16,25 @@ mod error;
 mod evaluate;
 mod headers;
 mod krylov;
-mod plot;
 mod prefix;
 mod quantize;
 mod report;
 mod request;
 mod search;
 mod spread;
-mod table;
 #[cfg(test)]
 mod tests;
 mod weights;
 
 pub use analysis::analyze;
+pub use codec::{Codec, CodecHeader};
 pub use distribution::Distribution;
 pub use error::Error;
-pub use plot::plot;
+pub use headers::{Priced, best_of_each_method};
 pub use quantize::Quantizer;
-pub use report::Report;
+pub use report::{KeyCost, Report};
 pub use request::Request;
 pub use spread::Spread;
-pub use table::write_table;
 pub use weights::{MAX_WEIGHTS_BYTES, Weights, WeightsError, parse_weights};
 
 /// The most states. Evaluating a key takes about 50 bytes for each.

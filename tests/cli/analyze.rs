@@ -436,6 +436,25 @@ fn a_plot_has_three_charts_and_any_name_stays_text() {
 }
 
 #[test]
+fn extreme_weights_give_a_plot_without_nan() {
+    let dir = Scratch::with(&[]);
+    for weights in [
+        "1",
+        "1e308,1e308",
+        "1,5e-324",
+        "1e-320,1e-320,1",
+        "1e300,1e-300,1e300",
+    ] {
+        for length in [1, 1u64 << 50] {
+            let args = format!("--probs {weights} --states 8 --length {length}");
+            dir.run(&format!("analyze {args} --plot out.svg")).ok();
+            let svg = String::from_utf8(dir.read("out.svg")).unwrap();
+            assert!(!svg.contains("NaN"), "{args}");
+        }
+    }
+}
+
+#[test]
 fn a_plot_replaces_no_other_file_unasked() {
     let dir = Scratch::with(&[("a.svg", b"input"), ("notes", b"kept")]);
     dir.run("analyze a.svg -f --plot a.svg")

@@ -1,6 +1,8 @@
 //! `anscomp analyze`.
 
 mod args;
+mod plot;
+mod table;
 
 use std::borrow::Cow;
 use std::fs;
@@ -68,7 +70,7 @@ pub fn run(args: &Analyze) -> Result<()> {
         &source.name
     };
     if let Some(plot) = &args.plot {
-        let written = lab::plot(title, &report).and_then(|svg| fs::write(plot, svg));
+        let written = plot::plot(title, &report).and_then(|svg| fs::write(plot, svg));
         written.with_context(|| format!("{}: cannot write", console::escape(plot)))?;
     }
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
@@ -81,7 +83,7 @@ pub fn run(args: &Analyze) -> Result<()> {
             .map_err(io::Error::from)
             .and_then(|()| writeln!(out))
     } else {
-        lab::write_table(&mut out, title, &report, args.verbose)
+        table::write_table(&mut out, title, &report, args.verbose)
     };
     written
         .and_then(|()| out.flush())

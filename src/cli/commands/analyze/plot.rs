@@ -2,12 +2,11 @@
 
 use std::collections::HashSet;
 
+use anscomp::unstable::lab::{Priced, Report};
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::headers::Priced;
-use super::report::Report;
 use super::table::{figure, summary};
 
 const SIZE: (u32, u32) = (1200, 960);

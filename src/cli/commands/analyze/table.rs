@@ -2,9 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::codec::{Codec, CodecHeader};
-use super::headers::{Priced, best_of_each_method};
-use super::report::{KeyCost, Report};
+use anscomp::unstable::lab::{Codec, CodecHeader, KeyCost, Priced, Report, best_of_each_method};
 
 /// Slots and keys are shown up to this many entries.
 const SHOWN: usize = 32;
