@@ -1,118 +1,60 @@
 //! Runs every method that a request asks for.
 
-use super::codec::Codec;
 use super::coders::{Coder, huffman::Huffman, rans::Rans, tans::Tans, uabs::Uabs};
-use super::distribution::{Distribution, divergence, entropy, loss};
+use super::distribution::{Distribution, entropy, loss};
+use super::error::Error;
 use super::prefix::huffman_lengths;
-use super::quantize::{self, Grouping, Quantizer};
-use super::report::{KeyCost, PrefixCode, Report};
-use super::search::Found;
-use super::{Error, Request, Spread, headers};
+use super::quantize::{Quantized, Quantizer};
+use super::report::{CodedSize, GIVEN, OPTIMIZED, PrefixCode, QuantizerLoss, Report};
+use super::request::Request;
+use super::search::Search;
+use super::spread::Spread;
+use super::{codec, headers};
 
-/// A curve of state probabilities has at most this many points.
-const CURVE_POINTS: usize = 256;
-
-/// A quantized distribution.
-struct Table {
-    grouping: Grouping,
-    /// One count for each entry of the grouping.
-    slots: Vec<u32>,
-    /// What the indices of escaped symbols waste, in bits a symbol.
-    index_redundancy: f64,
-}
-
-impl Table {
-    fn new(
-        p: &[f64],
-        states: usize,
-        quantizer: Quantizer,
-        given: Option<&[u32]>,
-    ) -> Result<Self, Error> {
-        let grouping = Grouping::new(
-            p,
-            states,
-            if given.is_some() {
-                Quantizer::Precise
-            } else {
-                quantizer
-            },
-        );
-        if grouping.symbols.len() > states {
-            return Err(Error::TooFewStates {
-                states,
-                symbols: p.len(),
-            });
-        }
-        let slots = match (given, quantizer) {
-            (Some(slots), _) => slots.to_vec(),
-            (None, Quantizer::Fast) => quantize::fast(p, states),
-            (None, Quantizer::Precise | Quantizer::Escape) => {
-                quantize::precise(&grouping.probabilities, states, 1)
-            }
-        };
-        Ok(Self {
-            index_redundancy: grouping.index_redundancy(p),
-            grouping,
-            slots,
-        })
-    }
-
-    fn redundancy(&self) -> f64 {
-        let slots: Vec<f64> = self.slots.iter().map(|&count| count.into()).collect();
-        divergence(&self.grouping.probabilities, &slots) + self.index_redundancy
-    }
-}
-
-/// Analyzes `distribution`, which is that of the bytes of `data` if there are any. Calls `tick` after each swap.
+/// Analyzes `distribution`. If it is that of the bytes of some `data`, the coders code them.
+///
+/// `on_swap` is called after each swap of a climb, to show progress.
 pub fn analyze(
     distribution: &Distribution,
     data: Option<&[u8]>,
     request: &Request,
-    tick: &dyn Fn(),
+    on_swap: &dyn Fn(),
 ) -> Result<Report, Error> {
     let p = distribution.probabilities();
     request.check(p.len())?;
-    let table = Table::new(
-        p,
-        request.states,
-        request.quantizer,
-        request.slots.as_deref(),
-    )?;
-    let entropy = entropy(p);
-    let mut slots = vec![0; p.len()];
-    for (&symbol, &count) in table.grouping.symbols.iter().zip(&table.slots) {
-        slots[symbol as usize] = count;
-    }
-    let quantizer_loss = |quantizer: Quantizer| {
-        let table = Table::new(p, request.states, quantizer, None).ok()?;
-        Some((quantizer.name(), loss(table.redundancy(), entropy)))
+    let quantized = match &request.slots {
+        Some(slots) => Quantized::given(p, slots),
+        None => Quantized::new(p, request.states, request.quantizer)?,
     };
+    let entropy = entropy(p);
     let mut report = Report {
         entropy,
         states: request.states,
         length: request.length,
         symbols: distribution.symbols().to_vec(),
-        quantizer: if request.slots.is_some() {
-            "given"
-        } else {
-            request.quantizer.name()
+        quantizer: match request.slots {
+            Some(_) => GIVEN,
+            None => request.quantizer.name(),
         },
-        slots,
-        escaped: table.grouping.escaped.clone(),
-        quantization_loss: loss(table.redundancy(), entropy),
-        quantizers: Quantizer::ALL
-            .into_iter()
-            .filter_map(quantizer_loss)
-            .collect(),
+        slots: quantized.slots_by_symbol(p.len()),
+        escaped: quantized.entries.escaped.clone(),
+        quantization_loss: loss(quantized.redundancy(), entropy),
+        quantizers: compare_quantizers(p, request.states, entropy),
         prefix_code: prefix_code(p, entropy),
         ..Report::default()
     };
+
     if p.is_empty() {
-        report
-            .notes
-            .push("The input is empty, so there is nothing to code.".into());
-    } else {
-        add_spreads(&mut report, p, &table, request, tick);
+        let note = "The input is empty, so there is nothing to code.";
+        report.notes.push(note.into());
+    }
+    if let Some(key) = &request.key {
+        add_key(&mut report, GIVEN, Search::start(p, key.clone()));
+    }
+    for spread in Spread::ALL {
+        if request.needs(spread) && !p.is_empty() {
+            add_spread(&mut report, spread, &quantized, request, on_swap);
+        }
     }
     if request.headers {
         report.headers = headers::compare(
@@ -123,169 +65,158 @@ pub fn analyze(
         );
     }
     if request.codec && !p.is_empty() {
-        match Codec::new(distribution, request.length) {
+        match codec::first_table(distribution, request.length) {
             Ok(codec) => report.codec = Some(codec),
-            Err(reason) => report
-                .notes
-                .push(format!("anscomp's own codec is left out: {reason}.")),
+            Err(reason) => {
+                let note = format!("anscomp's own codec is left out: {reason}.");
+                report.notes.push(note);
+            }
         }
     }
     if let Some(data) = data.filter(|_| request.coders) {
-        add_coders(&mut report, distribution, data, &table, request)?;
+        add_coders(&mut report, distribution, data, &quantized, request)?;
     }
     Ok(report)
 }
 
+fn compare_quantizers(p: &[f64], states: usize, entropy: f64) -> Vec<QuantizerLoss> {
+    let loss_if_defined = |quantizer: Quantizer| {
+        let quantized = Quantized::new(p, states, quantizer).ok()?;
+        Some(QuantizerLoss {
+            name: quantizer.name(),
+            loss: loss(quantized.redundancy(), entropy),
+        })
+    };
+    Quantizer::ALL
+        .into_iter()
+        .filter_map(loss_if_defined)
+        .collect()
+}
+
 fn prefix_code(p: &[f64], entropy: f64) -> PrefixCode {
     let lengths = huffman_lengths(p);
-    let bits_per_symbol = p
-        .iter()
-        .zip(&lengths)
-        .fold(0.0, |sum, (p, &length)| sum + p * f64::from(length));
-    let depth = lengths.into_iter().max().unwrap_or(0);
+    let mut bits_per_symbol = 0.0;
+    for (p, &length) in p.iter().zip(&lengths) {
+        bits_per_symbol += p * f64::from(length);
+    }
     PrefixCode {
-        depth,
+        depth: lengths.into_iter().max().unwrap_or(0),
         bits_per_symbol,
         loss: loss((bits_per_symbol - entropy).max(0.0), entropy),
     }
 }
 
-fn add_spreads(report: &mut Report, p: &[f64], table: &Table, request: &Request, tick: &dyn Fn()) {
-    let grouped = &table.grouping.probabilities;
-    if let Some(key) = &request.key {
-        add_key(report, "given", Found::start(p, key.clone()), None);
-    }
-    let wanted = |spread: &Spread| {
-        request.spreads.contains(spread) || (*spread == Spread::Baseline && request.swaps.is_some())
+/// Reports the key of `spread`, and the climb if it starts from that key.
+fn add_spread(
+    report: &mut Report,
+    spread: Spread,
+    quantized: &Quantized,
+    request: &Request,
+    on_swap: &dyn Fn(),
+) {
+    let name = spread.name();
+    let p = &quantized.entries.probabilities;
+    let mut search = match spread.key(p, &quantized.slots, request.seed) {
+        Ok(key) => Search::start(p, key),
+        Err(reason) => return report.notes.push(format!("{name} is left out: {reason}.")),
     };
-    for spread in Spread::ALL.into_iter().filter(wanted) {
-        let mut found = match spread.key(grouped, &table.slots, request.seed) {
-            Ok(key) => Found::start(grouped, key),
-            Err(reason) => {
-                report
-                    .notes
-                    .push(format!("{} is left out: {reason}.", spread.name()));
-                continue;
-            }
-        };
-        let mut optimized = None;
-        match spread {
-            Spread::TunedIterated => found = found.sort_repeatedly(grouped),
-            Spread::Baseline => {
-                optimized = request.swaps.map(|swaps| found.clone().climb(grouped, swaps, request.seed, tick));
-            }
-            Spread::Huffman if report.prefix_code.depth > request.states.ilog2() => report.notes.push(format!(
-                "huffman is limited to codes of {} bits. Huffman's own code has {} bits, and a loss of {:.6}.",
-                request.states.ilog2(),
-                report.prefix_code.depth,
-                report.prefix_code.loss
-            )),
-            Spread::Keyed => report.notes.push("keyed is no encryption: it hides nothing from an attacker.".into()),
-            _ => {}
-        }
-        add_key(report, spread.name(), found, Some(table));
-        if let Some(found) = optimized {
-            add_key(report, "optimized", found, Some(table));
-        }
+    if spread == Spread::TunedIterated {
+        search = search.sort_repeatedly(p);
+    }
+    let swaps = request.swaps.filter(|_| spread == Spread::Baseline);
+    let climbed = swaps.map(|swaps| search.clone().climb(p, swaps, request.seed, on_swap));
+
+    report.notes.extend(note_on(spread, report));
+    add_key(report, name, over_symbols(search, quantized));
+    if let Some(climbed) = climbed {
+        add_key(report, OPTIMIZED, over_symbols(climbed, quantized));
     }
 }
 
-/// Reports a key over the entries of `table`, or else over the symbols themselves.
-fn add_key(report: &mut Report, name: &'static str, found: Found, table: Option<&Table>) {
-    let Found {
-        mut key,
-        evaluation,
-        trace,
-    } = found;
-    let mut extra = 0.0;
-    if let Some(table) = table {
-        key.iter_mut()
-            .for_each(|entry| *entry = table.grouping.symbols[*entry as usize]);
-        extra = table.index_redundancy;
+/// What a reader of the spread's row could otherwise get wrong.
+fn note_on(spread: Spread, report: &Report) -> Option<String> {
+    let most_bits = report.states.ilog2();
+    let PrefixCode { depth, loss, .. } = report.prefix_code;
+    match spread {
+        Spread::Huffman if depth > most_bits => Some(format!(
+            "huffman is limited to codes of {most_bits} bits. \
+             Huffman's own code has {depth} bits, and a loss of {loss:.6}."
+        )),
+        Spread::Keyed => Some("keyed is no encryption: it hides nothing from an attacker.".into()),
+        _ => None,
     }
-    if let Some(error) = evaluation.uncertainty {
+}
+
+/// Restates a search over the entries of `quantized` as one over the symbols.
+fn over_symbols(mut search: Search, quantized: &Quantized) -> Search {
+    quantized.entries.rename_to_symbols(&mut search.key);
+    search.evaluation.redundancy += quantized.index_redundancy;
+    for step in &mut search.trace {
+        step.redundancy += quantized.index_redundancy;
+    }
+    search
+}
+
+fn add_key(report: &mut Report, name: &'static str, search: Search) {
+    if let Some(error) = search.evaluation.uncertainty {
         report.notes.push(format!(
             "{name} mixes too slowly for the work limit, and may be off by {error:.0e} bits."
         ));
     }
-    let (states, run) = (key.len() as f64, key.len().div_ceil(CURVE_POINTS));
-    let point = |(nth, run_of): (usize, &[f64])| {
-        let size = run_of.len() as f64;
-        (
-            1.0 + ((nth * run) as f64 + size / 2.0) / states,
-            run_of.iter().sum::<f64>().max(0.0) * states / size,
-        )
-    };
-    report.state_curves.push((
-        name,
-        evaluation
-            .state_probabilities
-            .chunks(run)
-            .enumerate()
-            .map(point)
-            .collect(),
-    ));
-    let mut cost = KeyCost::new(
-        key,
-        report.entropy,
-        evaluation.redundancy + extra,
-        evaluation.uncertainty,
-    );
-    cost.trace = trace
-        .into_iter()
-        .map(|(tried, redundancy)| (tried, redundancy + extra))
-        .collect();
-    report.spreads.push((name, cost));
+    report.spreads.push(search.into_cost(name, report.entropy));
 }
 
 fn add_coders(
     report: &mut Report,
     distribution: &Distribution,
     data: &[u8],
-    table: &Table,
+    quantized: &Quantized,
     request: &Request,
 ) -> Result<(), Error> {
     report.entropy_bytes = Some(report.entropy * data.len() as f64 / 8.0);
     if data.is_empty() {
-        report.coders = [Huffman::NAME, Uabs::NAME, Rans::NAME, Tans::NAME]
-            .map(|name| (name, 0))
-            .to_vec();
+        let names = [Huffman::NAME, Uabs::NAME, Rans::NAME, Tans::NAME];
+        report.coders = names.map(|name| CodedSize { name, bytes: 0 }).into();
         return Ok(());
     }
+
     let p = distribution.probabilities();
+    let escaped = &quantized.entries.escaped;
+    let tuned: Vec<u32>;
+    let (key_name, tans) = match (&request.key, report.best_spread()) {
+        (Some(key), _) => (GIVEN, Tans::new(key, p.len(), &[])),
+        (None, Some(best)) => (best.name, Tans::new(&best.key, p.len(), escaped)),
+        (None, None) => {
+            tuned = tuned_key(quantized, request.seed);
+            (Spread::Tuned.name(), Tans::new(&tuned, p.len(), escaped))
+        }
+    };
+    let symbols = number_bytes(data, distribution);
+    report.coders = vec![
+        Huffman::new(p).verified_size(&symbols)?,
+        Uabs::new(p).verified_size(&symbols)?,
+        Rans::new(p).verified_size(&symbols)?,
+        tans.verified_size(&symbols)?,
+    ];
+    report.tans_spread = Some(key_name);
+    Ok(())
+}
+
+fn tuned_key(quantized: &Quantized, seed: u64) -> Vec<u32> {
+    let mut key = Spread::Tuned
+        .key(&quantized.entries.probabilities, &quantized.slots, seed)
+        .expect("the tuned spread is defined at any size");
+    quantized.entries.rename_to_symbols(&mut key);
+    key
+}
+
+/// Replaces each byte by its number among the symbols that occur.
+fn number_bytes(data: &[u8], distribution: &Distribution) -> Vec<u8> {
     let mut numbers = [0; 256];
     for (number, &byte) in distribution.symbols().iter().enumerate() {
         numbers[byte as usize] = number as u8;
     }
-    let symbols: Vec<u8> = data
-        .iter()
+    data.iter()
         .map(|&byte| numbers[usize::from(byte)])
-        .collect();
-
-    let fallback: Vec<u32>;
-    let (spread, key, escaped) = match (&request.key, report.best_spread()) {
-        (Some(key), _) => ("given", key, &[][..]),
-        (None, Some((name, cost))) => (*name, &cost.key, &report.escaped[..]),
-        (None, None) => {
-            let key = Spread::Tuned
-                .key(&table.grouping.probabilities, &table.slots, 0)
-                .expect("defined at any size");
-            fallback = key
-                .into_iter()
-                .map(|entry| table.grouping.symbols[entry as usize])
-                .collect();
-            (Spread::Tuned.name(), &fallback, &report.escaped[..])
-        }
-    };
-    let coders = vec![
-        (Huffman::NAME, Huffman::new(p).verified_size(&symbols)?),
-        (Uabs::NAME, Uabs::new(p).verified_size(&symbols)?),
-        (Rans::NAME, Rans::new(p).verified_size(&symbols)?),
-        (
-            Tans::NAME,
-            Tans::new(key, p.len(), escaped).verified_size(&symbols)?,
-        ),
-    ];
-    (report.coders, report.tans_spread) = (coders, Some(spread));
-    Ok(())
+        .collect()
 }

@@ -1,9 +1,12 @@
 //! A tANS encoder as a Markov chain, in space linear in its L states.
 //!
-//! Renormalising shifts a state right, so think of x as the parent of 2x and 2x + 1. The states L to 2L - 1 are then
-//! the leaves of a binary tree, for any L, and the run of states that Blanes's Algorithm 5 finds for a row of the
-//! transition matrix is the set of leaves under one node, wrapped runs included. Summing up the tree takes the place of
-//! the prefix sums of his Algorithm 6: it is as fast, and loses no digits to subtraction.
+//! Renormalising shifts a state right, so think of x as the parent of 2x and 2x + 1. For any L, the
+//! states L to 2L - 1 are then the leaves of a binary tree. The *source* of a state is the node
+//! that the encoder reaches it from, once it has renormalised.
+//!
+//! Blanes's Algorithm 5 finds a run of states for each row of the transition matrix. That run, even
+//! if it wraps around, is the set of leaves under the source. So summing up the tree takes the
+//! place of the prefix sums of his Algorithm 6. It is as fast, and loses no digits to subtraction.
 
 use super::distribution::entropy;
 
@@ -11,7 +14,6 @@ use super::distribution::entropy;
 pub struct Automaton<'a> {
     key: &'a [u32],
     slots: Vec<u32>,
-    /// For each state, the renormalised state that the encoder reaches it from.
     sources: Vec<u32>,
     /// Scratch space, indexed by node.
     tree: Vec<f64>,
@@ -21,12 +23,7 @@ impl<'a> Automaton<'a> {
     /// `key` holds each of the symbols below `symbols`, and no other.
     pub fn new(key: &'a [u32], symbols: usize) -> Self {
         let slots = count_slots(key, symbols);
-        let mut next = slots.clone();
-        let source = |&symbol: &u32| {
-            next[symbol as usize] += 1;
-            next[symbol as usize] - 1
-        };
-        let sources = key.iter().map(source).collect();
+        let sources = sources(key, &slots);
         Self {
             key,
             slots,
@@ -42,10 +39,8 @@ impl<'a> Automaton<'a> {
         while end > 1 {
             let start = end.div_ceil(2);
             let (parents, children) = self.tree.split_at_mut(end);
-            for (parent, pair) in parents[start..]
-                .iter_mut()
-                .zip(children[2 * start - end..].chunks_exact(2))
-            {
+            let pairs = children[2 * start - end..].chunks_exact(2);
+            for (parent, pair) in parents[start..].iter_mut().zip(pairs) {
                 *parent = pair[0] + pair[1];
             }
             end = start;
@@ -57,61 +52,63 @@ impl<'a> Automaton<'a> {
 
     /// The state that each state goes to on `symbol`.
     pub fn successors(&self, symbol: u32) -> Vec<u32> {
-        let places = (0u32..)
-            .zip(self.key)
-            .filter(|&(_, &other)| other == symbol);
-        let places: Vec<u32> = places.map(|(place, _)| place).collect();
-        let (states, slots) = (self.key.len() as u32, places.len() as u32);
+        let states = self.key.len() as u32;
+        let is_owned = |&place: &u32| self.key[place as usize] == symbol;
+        let owned: Vec<u32> = (0..states).filter(is_owned).collect();
+        let slots = owned.len() as u32;
         let renormalisation = Renormalisation::new(slots, states);
-        (states..2 * states)
-            .map(|x| places[((x >> renormalisation.bits(x)) - slots) as usize])
-            .collect()
+        let successor = |x: u32| {
+            let source = x >> renormalisation.bits(x);
+            owned[(source - slots) as usize]
+        };
+        (states..2 * states).map(successor).collect()
     }
 
-    /// For each state, the mean of (bits written + growth of lg x - H) over the next symbol.
+    /// For each state, the mean of (bits written + growth of log2 x - H) over the next symbol.
     ///
-    /// The growth averages to zero in the long run, so the stationary mean of this is the redundancy. Unlike the bits
-    /// alone it hardly varies between states, so errors in their probabilities hardly matter.
+    /// The growth averages to zero in the long run, so the stationary mean of this is the
+    /// redundancy. Unlike the bits alone it hardly varies between states, so errors in their
+    /// probabilities hardly matter.
     pub fn excess_bits(&mut self, p: &[f64]) -> Vec<f64> {
         let states = self.key.len();
-        let mut excess: Vec<f64> = (states..2 * states)
-            .map(|x| (x as f64 / states as f64).log2())
-            .collect();
+        let log_of = |x: usize| (x as f64 / states as f64).log2();
+        let logs: Vec<f64> = (states..2 * states).map(log_of).collect();
+
+        // Summing down the tree gives each leaf the mean logarithm of the state that follows it.
         self.tree.fill(0.0);
-        for ((level, &symbol), &source) in excess.iter().zip(self.key).zip(&self.sources) {
-            self.tree[source as usize] += p[symbol as usize] * level;
+        for ((log, &symbol), &source) in logs.iter().zip(self.key).zip(&self.sources) {
+            self.tree[source as usize] += p[symbol as usize] * log;
         }
         for node in 2..2 * states {
             self.tree[node] += self.tree[node / 2];
         }
-        let (entropy, next_levels) = (entropy(p), &self.tree[states..]);
-        for ((excess, length), next_level) in
-            excess.iter_mut().zip(self.code_lengths(p)).zip(next_levels)
-        {
-            *excess = (length - entropy) + (next_level - *excess);
+        let next_logs = &self.tree[states..];
+
+        let entropy = entropy(p);
+        let mut excess = self.bits_written(p);
+        for ((bits, log), next_log) in excess.iter_mut().zip(logs).zip(next_logs) {
+            *bits = (*bits - entropy) + (next_log - log);
         }
         excess
     }
 
-    /// Blanes's Algorithm 4: the mean bits written from each state, as a running sum of their differences.
-    fn code_lengths(&self, p: &[f64]) -> impl Iterator<Item = f64> {
+    /// Blanes's Algorithm 4: the mean bits written from each state.
+    fn bits_written(&self, p: &[f64]) -> Vec<f64> {
         let states = self.key.len();
-        let mut differences = vec![0.0; states + 1];
+        // First each state's difference from the one before it, and then their running sum.
+        let mut bits = vec![0.0; states + 1];
         for (&slots, p) in self.slots.iter().zip(p) {
-            let Renormalisation {
-                fewest_bits,
-                threshold,
-            } = Renormalisation::new(slots, states as u32);
-            differences[0] += p * f64::from(fewest_bits);
-            differences[threshold as usize - states] += p;
+            let renormalisation = Renormalisation::new(slots, states as u32);
+            bits[0] += p * f64::from(renormalisation.fewest_bits);
+            bits[renormalisation.threshold as usize - states] += p;
         }
-        differences
-            .into_iter()
-            .take(states)
-            .scan(0.0, |length, difference| {
-                *length += difference;
-                Some(*length)
-            })
+        bits.truncate(states);
+        let mut sum = 0.0;
+        for bits in &mut bits {
+            sum += *bits;
+            *bits = sum;
+        }
+        bits
     }
 }
 
@@ -122,6 +119,17 @@ pub fn count_slots(key: &[u32], symbols: usize) -> Vec<u32> {
         slots[symbol as usize] += 1;
     }
     slots
+}
+
+/// The source of each state. A symbol with n slots has the sources n to 2n - 1, in order.
+pub fn sources(key: &[u32], slots: &[u32]) -> Vec<u32> {
+    let mut next_source = slots.to_vec();
+    let mut sources = Vec::with_capacity(key.len());
+    for &symbol in key {
+        sources.push(next_source[symbol as usize]);
+        next_source[symbol as usize] += 1;
+    }
+    sources
 }
 
 /// How many bits a state sheds before it can take a symbol (Blanes's equation 4).

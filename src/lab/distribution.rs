@@ -1,14 +1,20 @@
 //! A probability distribution over the symbols that occur.
 
-use super::{Error, MAX_SYMBOLS};
+use super::error::Error;
+use super::limits::MAX_SYMBOLS;
 
-/// Smaller probabilities are raised to this, so that their reciprocals stay finite. No reported digit depends on it.
+/// Smaller probabilities are raised to this, so that their reciprocals stay finite. No reported
+/// digit depends on it.
 const LEAST_PROBABILITY: f64 = 1e-200;
+/// A sum of weights above this could overflow.
+const HUGE_WEIGHT: f64 = 1e290;
+/// Huge weights are multiplied by this first. It is a power of two, so it changes no ratio.
+const HUGE_WEIGHT_SCALE: f64 = 1.0 / (1u128 << 64) as f64;
 
 /// Positive probabilities that sum to 1, or none at all for an empty file.
 #[derive(Clone, Debug)]
 pub struct Distribution {
-    alphabet: usize,
+    alphabet_len: usize,
     symbols: Vec<u32>,
     probabilities: Vec<f64>,
 }
@@ -19,10 +25,8 @@ impl Distribution {
         if weights.len() > MAX_SYMBOLS {
             return Err(Error::TooManySymbols);
         }
-        if weights
-            .iter()
-            .any(|weight| !weight.is_finite() || *weight < 0.0)
-        {
+        let is_valid = |weight: &f64| weight.is_finite() && *weight >= 0.0;
+        if !weights.iter().all(is_valid) {
             return Err(Error::InvalidWeight);
         }
         if weights.iter().all(|&weight| weight == 0.0) {
@@ -41,28 +45,27 @@ impl Distribution {
     }
 
     fn normalise(weights: &[f64]) -> Self {
-        // A power of two keeps the sum finite and changes no ratio.
-        let scale = if weights.iter().any(|&weight| weight > 1e290) {
-            0.5f64.powi(64)
-        } else {
-            1.0
-        };
+        let has_huge = weights.iter().any(|&weight| weight > HUGE_WEIGHT);
+        let scale = if has_huge { HUGE_WEIGHT_SCALE } else { 1.0 };
         let total: f64 = weights.iter().map(|weight| weight * scale).sum();
-        let (symbols, probabilities) = (0u32..)
-            .zip(weights)
-            .filter(|&(_, &weight)| weight > 0.0)
-            .map(|(symbol, weight)| (symbol, (weight * scale / total).max(LEAST_PROBABILITY)))
-            .unzip();
+        let mut symbols = Vec::new();
+        let mut probabilities = Vec::new();
+        for (symbol, &weight) in (0..).zip(weights) {
+            if weight > 0.0 {
+                symbols.push(symbol);
+                probabilities.push((weight * scale / total).max(LEAST_PROBABILITY));
+            }
+        }
         Self {
-            alphabet: weights.len(),
+            alphabet_len: weights.len(),
             symbols,
             probabilities,
         }
     }
 
-    /// How many symbols there are, with those that never occur.
-    pub fn alphabet(&self) -> usize {
-        self.alphabet
+    /// How many symbols there are, counting those that never occur.
+    pub fn alphabet_len(&self) -> usize {
+        self.alphabet_len
     }
 
     /// The symbols that occur, in rising order.
@@ -81,13 +84,15 @@ pub fn entropy(p: &[f64]) -> f64 {
     p.iter().fold(0.0, |sum, p| sum - p * p.log2())
 }
 
-/// ΔH: the bits a symbol that a coder wastes on a source `p` when it assumes probabilities in proportion to `assumed`.
+/// ΔH: the bits a symbol that a coder wastes on a source `p` when it assumes probabilities in
+/// proportion to `assumed`.
 pub fn divergence(p: &[f64], assumed: &[f64]) -> f64 {
     let total: f64 = assumed.iter().sum();
-    p.iter()
-        .zip(assumed)
-        .fold(0.0, |sum, (p, q)| sum + p * (p * total / q).log2())
-        .max(0.0)
+    let mut bits: f64 = 0.0;
+    for (p, q) in p.iter().zip(assumed) {
+        bits += p * (p * total / q).log2();
+    }
+    bits.max(0.0)
 }
 
 /// ΔH/H. A source without entropy has one symbol, which every method here codes for nothing.

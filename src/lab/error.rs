@@ -1,6 +1,6 @@
 //! The requests that the lab refuses.
 
-use super::{MAX_STATES, MAX_SYMBOLS};
+use super::limits::{MAX_STATES, MAX_SYMBOLS};
 
 /// Why an analysis cannot be made.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]

@@ -1,11 +1,23 @@
-//! The methods of the papers behind anscomp, for any distribution and any number of states. The codec never calls this.
+//! The methods of the papers behind anscomp, for any distribution and any number of states.
 //!
-//! A [`Distribution`] is quantized into slots (`quantize`), which a `spread` lays out as a key. A key defines an
-//! `automaton`, whose exact cost `evaluate` finds and `search` lowers. `headers` prices the ways to write the
-//! distribution down, and `coders` code real data. `codec` asks anscomp's own code what it would do. `analysis` runs
-//! them all for a [`Request`] and fills a [`Report`], which the command shows.
+//! [`analyze`] runs what a [`Request`] asks for and fills a [`Report`], which the command line
+//! shows. The compressor never calls this module.
 //!
-//! L is the number of states, Blanes's m. States run from L to 2L - 1, and a key lists their symbols in that order.
+//! | Module | Job |
+//! |---|---|
+//! | `weights` | Reads a [`Distribution`] from text |
+//! | `quantize` | Gives each symbol a number of *slots*, one for each state that it will own |
+//! | `spread` | Lays the slots out as a *key*, which lists the symbol of each state |
+//! | `automaton` | The encoder that a key defines, as a Markov chain |
+//! | `evaluate` | The exact cost of a key |
+//! | `search` | Looks for a cheaper key |
+//! | `headers` | Prices the ways to write a distribution down |
+//! | `coders` | Codes real data |
+//! | `codec` | Asks the compressor's own code what it would do |
+//!
+//! The letters are the papers'. `p` holds the symbols' probabilities, and H is their entropy. L is
+//! the number of states (Blanes's m), and a state x runs from L to 2L - 1. The *redundancy* ΔH is
+//! the bits a symbol spent above the entropy, and the *loss* is ΔH/H.
 
 mod analysis;
 mod automaton;
@@ -16,6 +28,8 @@ mod error;
 mod evaluate;
 mod headers;
 mod krylov;
+mod limits;
+mod ordered;
 mod prefix;
 mod quantize;
 mod report;
@@ -27,17 +41,12 @@ mod tests;
 mod weights;
 
 pub use analysis::analyze;
-pub use codec::{Codec, CodecHeader};
 pub use distribution::Distribution;
 pub use error::Error;
-pub use headers::{Priced, best_of_each_method};
+pub use headers::best_of_each_method;
+pub use limits::{MAX_STATES, MAX_WEIGHTS_BYTES};
 pub use quantize::Quantizer;
-pub use report::{KeyCost, Report};
+pub use report::{CodecReport, GIVEN, KeyCost, OPTIMIZED, PricedHeader, Report};
 pub use request::Request;
 pub use spread::Spread;
-pub use weights::{MAX_WEIGHTS_BYTES, Weights, WeightsError, parse_weights};
-
-/// The most states. Evaluating a key takes about 50 bytes for each.
-pub const MAX_STATES: usize = 1 << 26;
-/// The most symbols, with those of weight zero.
-pub const MAX_SYMBOLS: usize = 1 << 20;
+pub use weights::{Weights, WeightsError, parse_weights};

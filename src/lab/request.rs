@@ -1,7 +1,14 @@
 //! What an analysis is asked to do.
 
 use super::automaton::count_slots;
-use super::{Error, MAX_STATES, Quantizer, Spread};
+use super::error::Error;
+use super::limits::MAX_STATES;
+use super::quantize::{Quantizer, total};
+use super::spread::Spread;
+use crate::entropy::tans::STATES;
+
+/// Without a file, headers are priced for 32 KiB, the usual block of zstd's entropy coders.
+const DEFAULT_LENGTH: u64 = 32 << 10;
 
 /// The choices of an analysis. Slots and keys number the symbols that occur, from 0.
 #[derive(Clone, Debug)]
@@ -10,11 +17,13 @@ pub struct Request {
     pub states: usize,
     /// The length of block that headers are priced for.
     pub length: u64,
+    /// What makes the slots.
     pub quantizer: Quantizer,
     /// Takes the place of the quantizer's result.
     pub slots: Option<Vec<u32>>,
     /// A key to evaluate beside the spreads.
     pub key: Option<Vec<u32>>,
+    /// The spreads to evaluate.
     pub spreads: Vec<Spread>,
     /// How many swaps to climb for, if at all.
     pub swaps: Option<u64>,
@@ -24,7 +33,7 @@ pub struct Request {
     pub headers: bool,
     /// The one budget for PVQ, in place of the usual range.
     pub pvq_bits: Option<u64>,
-    /// Whether to show what anscomp itself does.
+    /// Whether to show what the compressor itself does.
     pub codec: bool,
     /// Whether to code the data, where there is any.
     pub coders: bool,
@@ -33,8 +42,8 @@ pub struct Request {
 impl Default for Request {
     fn default() -> Self {
         Self {
-            states: 2048,
-            length: 32 << 10,
+            states: STATES,
+            length: DEFAULT_LENGTH,
             quantizer: Quantizer::default(),
             slots: None,
             key: None,
@@ -50,45 +59,52 @@ impl Default for Request {
 }
 
 impl Request {
-    /// Checks the size, and that the slots and the key fit it and `symbols`.
+    /// Whether `spread` is asked for, or is the start of a climb that is.
+    pub(super) fn needs(&self, spread: Spread) -> bool {
+        self.spreads.contains(&spread) || (spread == Spread::Baseline && self.swaps.is_some())
+    }
+
+    /// Checks the number of states, and that the slots and the key fit it and `symbols`.
     pub(super) fn check(&self, symbols: usize) -> Result<(), Error> {
-        let states = self.states;
         if let Some(slots) = &self.slots {
-            if slots.len() != symbols {
-                return Err(Error::SlotCount {
-                    slots: slots.len(),
-                    symbols,
-                });
-            }
-            if let Some(symbol) = slots.iter().position(|&count| count == 0) {
-                return Err(Error::EmptySlot(symbol));
-            }
-            let sum = slots.iter().map(|&count| count as usize).sum();
-            if sum != states {
-                return Err(Error::SlotSum { sum, states });
-            }
+            check_slots(slots, self.states, symbols)?;
         }
         if let Some(key) = &self.key {
-            if let Some(&symbol) = key.iter().find(|&&symbol| symbol as usize >= symbols) {
-                return Err(Error::KeySymbol { symbol, symbols });
-            }
-            if let Some(symbol) = count_slots(key, symbols)
-                .iter()
-                .position(|&count| count == 0)
-            {
-                return Err(Error::KeyLacks(symbol));
-            }
-            if key.len() != states {
-                return Err(Error::KeyLength {
-                    length: key.len(),
-                    states,
-                });
-            }
+            check_key(key, self.states, symbols)?;
         }
-        if (1..=MAX_STATES).contains(&states) {
-            Ok(())
-        } else {
-            Err(Error::StatesOutOfRange(states))
+        if !(1..=MAX_STATES).contains(&self.states) {
+            return Err(Error::StatesOutOfRange(self.states));
         }
+        Ok(())
     }
+}
+
+fn check_slots(slots: &[u32], states: usize, symbols: usize) -> Result<(), Error> {
+    if slots.len() != symbols {
+        let slots = slots.len();
+        return Err(Error::SlotCount { slots, symbols });
+    }
+    if let Some(symbol) = slots.iter().position(|&count| count == 0) {
+        return Err(Error::EmptySlot(symbol));
+    }
+    let sum = total(slots);
+    if sum != states {
+        return Err(Error::SlotSum { sum, states });
+    }
+    Ok(())
+}
+
+fn check_key(key: &[u32], states: usize, symbols: usize) -> Result<(), Error> {
+    if let Some(&symbol) = key.iter().find(|&&symbol| symbol as usize >= symbols) {
+        return Err(Error::KeySymbol { symbol, symbols });
+    }
+    let slots = count_slots(key, symbols);
+    if let Some(symbol) = slots.iter().position(|&count| count == 0) {
+        return Err(Error::KeyLacks(symbol));
+    }
+    let length = key.len();
+    if length != states {
+        return Err(Error::KeyLength { length, states });
+    }
+    Ok(())
 }

@@ -1,4 +1,5 @@
-//! `anscomp analyze`. The lab's own tests check its mathematics; these check what a user gives it and gets back.
+//! `anscomp analyze`. The lab's own tests check its mathematics; these check what a user gives it
+//! and gets back.
 
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;

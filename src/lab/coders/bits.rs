@@ -1,6 +1,8 @@
 //! A stack of bits: what is written last is read first.
 
-/// The most bits that one call moves.
+use crate::support::bits::padded;
+
+/// The most bits that one call moves. A load of 8 bytes holds this many at any offset in a byte.
 pub const MAX_WIDTH: u32 = 56;
 
 /// Pushes bits.
@@ -27,8 +29,8 @@ impl BitWriter {
     /// The bytes, with a one bit that marks the top of the stack.
     pub fn finish(mut self) -> Vec<u8> {
         self.push(1, 1);
-        self.bytes
-            .extend(&self.pending.to_le_bytes()[..self.pending_bits.div_ceil(8) as usize]);
+        let len = self.pending_bits.div_ceil(8) as usize;
+        self.bytes.extend(&self.pending.to_le_bytes()[..len]);
         self.bytes
     }
 }
@@ -53,15 +55,9 @@ impl<'a> BitReader<'a> {
     pub fn peek(&self, width: u32) -> u64 {
         let available = self.bits_left.min(width as usize);
         let start = self.bits_left - available;
-        let rest = &self.bytes[start / 8..];
-        let word = match rest.first_chunk() {
-            Some(&word) => u64::from_le_bytes(word),
-            None => rest
-                .iter()
-                .rev()
-                .fold(0, |word, &byte| word << 8 | u64::from(byte)),
-        };
-        ((word >> (start % 8)) & ((1 << available) - 1)) << (width as usize - available)
+        let word = u64::from_le_bytes(padded(self.bytes, start / 8));
+        let value = (word >> (start % 8)) & ((1 << available) - 1);
+        value << (width as usize - available)
     }
 
     /// Pops `width` bits, if there are that many.

@@ -1,19 +1,21 @@
-//! Streaming rANS, with a 48-bit state that moves 16 bits at a time.
+//! Streaming rANS, the form of ANS that computes each step and needs no key.
 
 use std::iter::repeat_n;
 
-use super::{Coder, close, open};
+use super::coder::Coder;
+use super::words::{TOTAL, WordReader, WordWriter};
 use crate::lab::quantize::precise;
 
-/// Probabilities are fractions of 2^16.
-const PRECISION: u32 = 16;
-/// The state stays in `LOW..LOW << 16`.
-const LOW: u64 = 1 << 32;
+/// The points `start..start + size` of [`TOTAL`].
+#[derive(Clone, Copy)]
+struct Share {
+    start: u64,
+    size: u64,
+}
 
-/// The sub-ranges of the symbols.
+/// The symbols' shares.
 pub struct Rans {
-    /// The start and size of each symbol's.
-    ranges: Vec<(u64, u64)>,
+    shares: Vec<Share>,
     /// The symbol of each point.
     owners: Vec<u8>,
 }
@@ -21,12 +23,16 @@ pub struct Rans {
 impl Rans {
     /// Quantizes `p`.
     pub fn new(p: &[f64]) -> Self {
-        let (mut ranges, mut owners) = (Vec::new(), Vec::new());
-        for (symbol, size) in precise(p, 1 << PRECISION, 1).into_iter().enumerate() {
-            ranges.push((owners.len() as u64, u64::from(size)));
+        let mut shares = Vec::new();
+        let mut owners = Vec::new();
+        for (symbol, size) in precise(p, TOTAL as usize, 1).into_iter().enumerate() {
+            shares.push(Share {
+                start: owners.len() as u64,
+                size: size.into(),
+            });
             owners.extend(repeat_n(symbol as u8, size as usize));
         }
-        Self { ranges, owners }
+        Self { shares, owners }
     }
 }
 
@@ -34,31 +40,26 @@ impl Coder for Rans {
     const NAME: &'static str = "rans";
 
     fn encode(&self, symbols: &[u8]) -> Vec<u8> {
-        let (mut x, mut coded) = (LOW, Vec::new());
+        let mut state = WordWriter::new();
         for &symbol in symbols.iter().rev() {
-            let (start, size) = self.ranges[usize::from(symbol)];
-            if x >= size * (LOW << 16 >> PRECISION) {
-                coded.extend((x as u16).to_le_bytes());
-                x >>= 16;
-            }
-            x = ((x / size) << PRECISION) + x % size + start;
+            let Share { start, size } = self.shares[usize::from(symbol)];
+            state.make_room(size);
+            state.x = state.x / size * TOTAL + state.x % size + start;
         }
-        close(coded, x)
+        state.finish()
     }
 
     fn decode(&self, coded: &[u8], count: usize) -> Option<Vec<u8>> {
-        let (mut x, mut words) = open(coded)?;
+        let mut state = WordReader::new(coded)?;
         let mut symbols = Vec::with_capacity(count);
         for _ in 0..count {
-            let point = x % (1 << PRECISION);
+            let point = state.x % TOTAL;
             let symbol = self.owners[point as usize];
-            let (start, size) = self.ranges[usize::from(symbol)];
-            x = size * (x >> PRECISION) + point - start;
-            if x < LOW {
-                x = x << 16 | words.next()?;
-            }
+            let Share { start, size } = self.shares[usize::from(symbol)];
+            state.x = size * (state.x / TOTAL) + point - start;
+            state.refill()?;
             symbols.push(symbol);
         }
-        (x == LOW && words.next().is_none()).then_some(symbols)
+        state.is_finished().then_some(symbols)
     }
 }

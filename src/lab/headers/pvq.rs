@@ -1,171 +1,211 @@
-//! Pyramid vector quantization: counts Q that sum to K, decoded as q ~ Q^w + offset (Duda's section II).
+//! Pyramid vector quantization, or PVQ (Duda's section II).
+//!
+//! The header gives each symbol a count Q, and the counts sum to K. The decoder takes a symbol's
+//! probability to be in proportion to its *level*, Q^w + offset.
 
 use std::collections::BTreeMap;
+use std::ops::{Range, RangeInclusive};
 
-use super::{Block, Priced, lg_choose, lg_gamma};
+use super::block::{Block, LOG_NOISE, log2_binomial, log2_gamma};
 use crate::lab::distribution::divergence;
-use crate::lab::quantize::{Rank, precise, rebalance};
+use crate::lab::ordered::Ordered;
+use crate::lab::quantize::{precise, rebalance};
+use crate::lab::report::PricedHeader;
 
-/// The budgets in bits are these round numbers, times powers of ten.
-const BUDGETS: [f64; 10] = [1.0, 1.25, 1.6, 2.0, 2.5, 3.2, 4.0, 5.0, 6.4, 8.0];
-/// Budgets run between these bits a symbol.
-const BUDGET_RANGE: (f64, f64) = (1.0, 12.0);
+/// The budgets in bits are these round numbers times powers of ten, so they lie evenly on a plot.
+const ROUND_NUMBERS: [f64; 10] = [1.0, 1.25, 1.6, 2.0, 2.5, 3.2, 4.0, 5.0, 6.4, 8.0];
+/// These powers of ten reach the budgets of the largest alphabet.
+const POWERS_OF_TEN: Range<i32> = 0..8;
+/// The budgets that suit most blocks.
+const BITS_PER_SYMBOL: RangeInclusive<f64> = 1.0..=12.0;
+/// How often the gaps beside the best K are halved. The cost is flat there, so a few times do.
+const NARROWING_ROUNDS: usize = 3;
+/// If the best K is the least or the greatest so far, its neighbour is taken to be this far off.
+const OUTER_NEIGHBOUR_FACTOR: usize = 16;
+/// Counts have 32 bits, and rounding may overshoot K.
 const MAX_K: usize = 1 << 30;
-/// The deformed prior takes one of 2^4 concentrations.
+/// The deformed prior takes one of 2^4 concentrations, half an octave apart and centred on 1.
 const CONCENTRATION_BITS: u32 = 4;
+/// The steps of at most this many counts are computed ahead. Larger counts are rare.
+const MAX_CACHED_STEPS: usize = 1 << 14;
+/// The offset of the paper's recipe.
+const PLAIN_OFFSET: f64 = 0.15;
+/// The offset of ours, with which we reach the loss that the paper's Fig. 1 states.
+const OUR_OFFSET: f64 = 0.3;
 
 /// How counts stand for probabilities, and how they are found.
 #[derive(Clone, Copy)]
 struct Shape {
     w: f64,
-    /// The paper's recipe, which quantizes as if there were no offset.
-    plain: bool,
+    /// Whether it follows the paper's recipe, which rounds as if there were no offset.
+    is_plain: bool,
 }
 
 const SHAPES: [Shape; 6] = [
-    Shape {
-        w: 1.0,
-        plain: false,
-    },
-    Shape {
-        w: 1.2,
-        plain: false,
-    },
-    Shape {
-        w: 1.4,
-        plain: false,
-    },
-    Shape {
-        w: 2.0,
-        plain: false,
-    },
-    Shape {
-        w: 1.0,
-        plain: true,
-    },
-    Shape {
-        w: 1.2,
-        plain: true,
-    },
+    Shape::ours(1.0),
+    Shape::ours(1.2),
+    Shape::ours(1.4),
+    Shape::ours(2.0),
+    Shape::plain(1.0),
+    Shape::plain(1.2),
 ];
 
-/// The levels Q^w + offset of a shape, and the points at which rounding passes from one to the next.
-struct Scale {
+/// What a count stands for.
+#[derive(Clone, Copy)]
+struct Step {
+    level: f64,
+    /// Above this, a scaled probability is better rounded to the next count.
+    threshold: f64,
+}
+
+impl Shape {
+    const fn ours(w: f64) -> Self {
+        Self { w, is_plain: false }
+    }
+
+    const fn plain(w: f64) -> Self {
+        Self { w, is_plain: true }
+    }
+
+    fn offset(self) -> f64 {
+        if self.is_plain {
+            PLAIN_OFFSET
+        } else {
+            OUR_OFFSET
+        }
+    }
+
+    /// Coding a scaled probability x at the level a costs a - x ln a. So the levels a and b tie at
+    /// x = (b - a) / ln(b / a).
+    fn step(self, count: u32) -> Step {
+        let level_of = |count: u32| f64::from(count).powf(self.w) + self.offset();
+        let level = level_of(count);
+        let rise = level_of(count + 1) - level;
+        Step {
+            level,
+            threshold: rise / (rise / level).ln_1p(),
+        }
+    }
+}
+
+/// A shape, made ready to round one distribution at any K.
+struct Grid {
     shape: Shape,
-    /// The level and the threshold above it, for small counts.
-    table: Vec<(f64, f64)>,
+    cached_steps: Vec<Step>,
     /// The probabilities to the power 1/w, normalised (equation 7).
     roots: Vec<f64>,
     /// The sum that normalised them.
     roots_total: f64,
 }
 
-impl Scale {
+impl Grid {
     fn new(shape: Shape, p: &[f64]) -> Self {
-        let mut roots: Vec<f64> = p.iter().map(|p| p.powf(1.0 / shape.w)).collect();
+        let roots: Vec<f64> = p.iter().map(|p| p.powf(1.0 / shape.w)).collect();
         let roots_total: f64 = roots.iter().sum();
-        roots.iter_mut().for_each(|root| *root /= roots_total);
-        let mut scale = Self {
+        let cached_counts = 0..p.len().min(MAX_CACHED_STEPS) as u32;
+        Self {
             shape,
-            table: Vec::new(),
-            roots,
+            cached_steps: cached_counts.map(|count| shape.step(count)).collect(),
+            roots: roots.into_iter().map(|root| root / roots_total).collect(),
             roots_total,
-        };
-        scale.table = (0..p.len().min(1 << 14) as u32)
-            .map(|count| scale.rung(count))
-            .collect();
-        scale
+        }
     }
 
-    fn offset(&self) -> f64 {
-        if self.shape.plain { 0.15 } else { 0.3 }
-    }
-
-    /// Coding a scaled probability x at level a costs a - x ln a, so levels a and b tie at x = (b - a) / ln(b / a).
-    fn rung(&self, count: u32) -> (f64, f64) {
-        self.table.get(count as usize).copied().unwrap_or_else(|| {
-            let [a, b] =
-                [count, count + 1].map(|count| f64::from(count).powf(self.shape.w) + self.offset());
-            (a, (b - a) / ((b - a) / a).ln_1p())
-        })
+    fn step(&self, count: u32) -> Step {
+        match self.cached_steps.get(count as usize) {
+            Some(&step) => step,
+            None => self.shape.step(count),
+        }
     }
 
     fn quantize(&self, p: &[f64], k: usize) -> Vec<u32> {
-        if self.shape.plain {
+        if self.shape.is_plain {
             return precise(&self.roots, k, 0);
         }
-        // Round at a scale that about gives K; `rebalance` then in effect slides the scale until it does.
+        // Round at a scale that gives about K. `rebalance` then in effect slides it until it does.
         let scale = (k as f64 / self.roots_total).powf(self.shape.w);
         let round = |(p, root): (&f64, &f64)| {
             let mut count = (root * k as f64) as u32 + 1;
-            while count > 0 && p * scale < self.rung(count - 1).1 {
+            while count > 0 && p * scale < self.step(count - 1).threshold {
                 count -= 1;
             }
             count
         };
         let mut counts: Vec<u32> = p.iter().zip(&self.roots).map(round).collect();
-        rebalance(&mut counts, k, 0, |symbol, count| {
-            self.rung(count).1 / p[symbol]
-        });
+        let price = |symbol: usize, count| self.step(count).threshold / p[symbol];
+        rebalance(&mut counts, k, 0, price);
         counts
     }
 
     /// The header at `k` in its three codings.
-    fn headers(&self, block: &Block, k: usize, keep_counts: bool) -> [Priced; 3] {
+    fn headers(&self, block: &Block, k: usize, keep_counts: bool) -> [PricedHeader; 3] {
         let counts = self.quantize(block.p, k);
-        let levels: Vec<f64> = counts.iter().map(|&count| self.rung(count).0).collect();
+        let levels: Vec<f64> = counts.iter().map(|&count| self.step(count).level).collect();
         let redundancy = divergence(block.p, &levels);
-        let recipe = if self.shape.plain { " plain" } else { "" };
-        let parameters = format!("K={k} w={} o={}{recipe}", self.shape.w, self.offset());
-        let mut tally = BTreeMap::new();
+        let shape = self.shape;
+        let recipe = if shape.is_plain { " plain" } else { "" };
+        let parameters = format!("K={k} w={} o={}{recipe}", shape.w, shape.offset());
+        let price = |method, bits| block.price(method, &parameters, bits, redundancy);
+
+        let mut tally = Tally::new();
         for &count in &counts {
             *tally.entry(count).or_insert(0.0) += 1.0;
         }
-        let concentrations =
-            (0..1 << CONCENTRATION_BITS).map(|index| 2f64.powf(f64::from(index - 8) / 2.0));
-        let deformed = concentrations
-            .map(|alpha| prior_bits(&tally, alpha))
-            .fold(f64::MAX, f64::min);
-        let mut headers = [
-            ("pvq enumerative", enumerative_bits(counts.len(), k)),
-            ("pvq uniform-prior", prior_bits(&tally, 1.0)),
-            (
-                "pvq deformed-prior",
-                deformed + f64::from(CONCENTRATION_BITS),
-            ),
+        let mut enumerative = price("pvq enumerative", enumerative_bits(counts.len(), k));
+        enumerative.counts = keep_counts.then_some(counts);
+        [
+            enumerative,
+            price("pvq uniform-prior", prior_bits(&tally, 1.0)),
+            price("pvq deformed-prior", deformed_prior_bits(&tally)),
         ]
-        .map(|(method, bits)| block.price(method, &parameters, bits, redundancy));
-        headers[0].counts = keep_counts.then_some(counts);
-        headers
     }
 }
 
-/// lg n(D, K): the size of an index into all ways to share K among D symbols.
+/// How many symbols have each count.
+type Tally = BTreeMap<u32, f64>;
+
+/// The size of an index into all the ways to share `k` among `symbols`: log2 of Duda's n(D, K).
 fn enumerative_bits(symbols: usize, k: usize) -> f64 {
-    lg_choose((k + symbols - 1) as f64, k as f64)
+    log2_binomial((k + symbols - 1) as f64, k as f64)
 }
 
-/// What an entropy coder spends on counts, of which `tally` says how often each value occurs, under the prior whose
-/// density on the simplex is the product of q^(alpha - 1). With alpha = 1 it is uniform, and each count is coded by
-/// Duda's equation 5; a smaller alpha favours low probabilities.
-fn prior_bits(tally: &BTreeMap<u32, f64>, alpha: f64) -> f64 {
-    let lg_ways = |units: f64, weight: f64| lg_choose(units + weight - 1.0, units);
-    let (mut symbols, mut k, mut lg_weight) = (0.0, 0.0, 0.0);
+/// What an entropy coder spends on the counts under a Dirichlet prior, whose density is the product
+/// of q^(concentration - 1).
+///
+/// A concentration of 1 makes the prior uniform, and each count is coded by Duda's equation 5. A
+/// smaller one favours low probabilities.
+fn prior_bits(tally: &Tally, concentration: f64) -> f64 {
+    let mut symbols = 0.0;
+    let mut k = 0.0;
+    let mut log_weight = 0.0;
     for (&count, times) in tally {
+        let count = f64::from(count);
         symbols += times;
-        k += times * f64::from(count);
-        lg_weight +=
-            times * (lg_gamma(f64::from(count) + alpha) - lg_gamma(f64::from(count) + 1.0));
+        k += times * count;
+        log_weight += times * (log2_gamma(count + concentration) - log2_gamma(count + 1.0));
     }
-    lg_ways(k, symbols * alpha) - (lg_weight - symbols * lg_gamma(alpha))
+    let log_of_all_weights = log2_binomial(k + symbols * concentration - 1.0, k);
+    log_of_all_weights - (log_weight - symbols * log2_gamma(concentration))
+}
+
+/// The bits under the best concentration, with those that name it.
+fn deformed_prior_bits(tally: &Tally) -> f64 {
+    let choices: i32 = 1 << CONCENTRATION_BITS;
+    let mut least_bits = f64::MAX;
+    for half_octaves in -choices / 2..choices / 2 {
+        let concentration = 2f64.powf(f64::from(half_octaves) / 2.0);
+        least_bits = least_bits.min(prior_bits(tally, concentration));
+    }
+    least_bits + f64::from(CONCENTRATION_BITS)
 }
 
 /// The largest K whose enumerative code fits in `bits`, or else 1.
 fn largest_k(symbols: usize, bits: f64) -> usize {
-    let (mut fits, mut too_large) = (1, MAX_K + 1);
+    let mut fits: usize = 1;
+    let mut too_large = MAX_K + 1;
     while too_large - fits > 1 {
         let k = fits.midpoint(too_large);
-        if enumerative_bits(symbols, k) <= bits + 1e-7 {
+        if enumerative_bits(symbols, k) <= bits + LOG_NOISE {
             fits = k;
         } else {
             too_large = k;
@@ -174,51 +214,53 @@ fn largest_k(symbols: usize, bits: f64) -> usize {
     fits
 }
 
-/// Every shape at each round budget, at K = L, and around the K that suits the block's length best.
-pub fn headers(block: &Block, states: usize, budget: Option<u64>) -> Vec<Priced> {
+/// The round budgets that suit an alphabet of `symbols`.
+fn round_budgets(symbols: usize) -> impl Iterator<Item = f64> {
+    POWERS_OF_TEN
+        .flat_map(|power| ROUND_NUMBERS.map(|number| number * 10f64.powi(power)))
+        .filter(move |bits| BITS_PER_SYMBOL.contains(&(bits / symbols as f64)))
+}
+
+/// Every shape at the one `budget`. Without one: at each round budget, at K = L, and around the K
+/// that suits the block's length best.
+pub fn headers(block: &Block, states: usize, budget: Option<u64>) -> Vec<PricedHeader> {
     let symbols = block.p.len();
-    let scales = SHAPES.map(|shape| Scale::new(shape, block.p));
-    let at = |k| -> Vec<Priced> {
-        scales
-            .iter()
-            .flat_map(|scale| scale.headers(block, k, budget.is_some()))
-            .collect()
+    let grids = SHAPES.map(|shape| Grid::new(shape, block.p));
+    let headers_at = |k| -> Vec<PricedHeader> {
+        let of_grid = |grid: &Grid| grid.headers(block, k, budget.is_some());
+        grids.iter().flat_map(of_grid).collect()
     };
     if let Some(bits) = budget {
-        return at(largest_k(symbols, bits as f64));
+        return headers_at(largest_k(symbols, bits as f64));
     }
-    let budgets = (0..8).flat_map(|power| BUDGETS.map(|bits| bits * 10f64.powi(power)));
-    let budgets =
-        budgets.filter(|bits| (BUDGET_RANGE.0..=BUDGET_RANGE.1).contains(&(bits / symbols as f64)));
-    let mut sums: Vec<usize> = budgets
-        .map(|bits| largest_k(symbols, bits))
-        .chain([states])
-        .collect();
-    sums.sort_unstable();
-    sums.dedup();
-    let mut by_k: BTreeMap<usize, Vec<Priced>> = sums.into_iter().map(|k| (k, at(k))).collect();
 
-    // Close in on the best K from both sides. Beyond the ends of the grid, this widens it.
-    for _ in 0..3 {
-        let least = |headers: &[Priced]| {
-            headers
-                .iter()
-                .map(|header| Rank(header.description_length))
-                .min()
-        };
-        let (&best, _) = by_k
-            .iter()
-            .min_by_key(|(_, headers)| least(headers))
-            .expect("K = L is always there");
-        let below = by_k
-            .range(..best)
-            .next_back()
-            .map_or(best / 16, |(&k, _)| k);
-        let above = by_k.range(best + 1..).next().map_or(best * 16, |(&k, _)| k);
-        for neighbour in [below, above] {
-            let k = ((best as f64 * neighbour as f64).sqrt().round() as usize).clamp(1, MAX_K);
-            by_k.entry(k).or_insert_with(|| at(k));
+    let mut by_k = BTreeMap::new();
+    let round_ks = round_budgets(symbols).map(|bits| largest_k(symbols, bits));
+    for k in round_ks.chain([states]) {
+        by_k.entry(k).or_insert_with(|| headers_at(k));
+    }
+    for _ in 0..NARROWING_ROUNDS {
+        for k in beside_the_best(&by_k) {
+            by_k.entry(k).or_insert_with(|| headers_at(k));
         }
     }
     by_k.into_values().flatten().collect()
+}
+
+/// The geometric means of the best K so far and each of its neighbours.
+fn beside_the_best(by_k: &BTreeMap<usize, Vec<PricedHeader>>) -> [usize; 2] {
+    let cost = |header: &PricedHeader| Ordered(header.description_length);
+    let least_cost = |k: &usize| by_k[k].iter().map(cost).min();
+    let ks = || by_k.keys().copied();
+    let best = ks().min_by_key(least_cost).expect("K = L is always there");
+    let below = ks().rfind(|&k| k < best);
+    let above = ks().find(|&k| k > best);
+    let neighbours = [
+        below.unwrap_or(best / OUTER_NEIGHBOUR_FACTOR),
+        above.unwrap_or(best.saturating_mul(OUTER_NEIGHBOUR_FACTOR)),
+    ];
+    neighbours.map(|neighbour| {
+        let mean = (best as f64 * neighbour as f64).sqrt();
+        (mean.round() as usize).clamp(1, MAX_K)
+    })
 }

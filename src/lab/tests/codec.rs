@@ -1,10 +1,11 @@
 use super::*;
 use crate::lab::automaton::count_slots;
-use crate::lab::codec::Codec;
+use crate::lab::codec::first_table;
 use crate::lab::evaluate::evaluate;
 use crate::lab::{Spread, quantize};
 
-/// The codec's quantizer and spreads serve one size, and the lab's any. At that size they must be the same methods.
+/// The codec's quantizer and spreads serve one size, and the lab's any. At that size they must be
+/// the same methods.
 #[test]
 fn the_labs_quantizer_and_spreads_agree_with_the_codecs() {
     let mut random = Rng::with_seed(12);
@@ -28,8 +29,8 @@ fn the_labs_quantizer_and_spreads_agree_with_the_codecs() {
             "only near-ties may fall differently, not {moved} slots"
         );
 
-        let codec = Codec::new(&Distribution::from_weights(&p).unwrap(), 1 << 24).unwrap();
-        let [(_, tuned), (_, fast)] = &codec.spreads[..] else {
+        let codec = first_table(&Distribution::from_weights(&p).unwrap(), 1 << 24).unwrap();
+        let [tuned, fast] = &codec.spreads[..] else {
             panic!()
         };
         assert_eq!(fast.key, Spread::Fast.key(&p, &codec.slots, 0).unwrap());
@@ -44,6 +45,6 @@ fn the_labs_quantizer_and_spreads_agree_with_the_codecs() {
 fn the_block_holds_every_symbol_and_fits_a_frame() {
     let distribution = Distribution::from_weights(&[1.0, 0.0, 1e-9, 2.0]).unwrap();
     let lengths =
-        [1, 1000, 1 << 50].map(|length| Codec::new(&distribution, length).unwrap().length);
+        [1, 1000, 1 << 50].map(|length| first_table(&distribution, length).unwrap().length);
     assert_eq!(lengths, [3, 1000, 32 << 20]);
 }

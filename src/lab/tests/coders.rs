@@ -15,7 +15,8 @@ fn uabs_follows_wikipedias_example() {
 #[test]
 fn uabs_steps_are_inverses() {
     for (ones, x) in (1..10).flat_map(|ones| (0..200).map(move |x| (ones, x))) {
-        let (previous, bit) = uabs::pop(x, ones, 10);
+        let mut previous = x;
+        let bit = uabs::pop(&mut previous, ones, 10);
         assert_eq!(uabs::push(previous, bit, ones, 10), x);
     }
 }
@@ -25,7 +26,8 @@ fn a_key_of_ranges_is_a_prefix_code() {
     let key = digits("00001233");
     let tans = Tans::new(&key, 4, &[]);
     for (symbol, bits) in [(0, 1), (1, 3), (2, 3), (3, 2)] {
-        assert_eq!(tans.verified_size(&[symbol; 800]), Ok(100 * bits + 1));
+        let size = tans.verified_size(&[symbol; 800]).unwrap();
+        assert_eq!(size.bytes, 100 * bits + 1);
     }
 }
 
@@ -49,7 +51,8 @@ fn every_coder_restores_its_input_and_notices_a_cut() {
     let mut random = Rng::with_seed(6);
     for kinds in [1, 2, 3, 17, 128, 255, 256].repeat(6) {
         let p = random_probabilities(&mut random, kinds);
-        let (count, states) = (random.usize(..600), random.usize(kinds..3 * kinds));
+        let count = random.usize(..600);
+        let states = random.usize(kinds..3 * kinds);
         let symbols: Vec<u8> = (0..count).map(|_| random.usize(..kinds) as u8).collect();
         check(Huffman::new(&p), &symbols);
         check(uabs::Uabs::new(&p), &symbols);
@@ -81,17 +84,12 @@ fn coded_sizes_are_those_that_theory_gives() {
         )
         .unwrap();
         assert_eq!(report.escaped.is_empty(), quantizer == Quantizer::Precise);
-        let (huffman, tans) = (
-            report.prefix_code.bits_per_symbol,
-            report.spreads[0].1.bits_per_symbol,
-        );
-        for (&(_, bytes), expected) in
-            report
-                .coders
-                .iter()
-                .zip([huffman, report.entropy, report.entropy, tans])
-        {
-            assert_near(8.0 * bytes as f64 / data.len() as f64, expected, 1e-3);
+        let huffman = report.prefix_code.bits_per_symbol;
+        let tans = report.spreads[0].bits_per_symbol;
+        let expected = [huffman, report.entropy, report.entropy, tans];
+        assert_eq!(report.coders.len(), expected.len());
+        for (size, expected) in report.coders.iter().zip(expected) {
+            assert_near(8.0 * size.bytes as f64 / data.len() as f64, expected, 1e-3);
         }
     }
 }

@@ -5,10 +5,12 @@ use crate::lab::distribution::entropy;
 use crate::lab::evaluate::evaluate;
 use crate::lab::quantize::precise;
 
-/// Bits a symbol by the definition: the whole matrix from Algorithm 1, made lazy and squared until it has its limit.
+/// Bits a symbol by the definition: the whole matrix from Algorithm 1, made lazy and squared until
+/// it has its limit.
 fn dense(p: &[f64], key: &[u32]) -> f64 {
     let states = key.len();
-    let (mut matrix, mut lengths) = (vec![vec![0.0; states]; states], vec![0.0; states]);
+    let mut matrix = vec![vec![0.0; states]; states];
+    let mut lengths = vec![0.0; states];
     for (symbol, p) in (0..).zip(p) {
         let owned: Vec<usize> = (0..states).filter(|&state| key[state] == symbol).collect();
         for state in 0..states {
@@ -54,7 +56,8 @@ fn dense(p: &[f64], key: &[u32]) -> f64 {
 
 #[track_caller]
 fn assert_matches_dense(p: &[f64], key: &[u32]) {
-    let (evaluation, expected) = (evaluate(p, key), dense(p, key) - entropy(p));
+    let evaluation = evaluate(p, key);
+    let expected = dense(p, key) - entropy(p);
     let agrees =
         evaluation.uncertainty.is_none() && (evaluation.redundancy - expected).abs() < 1e-10;
     assert!(
@@ -124,16 +127,12 @@ fn slow_chains_of_the_default_size_are_exact() {
         &[0.5, 0.2505, 0.2495],
     ];
     for weights in weights {
-        for (name, cost) in report(
-            weights,
-            Request {
-                headers: false,
-                ..Request::default()
-            },
-        )
-        .spreads
-        {
-            assert_eq!(cost.uncertainty, None, "{weights:?} {name}");
+        let request = Request {
+            headers: false,
+            ..Request::default()
+        };
+        for cost in report(weights, request).spreads {
+            assert_eq!(cost.uncertainty, None, "{weights:?} {}", cost.name);
         }
     }
 }
@@ -143,11 +142,10 @@ fn predicts_really_coded_sizes() {
     let mut random = Rng::with_seed(2);
     for states in [16, 37, 256, 1000] {
         let p = random_probabilities(&mut random, 6);
-        let (key, symbols) = (
-            random_key(&mut random, 6, states),
-            sample(&mut random, &p, 400_000),
-        );
-        let coded_bits = 8.0 * Tans::new(&key, 6, &[]).verified_size(&symbols).unwrap() as f64;
+        let key = random_key(&mut random, 6, states);
+        let symbols = sample(&mut random, &p, 400_000);
+        let size = Tans::new(&key, 6, &[]).verified_size(&symbols).unwrap();
+        let coded_bits = 8.0 * size.bytes as f64;
         let seen = Distribution::from_bytes(&symbols);
         let predicted =
             entropy(seen.probabilities()) + evaluate(seen.probabilities(), &key).redundancy;
@@ -169,7 +167,7 @@ fn takes_an_alphabet_of_tens_of_thousands() {
             ..Request::default()
         },
     );
-    let [precise, tuned] = [0, 1].map(|nth| report.spreads[nth].1.loss);
+    let [precise, tuned] = [0, 1].map(|nth| report.spreads[nth].loss);
     assert!(
         0.0 < tuned
             && tuned < precise

@@ -1,8 +1,9 @@
 use super::*;
-use crate::lab::headers::{Priced, compare};
+use crate::lab::PricedHeader;
+use crate::lab::headers::compare;
 
 /// The headers of 60 of the paper's random distributions.
-fn trials(pvq_bits: u64) -> Vec<Vec<Priced>> {
+fn trials(pvq_bits: u64) -> Vec<Vec<PricedHeader>> {
     let mut random = Rng::with_seed(8);
     let mut weights = || (0..256).map(|_| random.f64()).collect::<Vec<_>>();
     (0..60)
@@ -17,46 +18,56 @@ fn trials(pvq_bits: u64) -> Vec<Vec<Priced>> {
         .collect()
 }
 
-/// The mean bits and loss of the header called `name`.
-fn mean(trials: &[Vec<Priced>], name: &str) -> (f64, f64) {
-    let found = trials.iter().map(|headers| {
-        headers
+struct Mean {
+    bits: f64,
+    loss: f64,
+}
+
+/// The mean over `trials` of the header called `name`.
+fn mean(trials: &[Vec<PricedHeader>], name: &str) -> Mean {
+    let mut bits = 0.0;
+    let mut loss = 0.0;
+    for headers in trials {
+        let header = headers
             .iter()
             .find(|header| header.name == name)
-            .expect(name)
-    });
-    let (bits, loss) = found.fold((0.0, 0.0), |sum, header| {
-        (sum.0 + header.bits as f64, sum.1 + header.loss)
-    });
-    (bits / trials.len() as f64, loss / trials.len() as f64)
+            .expect(name);
+        bits += header.bits as f64;
+        loss += header.loss;
+    }
+    let count = trials.len() as f64;
+    Mean {
+        bits: bits / count,
+        loss: loss / count,
+    }
 }
 
 #[test]
 fn reproduces_dudas_figures_1_and_2() {
     let trials = trials(800);
-    let (bits, loss) = mean(&trials, "pvq enumerative K=712 w=1.2 o=0.3");
+    let Mean { bits, loss } = mean(&trials, "pvq enumerative K=712 w=1.2 o=0.3");
     assert!(bits == 800.0 && loss <= 0.0015, "{bits} {loss}");
     assert_near(
-        mean(&trials, "pvq enumerative K=712 w=1.2 o=0.15 plain").1,
+        mean(&trials, "pvq enumerative K=712 w=1.2 o=0.15 plain").loss,
         0.0017,
         1e-4,
     );
     assert_eq!(
-        mean(&trials, "pvq uniform-prior K=712 w=1.2 o=0.3").0,
+        mean(&trials, "pvq uniform-prior K=712 w=1.2 o=0.3").bits,
         800.0
     );
-    assert!(mean(&trials, "pvq deformed-prior K=712 w=1.2 o=0.3").0 < 800.0);
+    assert!(mean(&trials, "pvq deformed-prior K=712 w=1.2 o=0.3").bits < 800.0);
 
     assert_near(
-        mean(&trials, "buckets unary uniform B=1024 floor=2^-11").0,
+        mean(&trials, "buckets unary uniform B=1024 floor=2^-11").bits,
         1278.0,
         0.5,
     );
     let [plain, refined] = ["", " refined extra=1"]
         .map(|how| mean(&trials, &format!("tree entropy{how} floor=2^-11")));
-    assert_near(plain.1, 0.012, 0.001);
-    assert_near(refined.1, 0.004, 0.001);
-    assert_near(refined.0 - plain.0, 255.0, 1e-9);
+    assert_near(plain.loss, 0.012, 0.001);
+    assert_near(refined.loss, 0.004, 0.001);
+    assert_near(refined.bits - plain.bits, 255.0, 1e-9);
 }
 
 /// The paper's sizes are those for independent values, whose gaps are exponential.
@@ -72,7 +83,7 @@ fn the_trees_three_codings_take_the_published_bits() {
     )];
     for (coding, bits_a_symbol) in [("entropy", 2.775), ("uniform", 3.2), ("whole-bits", 3.7)] {
         assert_near(
-            mean(&headers, &format!("tree {coding} floor=2^-26")).0 / 8000.0,
+            mean(&headers, &format!("tree {coding} floor=2^-26")).bits / 8000.0,
             bits_a_symbol,
             0.1,
         );

@@ -9,7 +9,7 @@ mod weights;
 
 use fastrand::Rng;
 
-use super::{Distribution, Report, Request, analyze};
+use super::{Distribution, KeyCost, Report, Request, analyze};
 
 /// Duda's Fig. 4.
 const FIG_4: [f64; 4] = [0.04, 0.16, 0.16, 0.64];
@@ -29,6 +29,11 @@ fn report(weights: &[f64], request: Request) -> Report {
         &|| (),
     )
     .unwrap()
+}
+
+fn spread<'a>(report: &'a Report, name: &str) -> &'a KeyCost {
+    let found = report.spreads.iter().find(|cost| cost.name == name);
+    found.expect(name)
 }
 
 fn digits(key: &str) -> Vec<u32> {

@@ -4,12 +4,13 @@ use crate::lab::coders::tans::Tans;
 use crate::lab::distribution::entropy;
 use crate::lab::evaluate::evaluate;
 use crate::lab::prefix::{huffman_lengths, limited_lengths};
-use crate::lab::search::Found;
+use crate::lab::search::Search;
 use crate::lab::{Quantizer, Spread, quantize};
 
 /// Collet's synthetic tables: each symbol takes the share `p` of what is left of 4096.
 fn proba(p: f64) -> Vec<f64> {
-    let (mut left, mut weights) = (4096.0, Vec::new());
+    let mut left = 4096.0;
+    let mut weights = Vec::new();
     while left > 0.0 {
         weights.push(f64::floor(left * p).max(1.0));
         left -= weights[weights.len() - 1];
@@ -39,11 +40,7 @@ fn reproduces_dudas_figure_4() {
         ("tuned-sorted", "2333312333313310", 0.003997),
         ("tuned-approx", "2331233330133331", 0.005837),
     ] {
-        let (_, cost) = report
-            .spreads
-            .iter()
-            .find(|(other, _)| *other == name)
-            .unwrap();
+        let cost = spread(&report, name);
         assert_eq!(cost.key, digits(key), "{name}");
         assert_near(cost.loss, loss, 1e-6);
     }
@@ -51,7 +48,8 @@ fn reproduces_dudas_figure_4() {
 
 #[test]
 fn reproduces_blaness_table_1() {
-    let (p, key) = ([0.25, 0.625, 0.125], digits("10211011"));
+    let p = [0.25, 0.625, 0.125];
+    let key = digits("10211011");
     let tans = Tans::new(&key, 3, &[]);
     let column = |symbol, sources: std::ops::Range<u32>| {
         sources
@@ -74,7 +72,7 @@ fn climbing_cuts_the_baselines_redundancy_as_in_table_4() {
         (0.8, 35, 0.099459, 0.05),
     ] {
         let p = proba(share);
-        let start = Found::start(
+        let start = Search::start(
             &p,
             Spread::Baseline
                 .key(&p, &quantize::precise(&p, states, 1), 0)
@@ -114,10 +112,11 @@ fn the_seed_decides_the_climb_and_the_keyed_spread() {
             .spreads
             .into_iter()
             .skip(1)
-            .map(|(_, cost)| cost.key)
+            .map(|cost| cost.key)
             .collect::<Vec<_>>()
     };
-    let (first, other) = (keys(1), keys(2));
+    let first = keys(1);
+    let other = keys(2);
     assert_eq!(first, keys(1));
     assert!(first[0] != other[0] && first[1] != other[1]);
 }
@@ -132,15 +131,7 @@ fn low_placement_and_tuning_each_help_rare_symbols() {
             ..Request::default()
         },
     );
-    let loss = |name| {
-        report
-            .spreads
-            .iter()
-            .find(|(other, _)| *other == name)
-            .unwrap()
-            .1
-            .loss
-    };
+    let loss = |name| spread(&report, name).loss;
     assert!(loss("fast") > loss("fast-low") && loss("fast-low") > loss("tuned-sorted"));
     assert!(loss("tuned-sorted") > loss("tuned-iterated"));
 }
@@ -179,7 +170,8 @@ fn every_spread_places_exactly_its_slots() {
 fn no_move_of_a_slot_improves_the_precise_quantizer() {
     let mut random = Rng::with_seed(4);
     for _ in 0..200 {
-        let (p, states) = (random_probabilities(&mut random, 12), random.usize(12..300));
+        let p = random_probabilities(&mut random, 12);
+        let states = random.usize(12..300);
         let slots = quantize::precise(&p, states, 1);
         let error = |symbol: usize, change: f64| {
             (p[symbol] - (f64::from(slots[symbol]) + change) / states as f64).powi(2) / p[symbol]
@@ -210,17 +202,15 @@ fn escaped_symbols_share_the_slots_of_the_first() {
         ..Request::default()
     };
     let report = report(&[8.0, 1.0, 4.0, 1.0, 2.0], request);
-    assert_eq!(
-        (report.slots, report.escaped),
-        (vec![2, 1, 1, 0, 0], vec![1, 3, 4])
-    );
+    assert_eq!(report.slots, [2, 1, 1, 0, 0]);
+    assert_eq!(report.escaped, [1, 3, 4]);
     // The table is exact, and the two-bit index of a quarter of the symbols holds only 1.5 bits.
     assert_near(report.quantization_loss * report.entropy, 0.125, 1e-12);
     assert!(
         report
             .spreads
             .iter()
-            .all(|(_, cost)| (cost.redundancy - 0.125).abs() < 1e-12)
+            .all(|cost| (cost.redundancy - 0.125).abs() < 1e-12)
     );
 }
 

@@ -1,6 +1,7 @@
 use super::*;
+use crate::lab::limits::MAX_SYMBOLS;
 use crate::lab::weights::Cause;
-use crate::lab::{MAX_SYMBOLS, WeightsError, parse_weights};
+use crate::lab::{WeightsError, parse_weights};
 
 #[test]
 fn reads_weights_as_people_write_them() {

@@ -3,13 +3,18 @@
 use std::path::PathBuf;
 
 use anscomp::unstable::lab::{MAX_STATES, Quantizer, Request, Spread};
+use anyhow::anyhow;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
 use crate::cli::ui::sizes;
 
+/// A float still counts this many symbols or bits exactly.
 const MAX_LENGTH: u64 = 1 << 50;
+/// A climb this long takes hours even on a small table.
 const MAX_SWAPS: u64 = 1_000_000_000;
+/// With up to this many symbols a key may be a string of digits, as the papers print it.
+pub const MAX_SYMBOLS_AS_DIGITS: usize = 10;
 
 const AFTER_HELP: &str = "\
 Spreads:
@@ -48,8 +53,8 @@ pub struct Analyze {
     #[arg(hide_possible_values = true)]
     quantizer: Option<Quantizer>,
     /// Fix the quantizer's result, such as 1,3,2,10
-    #[arg(long, value_name = "LIST", value_parser = whole_numbers, allow_hyphen_values = true)]
-    slots: Option<List>,
+    #[arg(long, value_name = "LIST", value_parser = slots, allow_hyphen_values = true)]
+    slots: Option<Slots>,
     /// Evaluate this key too, such as 1,0,2,1
     #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
     key: Option<String>,
@@ -99,41 +104,46 @@ enum Part {
     Coders,
 }
 
-/// One value of an option, where clap would take a `Vec` for many.
+/// The value of `--slots`. Clap would take a bare `Vec` for many values.
 #[derive(Clone)]
-struct List(Vec<u32>);
+struct Slots {
+    counts: Vec<u32>,
+}
 
 impl Analyze {
-    /// What the options ask of a distribution of `symbols`, which may be that of a file of `file_len` bytes.
+    /// Whether the distribution comes as weights, and not as the bytes of a file.
+    pub fn has_weights(&self) -> bool {
+        self.probs.is_some() || self.probs_file.is_some()
+    }
+
+    /// What the options ask of a distribution of `symbols`. It may be that of a file of `file_len`
+    /// bytes.
     pub fn request(&self, symbols: usize, file_len: Option<u64>) -> anyhow::Result<Request> {
         let default = Request::default();
-        let key = self
-            .key
-            .as_deref()
-            .map(|text| key(text, symbols))
-            .transpose();
-        let key = key.map_err(|cause| anyhow::anyhow!("--key: {cause}"))?;
-        let slots = self.slots.clone().map(|list| list.0);
-        let implied = slots
-            .as_ref()
-            .map(|slots| slots.iter().map(|&count| count as usize).sum());
-        let implied = implied.or(key.as_ref().map(Vec::len));
+        let key = match &self.key {
+            Some(text) => Some(key(text, symbols).map_err(|cause| anyhow!("--key: {cause}"))?),
+            None => None,
+        };
+        let slots = self.slots.clone().map(|slots| slots.counts);
+        let states = match (self.states, &slots, &key) {
+            (Some(states), _, _) => states as usize,
+            (None, Some(slots), _) => slots.iter().map(|&count| count as usize).sum(),
+            (None, None, Some(key)) => key.len(),
+            (None, None, None) => default.states,
+        };
         let wants = |part| self.only.is_empty() || self.only.contains(&part);
+        let spreads = if self.spreads.is_empty() && wants(Part::Spreads) {
+            default.spreads
+        } else {
+            self.spreads.clone()
+        };
         Ok(Request {
-            states: self
-                .states
-                .map(|states| states as usize)
-                .or(implied)
-                .unwrap_or(default.states),
+            states,
             length: self.length.or(file_len).unwrap_or(default.length),
             quantizer: self.quantizer.unwrap_or_default(),
             slots,
             key,
-            spreads: if self.spreads.is_empty() && wants(Part::Spreads) {
-                default.spreads
-            } else {
-                self.spreads.clone()
-            },
+            spreads,
             swaps: self.optimize,
             seed: self.seed,
             headers: wants(Part::Headers),
@@ -155,35 +165,34 @@ fn named<T>(choices: &'static [T], name: fn(T) -> &'static str) -> impl TypedVal
 where
     T: Copy + Send + Sync + 'static,
 {
-    PossibleValuesParser::new(choices.iter().map(|&choice| name(choice))).map(move |typed| {
-        *choices
-            .iter()
-            .find(|&&choice| name(choice) == typed)
-            .expect("clap has checked the name")
+    let names = choices.iter().map(|&choice| name(choice));
+    PossibleValuesParser::new(names).map(move |typed| {
+        let found = choices.iter().find(|&&choice| name(choice) == typed);
+        *found.expect("clap has checked the name")
     })
 }
 
-fn whole_numbers(text: &str) -> Result<List, String> {
-    let words = text
-        .split(|c: char| c.is_whitespace() || ",;[]".contains(c))
-        .filter(|word| !word.is_empty());
-    let number = |word: &str| {
-        word.parse()
-            .map_err(|_| format!("{word:?} is not a whole number from 0 to {}", u32::MAX))
-    };
-    let numbers = words.map(number).collect::<Result<Vec<u32>, String>>()?;
-    if numbers.is_empty() {
-        Err("the list is empty".into())
-    } else {
-        Ok(List(numbers))
+fn whole_numbers(text: &str) -> Result<Vec<u32>, String> {
+    let is_separator = |c: char| c.is_whitespace() || ",;[]".contains(c);
+    let mut numbers = Vec::new();
+    for word in text.split(is_separator).filter(|word| !word.is_empty()) {
+        let refusal = |_| format!("{word:?} is not a whole number from 0 to {}", u32::MAX);
+        numbers.push(word.parse().map_err(refusal)?);
     }
+    if numbers.is_empty() {
+        return Err("the list is empty".into());
+    }
+    Ok(numbers)
 }
 
-/// With up to ten symbols a key may be a string of digits, as the papers print it.
+fn slots(text: &str) -> Result<Slots, String> {
+    whole_numbers(text).map(|counts| Slots { counts })
+}
+
 fn key(text: &str, symbols: usize) -> Result<Vec<u32>, String> {
     let digits: Option<Vec<u32>> = text.chars().map(|c| c.to_digit(10)).collect();
     match digits {
-        Some(digits) if symbols <= 10 && !digits.is_empty() => Ok(digits),
-        _ => whole_numbers(text).map(|list| list.0),
+        Some(digits) if symbols <= MAX_SYMBOLS_AS_DIGITS && !digits.is_empty() => Ok(digits),
+        _ => whole_numbers(text),
     }
 }

@@ -1,8 +1,9 @@
-//! `anscomp analyze`.
+//! `anscomp analyze`: reads a distribution, has the lab analyze it, and shows the report.
 
 mod args;
 mod plot;
 mod table;
+mod wording;
 
 use std::borrow::Cow;
 use std::fs;
@@ -22,6 +23,8 @@ use crate::cli::ui::console;
 
 /// The longest FILE. It is held in memory, and coded four ways.
 const MAX_FILE_BYTES: usize = 1 << 30;
+/// A key in JSON can run to megabytes, so it is written a full pipe at a time.
+const OUTPUT_BUFFER_LEN: usize = 64 << 10;
 
 /// Where the distribution comes from.
 struct Source {
@@ -40,25 +43,16 @@ struct Json<'a> {
 }
 
 pub fn run(args: &Analyze) -> Result<()> {
-    let path = args
-        .probs_file
-        .as_deref()
-        .or(args.file.as_deref())
-        .unwrap_or(Path::new("-"));
+    let named_path = args.probs_file.as_deref().or(args.file.as_deref());
+    let path = named_path.unwrap_or(Path::new("-"));
     let source = match &args.probs {
         Some(list) => Source {
             name: "--probs".into(),
             bytes: list.clone().into_bytes(),
             id: None,
         },
-        None => read(
-            path,
-            if args.probs_file.is_some() {
-                MAX_WEIGHTS_BYTES
-            } else {
-                MAX_FILE_BYTES
-            },
-        )?,
+        None if args.has_weights() => read(path, MAX_WEIGHTS_BYTES)?,
+        None => read(path, MAX_FILE_BYTES)?,
     };
     if let Some(plot) = &args.plot {
         check_plot_path(plot, &source, args.force).with_context(|| console::escape(plot))?;
@@ -73,7 +67,7 @@ pub fn run(args: &Analyze) -> Result<()> {
         let written = plot::plot(title, &report).and_then(|svg| fs::write(plot, svg));
         written.with_context(|| format!("{}: cannot write", console::escape(plot)))?;
     }
-    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    let mut out = BufWriter::with_capacity(OUTPUT_BUFFER_LEN, io::stdout().lock());
     let written = if args.json {
         let json = Json {
             file: args.probs.is_none().then(|| path.to_string_lossy()),
@@ -83,7 +77,7 @@ pub fn run(args: &Analyze) -> Result<()> {
             .map_err(io::Error::from)
             .and_then(|()| writeln!(out))
     } else {
-        table::write_table(&mut out, title, &report, args.verbose)
+        table::write_tables(&mut out, title, &report, args.verbose)
     };
     written
         .and_then(|()| out.flush())
@@ -121,7 +115,8 @@ fn read(path: &Path, limit: usize) -> Result<Source> {
     })
 }
 
-/// A plot may replace an earlier one, but a forgotten OUT.svg must not cost the file named after `--plot`.
+/// A plot may replace an earlier one, but a forgotten OUT.svg must not cost the file named after
+/// `--plot`.
 fn check_plot_path(path: &Path, source: &Source, force: bool) -> Result<()> {
     let Ok(existing) = fs::metadata(path) else {
         let folder = path
@@ -149,44 +144,36 @@ fn check_plot_path(path: &Path, source: &Source, force: bool) -> Result<()> {
 }
 
 fn analyze(args: &Analyze, source: &Source) -> Result<Report> {
-    let (distribution, data, title_lines) = if args.probs.is_some() || args.probs_file.is_some() {
-        let weights = lab::parse_weights(&source.bytes)?;
-        (
-            Distribution::from_weights(&weights.values)?,
-            None,
-            weights.title_lines,
-        )
-    } else {
-        (
-            Distribution::from_bytes(&source.bytes),
-            Some(&source.bytes[..]),
-            Vec::new(),
-        )
-    };
-    let request = args.request(
-        distribution.symbols().len(),
-        data.map(|data| data.len() as u64),
-    )?;
-    // The bar draws only on a terminal.
-    let bar = args
-        .optimize
-        .filter(|_| !args.quiet)
-        .map_or_else(ProgressBar::hidden, ProgressBar::new);
-    let style =
-        ProgressStyle::with_template("climbing [{wide_bar}] {pos}/{len} swaps  {eta:>3} left")?;
-    let bar = bar
-        .with_style(style.progress_chars("=> "))
-        .with_finish(ProgressFinish::AndClear);
-    let report = lab::analyze(&distribution, data, &request, &|| bar.inc(1))?;
-    drop(bar);
-    for line in title_lines
-        .iter()
-        .filter(|_| !args.quiet && (args.verbose || io::stderr().is_terminal()))
-    {
-        console::warn(format_args!(
-            "{}: line {line} is taken for a title",
-            source.name
-        ));
+    if !args.has_weights() {
+        let distribution = Distribution::from_bytes(&source.bytes);
+        return run_lab(args, &distribution, Some(&source.bytes));
+    }
+    let weights = lab::parse_weights(&source.bytes)?;
+    let distribution = Distribution::from_weights(&weights.values)?;
+    let report = run_lab(args, &distribution, None)?;
+    if !args.quiet && (args.verbose || io::stderr().is_terminal()) {
+        let name = &source.name;
+        for line in weights.title_lines {
+            console::warn(format_args!("{name}: line {line} is taken for a title"));
+        }
     }
     Ok(report)
+}
+
+fn run_lab(args: &Analyze, distribution: &Distribution, data: Option<&[u8]>) -> Result<Report> {
+    let file_len = data.map(|data| data.len() as u64);
+    let request = args.request(distribution.symbols().len(), file_len)?;
+    let bar = progress_bar(args)?;
+    Ok(lab::analyze(distribution, data, &request, &|| bar.inc(1))?)
+}
+
+/// The bar of a climb. It draws only on a terminal, and clears itself when it is dropped.
+fn progress_bar(args: &Analyze) -> Result<ProgressBar> {
+    let bar = match args.optimize {
+        Some(swaps) if !args.quiet => ProgressBar::new(swaps),
+        _ => ProgressBar::hidden(),
+    };
+    let template = "climbing [{wide_bar}] {pos}/{len} swaps  {eta:>3} left";
+    let style = ProgressStyle::with_template(template)?.progress_chars("=> ");
+    Ok(bar.with_style(style).with_finish(ProgressFinish::AndClear))
 }

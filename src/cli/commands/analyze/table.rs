@@ -1,15 +1,23 @@
-//! A report as text for people.
+//! A report as tables for people.
 
 use std::io::{self, Write};
 
-use anscomp::unstable::lab::{Codec, CodecHeader, KeyCost, Priced, Report, best_of_each_method};
+use anscomp::unstable::lab::{CodecReport, GIVEN, KeyCost, OPTIMIZED, Report, best_of_each_method};
 
-/// Slots and keys are shown up to this many entries.
-const SHOWN: usize = 32;
-const WINNER: &str = "<- best";
+use super::args::MAX_SYMBOLS_AS_DIGITS;
+use super::wording::{figure, summary};
 
-/// Writes `report` on the distribution called `name`. Unless `all_headers`, each method shows only its best header.
-pub fn write_table(
+/// Slots and keys are shown up to this many entries, which fit on a line.
+const MAX_SHOWN: usize = 32;
+/// A smaller redundancy is rounding noise, so a percentage of it would mean nothing.
+const LEAST_REDUNDANCY: f64 = 1e-12;
+const BEST: &str = "<- best";
+const LOSS: &str = "Loss ΔH/H";
+const DESCRIPTION_LENGTH: &str = "Bits + N·ΔH";
+
+/// Writes `report` on the distribution called `name`. Without `all_headers`, each method shows only
+/// its best header.
+pub fn write_tables(
     out: &mut dyn Write,
     name: &str,
     report: &Report,
@@ -17,277 +25,200 @@ pub fn write_table(
 ) -> io::Result<()> {
     writeln!(out, "{}", summary(name, report))?;
     if !report.symbols.is_empty() {
-        quantizers(out, report)?;
-        spreads(out, report)?;
-        let shown = if all_headers {
-            report.headers.iter().collect()
-        } else {
-            best_of_each_method(&report.headers)
-        };
-        headers(
-            out,
-            &format!("Header for {} symbols", report.length),
-            &shown,
-        )?;
+        quantizers(report).write(out)?;
+        spreads(report).write(out)?;
+        headers(report, all_headers).write(out)?;
     }
-    if let Some(own) = &report.codec {
-        codec(out, own)?;
+    if let Some(codec) = &report.codec {
+        codec_headers(codec).write(out)?;
+        codec_spreads(codec).write(out)?;
     }
-    coders(out, report)?;
+    if let Some(entropy_bytes) = report.entropy_bytes {
+        coders(report, entropy_bytes).write(out)?;
+    }
     if !report.notes.is_empty() {
         writeln!(out)?;
     }
-    report
-        .notes
-        .iter()
-        .try_for_each(|note| writeln!(out, "Note: {note}"))
-}
-
-/// One line on the distribution. A name's control characters, which a terminal would obey and XML forbids, are escaped.
-pub(super) fn summary(name: &str, report: &Report) -> String {
-    let unsafe_char = |c: char| c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}');
-    let printable = |c: char| {
-        if unsafe_char(c) {
-            c.escape_default().to_string()
-        } else {
-            c.to_string()
-        }
-    };
-    let plural =
-        |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
-    format!(
-        "{}: {}, entropy {:.6} bits a symbol, {}",
-        name.chars().map(printable).collect::<String>(),
-        plural(report.symbols.len(), "symbol"),
-        report.entropy,
-        plural(report.states, "state")
-    )
-}
-
-/// Six decimals, or three digits where those would show too little.
-pub(super) fn figure(value: f64) -> String {
-    if value == 0.0 || (1e-4..1e6).contains(&value.abs()) {
-        format!("{value:.6}")
-    } else {
-        format!("{value:.2e}")
-    }
-}
-
-fn list(values: &[u32], separator: &str) -> String {
-    values
-        .iter()
-        .map(u32::to_string)
-        .collect::<Vec<_>>()
-        .join(separator)
-}
-
-/// Writes a blank line and aligned columns: the first and last to the left, the figures between to the right.
-fn columns<const N: usize>(
-    out: &mut dyn Write,
-    titles: [&str; N],
-    rows: Vec<[String; N]>,
-) -> io::Result<()> {
-    if rows.is_empty() {
-        return Ok(());
-    }
-    let rows: Vec<_> = [titles.map(String::from)].into_iter().chain(rows).collect();
-    let widths: [usize; N] = std::array::from_fn(|at| {
-        rows.iter()
-            .map(|row| row[at].chars().count())
-            .fold(0, usize::max)
-    });
-    writeln!(out)?;
-    for row in rows {
-        let cell = |(at, (text, width)): (usize, (&String, usize))| {
-            if at == 0 || at == N - 1 {
-                format!("{text:<width$}")
-            } else {
-                format!("{text:>width$}")
-            }
-        };
-        writeln!(
-            out,
-            "{}",
-            row.iter()
-                .zip(widths)
-                .enumerate()
-                .map(cell)
-                .collect::<Vec<_>>()
-                .join("  ")
-                .trim_end()
-        )?;
+    for note in &report.notes {
+        writeln!(out, "Note: {note}")?;
     }
     Ok(())
 }
 
-fn quantizers(out: &mut dyn Write, report: &Report) -> io::Result<()> {
+/// A name, figures and a remark in each row.
+struct Table<const COLUMNS: usize> {
+    titles: [String; COLUMNS],
+    rows: Vec<[String; COLUMNS]>,
+}
+
+impl<const COLUMNS: usize> Table<COLUMNS> {
+    fn new(titles: [&str; COLUMNS]) -> Self {
+        Self {
+            titles: titles.map(String::from),
+            rows: Vec::new(),
+        }
+    }
+
+    fn add(&mut self, row: [&str; COLUMNS]) {
+        self.rows.push(row.map(String::from));
+    }
+
+    /// Writes a blank line and the aligned columns, unless there are no rows.
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        if self.rows.is_empty() {
+            return Ok(());
+        }
+        let lines = || [&self.titles].into_iter().chain(&self.rows);
+        let mut widths = [0; COLUMNS];
+        for line in lines() {
+            for (width, text) in widths.iter_mut().zip(line) {
+                *width = text.chars().count().max(*width);
+            }
+        }
+        writeln!(out)?;
+        for line in lines() {
+            let mut cells = Vec::new();
+            for (column, (text, width)) in line.iter().zip(widths).enumerate() {
+                let is_figure = 0 < column && column < COLUMNS - 1;
+                cells.push(if is_figure {
+                    format!("{text:>width$}")
+                } else {
+                    format!("{text:<width$}")
+                });
+            }
+            writeln!(out, "{}", cells.join("  ").trim_end())?;
+        }
+        Ok(())
+    }
+}
+
+fn text_if(condition: bool, text: &str) -> &str {
+    if condition { text } else { "" }
+}
+
+fn joined(values: &[u32], separator: &str) -> String {
+    let texts: Vec<String> = values.iter().map(u32::to_string).collect();
+    texts.join(separator)
+}
+
+fn quantizers(report: &Report) -> Table<3> {
     let mut used = String::from("<- used");
-    if report.slots.len() <= SHOWN {
-        used += &format!(": slots {}", list(&report.slots, ","));
+    if report.slots.len() <= MAX_SHOWN {
+        used += &format!(": slots {}", joined(&report.slots, ","));
     }
     if !report.escaped.is_empty() {
         used += &format!(", {} symbols escaped", report.escaped.len());
     }
-    let given =
-        (report.quantizer == "given").then_some((report.quantizer, report.quantization_loss));
-    let row = |(name, loss): (&str, f64)| {
-        [
-            name.into(),
-            figure(loss),
-            if name == report.quantizer {
-                used.clone()
-            } else {
-                String::new()
-            },
-        ]
-    };
-    columns(
-        out,
-        ["Quantizer", "Loss ΔH/H", ""],
-        given
-            .into_iter()
-            .chain(report.quantizers.clone())
-            .map(row)
-            .collect(),
-    )
+    let mut table = Table::new(["Quantizer", LOSS, ""]);
+    if report.quantizer == GIVEN {
+        table.add([GIVEN, &figure(report.quantization_loss), &used]);
+    }
+    for quantizer in &report.quantizers {
+        let remark = text_if(quantizer.name == report.quantizer, &used);
+        table.add([quantizer.name, &figure(quantizer.loss), remark]);
+    }
+    table
 }
 
-fn spreads(out: &mut dyn Write, report: &Report) -> io::Result<()> {
-    let best = report.best_spread().map(|(name, _)| *name);
-    let show_keys = report.states <= SHOWN;
-    let mut rows = Vec::new();
-    for (name, cost) in &report.spreads {
+fn spreads(report: &Report) -> Table<5> {
+    let best = report.best_spread().filter(|_| report.spreads.len() > 1);
+    let show_keys = report.states <= MAX_SHOWN;
+    let key_separator = text_if(report.symbols.len() > MAX_SYMBOLS_AS_DIGITS, ",");
+    let mut table = key_table("Spread", text_if(show_keys, "Key"));
+    for cost in &report.spreads {
         let mut remarks = Vec::new();
         if show_keys {
-            remarks.push(list(
-                &cost.key,
-                if report.symbols.len() <= 10 { "" } else { "," },
-            ));
+            remarks.push(joined(&cost.key, key_separator));
         }
-        if let (&"optimized", Some(&(_, start @ 1e-12..))) = (name, cost.trace.first()) {
-            remarks.push(format!(
-                "{:.2}% less than baseline",
-                100.0 * (1.0 - cost.redundancy / start)
-            ));
+        if cost.name == OPTIMIZED
+            && let Some(start) = cost.trace.first()
+            && start.redundancy >= LEAST_REDUNDANCY
+        {
+            let percent = 100.0 * (1.0 - cost.redundancy / start.redundancy);
+            remarks.push(format!("{percent:.2}% less than baseline"));
         }
-        remarks.extend((Some(*name) == best && report.spreads.len() > 1).then(|| WINNER.into()));
-        rows.push(key_row(name, cost, remarks.join("  ")));
+        if best.is_some_and(|best| best.name == cost.name) {
+            remarks.push(BEST.into());
+        }
+        add_key(&mut table, cost, &remarks.join("  "));
     }
-    columns(
-        out,
-        [
-            "Spread",
-            "Bits a symbol",
-            "ΔH",
-            "Loss ΔH/H",
-            if show_keys { "Key" } else { "" },
-        ],
-        rows,
-    )
+    table
 }
 
-fn key_row(name: &str, cost: &KeyCost, remark: String) -> [String; 5] {
-    let bits = format!(
-        "{}{:.6}",
-        if cost.uncertainty.is_some() { "~" } else { "" },
-        cost.bits_per_symbol
-    );
-    [
-        name.into(),
-        bits,
-        figure(cost.redundancy),
-        figure(cost.loss),
+fn key_table(name_title: &str, remark_title: &str) -> Table<5> {
+    Table::new([name_title, "Bits a symbol", "ΔH", LOSS, remark_title])
+}
+
+fn add_key(table: &mut Table<5>, cost: &KeyCost, remark: &str) {
+    let about = text_if(cost.uncertainty.is_some(), "~");
+    table.add([
+        cost.name,
+        &format!("{about}{:.6}", cost.bits_per_symbol),
+        &figure(cost.redundancy),
+        &figure(cost.loss),
         remark,
-    ]
+    ]);
 }
 
-fn headers(out: &mut dyn Write, title: &str, headers: &[&Priced]) -> io::Result<()> {
-    let row = |header: &&Priced| {
-        let (length, mark) = (
-            format!("{:.1}", header.description_length),
-            if header.best { WINNER } else { "" },
-        );
-        [
-            header.name.clone(),
-            header.bits.to_string(),
-            figure(header.loss),
-            length,
-            mark.into(),
-        ]
+fn headers(report: &Report, all_headers: bool) -> Table<5> {
+    let shown = if all_headers {
+        report.headers.iter().collect()
+    } else {
+        best_of_each_method(&report.headers)
     };
-    columns(
-        out,
-        [title, "Bits", "Loss ΔH/H", "Bits + N·ΔH", ""],
-        headers.iter().map(row).collect(),
-    )
-}
-
-fn codec(out: &mut dyn Write, codec: &Codec) -> io::Result<()> {
-    let row = |header: &CodecHeader| {
-        let [length, estimate] =
-            [header.description_length, header.estimate].map(|bits| format!("{bits:.1}"));
-        let mark = if header.chosen { "<- chosen" } else { "" };
-        [
-            header.name.into(),
-            header.bits.to_string(),
-            figure(header.loss),
-            length,
-            estimate,
-            mark.into(),
-        ]
-    };
-    let title = format!("anscomp's header for {} symbols", codec.length);
-    let titles = [
-        &title,
-        "Bits",
-        "Loss ΔH/H",
-        "Bits + N·ΔH",
-        "Its estimate",
-        "",
-    ];
-    columns(out, titles, codec.headers.iter().map(row).collect())?;
-    let rows = codec
-        .spreads
-        .iter()
-        .map(|(name, cost)| key_row(name, cost, String::new()))
-        .collect();
-    columns(
-        out,
-        ["anscomp's spread", "Bits a symbol", "ΔH", "Loss ΔH/H", ""],
-        rows,
-    )
-}
-
-fn coders(out: &mut dyn Write, report: &Report) -> io::Result<()> {
-    let Some(least) = report.entropy_bytes else {
-        return Ok(());
-    };
-    let mut rows = vec![[
-        "entropy".into(),
-        format!("{least:.0}"),
-        String::new(),
-        String::new(),
-    ]];
-    for &(name, bytes) in &report.coders {
-        let over = if least > 0.0 {
-            format!("{:+.4}%", 100.0 * (bytes as f64 / least - 1.0))
-        } else {
-            String::new()
-        };
-        let spread = report
-            .tans_spread
-            .filter(|_| name == "tans")
-            .map(|spread| format!("with the {spread} key"));
-        rows.push([
-            name.into(),
-            bytes.to_string(),
-            over,
-            spread.unwrap_or_default(),
+    let title = format!("Header for {} symbols", report.length);
+    let mut table = Table::new([&title, "Bits", LOSS, DESCRIPTION_LENGTH, ""]);
+    for header in shown {
+        table.add([
+            &header.name,
+            &header.bits.to_string(),
+            &figure(header.loss),
+            &format!("{:.1}", header.description_length),
+            text_if(header.best, BEST),
         ]);
     }
-    columns(
-        out,
-        ["Coder, without header", "Bytes", "Over entropy", ""],
-        rows,
-    )
+    table
+}
+
+fn codec_headers(codec: &CodecReport) -> Table<6> {
+    let title = format!("anscomp's header for {} symbols", codec.length);
+    let mut table = Table::new([&title, "Bits", LOSS, DESCRIPTION_LENGTH, "Its estimate", ""]);
+    for header in &codec.headers {
+        table.add([
+            header.name,
+            &header.bits.to_string(),
+            &figure(header.loss),
+            &format!("{:.1}", header.description_length),
+            &format!("{:.1}", header.estimate),
+            text_if(header.chosen, "<- chosen"),
+        ]);
+    }
+    table
+}
+
+fn codec_spreads(codec: &CodecReport) -> Table<5> {
+    let mut table = key_table("anscomp's spread", "");
+    for cost in &codec.spreads {
+        add_key(&mut table, cost, "");
+    }
+    table
+}
+
+fn coders(report: &Report, entropy_bytes: f64) -> Table<4> {
+    let mut table = Table::new(["Coder, without header", "Bytes", "Over entropy", ""]);
+    table.add(["entropy", &format!("{entropy_bytes:.0}"), "", ""]);
+    for size in &report.coders {
+        let percent_over = 100.0 * (size.bytes as f64 / entropy_bytes - 1.0);
+        let remark = match report.tans_spread {
+            Some(spread) if size.name == "tans" => format!("with the {spread} key"),
+            _ => String::new(),
+        };
+        table.add([
+            size.name,
+            &size.bytes.to_string(),
+            text_if(entropy_bytes > 0.0, &format!("{percent_over:+.4}%")),
+            &remark,
+        ]);
+    }
+    table
 }
