@@ -245,6 +245,8 @@ fn weights_as_people_save_them_give_the_report_of_a_clean_list() {
         "1/16, 3/16, 1/4, 1/2",
         "6.25% 18.75% 25% 50%",
         "1e3 3E3 4e+3 .8e4",
+        "symbol,weight\na,1\nb,3\n7,4\n\",\",8\n",
+        "      1 \n      3 #\n      4 7\n      8 two words\n",
         windows,
     ] {
         assert_eq!(report_of(text.as_bytes()), clean, "{text:?}");
@@ -277,6 +279,12 @@ fn bad_weights_are_refused_with_their_cause() {
         ("0,0,0", "all weights are zero"),
         ("1,two", "not a number"),
         ("1,,2", "empty field"),
+        ("97,4\n98,16\n99,16", "two columns of numbers"),
+        ("     16 200\n      4 404\n", "two columns of numbers"),
+        (
+            "a,4\nb,16\nc,",
+            "line 3: \"c,\" is not a label and one weight",
+        ),
         ("", "no weights"),
     ] {
         dir.write("p.txt", weights.as_bytes());

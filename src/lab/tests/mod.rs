@@ -4,6 +4,7 @@ mod codec;
 mod coders;
 mod evaluate;
 mod headers;
+mod labels;
 mod papers;
 mod weights;
 

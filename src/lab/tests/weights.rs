@@ -67,7 +67,7 @@ fn reads_every_unicode_form_and_a_title_in_a_code_page() {
 
 #[test]
 fn names_the_cause_of_a_refusal() {
-    let cases: [(Cause, &[&str]); 11] = [
+    let cases: &[(Cause, &[&str])] = &[
         (
             Cause::AmbiguousComma,
             &[
@@ -103,7 +103,6 @@ fn names_the_cause_of_a_refusal() {
                 "4,abc",
                 "abc",
                 "4\nTotal 4",
-                "a 4\nb 16",
                 "weights: 4 16\n1",
                 "1\n#N/A\n2",
                 "4x\n1",
@@ -116,7 +115,7 @@ fn names_the_cause_of_a_refusal() {
             &["0 4\n1 16\n2 16", "symbol,p\n97,0.5\n101,0.25\n115,0.25"],
         ),
     ];
-    for (expected, texts) in cases {
+    for &(expected, texts) in cases {
         for text in texts {
             let result = parse_weights(text.as_bytes());
             assert!(
@@ -136,11 +135,11 @@ fn names_the_cause_of_a_refusal() {
 fn any_text_gives_usable_weights_or_a_one_line_error() {
     let pieces = [
         "0", "1", "234", ",", ";", " ", "\n", ".", "/", "%", "e", "-", "#", "\"", "é", "\u{A0}",
-        "\0", "inf",
+        "\0", "inf", "a", "\nb,", "      4 ", ":", "\t", "|",
     ];
     let mut random = Rng::with_seed(10);
-    for _ in 0..50_000 {
-        let text: String = (0..random.usize(..9))
+    for _ in 0..30_000 {
+        let text: String = (0..random.usize(..14))
             .map(|_| pieces[random.usize(..pieces.len())])
             .collect();
         match parse_weights(text.as_bytes()) {

@@ -1,19 +1,45 @@
-//! Finds the lists that could mean two things.
+//! Finds the weights that could mean two things.
 
 use super::error::{Cause, WeightsError};
-use super::line::{Line, tokens};
+use super::line::{Line, is_word, tokens};
 use super::number::{GROUP_LEN, is_digits, is_grouped, is_one_with_comma};
 
 /// Two rows rise by chance half of the time, so it takes this many to tell a column of symbols.
 const LEAST_RISING_ROWS: usize = 3;
+/// Rounded shares may miss their total by this much of it.
+const TOTAL_TOLERANCE: f64 = 0.01;
 
-/// The first ambiguity in a list.
-pub fn in_list(lines: &[Line]) -> Option<WeightsError> {
-    comma(lines)
+/// The first ambiguity in a list, which may stand under a `title`.
+pub fn in_list(lines: &[Line], title: Option<&Line>) -> Option<WeightsError> {
+    let are_pairs = lines.len() > 1 && lines.iter().all(|line| line.tokens().count() == 2);
+    let comma_cause = if are_pairs {
+        Cause::CommaOrTwoColumns
+    } else {
+        Cause::AmbiguousComma
+    };
+    comma(lines, comma_cause)
         .or_else(|| space(lines))
-        .or_else(|| point(lines))
+        .or_else(|| point(lines, false))
         .or_else(|| empty_field(lines))
-        .or_else(|| two_columns(lines))
+        .or_else(|| are_pairs.then(|| two_columns(lines, title))?)
+}
+
+/// The first ambiguity in the `cells` of a table's column of weights.
+pub fn in_column(cells: &[Line], table_has_semicolons: bool) -> Option<WeightsError> {
+    comma(cells, Cause::AmbiguousComma)
+        .or_else(|| space(cells))
+        .or_else(|| point(cells, table_has_semicolons))
+}
+
+/// Whether the last of `values` is the sum of the others, and its label says so.
+pub fn ends_with_total(values: &[f64], last_label: &str) -> bool {
+    let word = last_label.trim_matches(|c: char| !c.is_alphanumeric());
+    let is_named_so = word.eq_ignore_ascii_case("total") || word.eq_ignore_ascii_case("sum");
+    let Some((last, others)) = values.split_last() else {
+        return false;
+    };
+    let sum: f64 = others.iter().sum();
+    is_named_so && (last - sum).abs() <= TOTAL_TOLERANCE * sum
 }
 
 /// Each part of `lines` between two of `separators`, with its line.
@@ -31,7 +57,7 @@ fn parts(lines: &[Line], separators: [char; 2]) -> impl Iterator<Item = (&Line, 
 
 /// A comma may be inside a number if something else separates the weights and every comma could
 /// be, or if the digits around it suggest so.
-fn comma(lines: &[Line]) -> Option<WeightsError> {
+fn comma(lines: &[Line], cause: Cause) -> Option<WeightsError> {
     let parts = || parts(lines, [' ', ';']);
     let with_commas = || parts().filter(|(_, part)| part.contains(','));
     let has_other_separator = parts().nth(1).is_some();
@@ -39,7 +65,7 @@ fn comma(lines: &[Line]) -> Option<WeightsError> {
         has_other_separator && with_commas().all(|(_, part)| is_one_with_comma(part));
     let (line, part) =
         with_commas().find(|(_, part)| all_could_be || suggests_inner_comma(part))?;
-    Some(line.error(part, Cause::AmbiguousComma))
+    Some(line.error(part, cause))
 }
 
 /// Whether `part` is like 1,000 or 0,04, or like 4,5%,9,5%.
@@ -68,11 +94,12 @@ fn space(lines: &[Line]) -> Option<WeightsError> {
 
 /// Spreadsheets that separate with semicolons group thousands with points. So in such a list a
 /// point may be no decimal one, if it stands among whole numbers and every point could be.
-fn point(lines: &[Line]) -> Option<WeightsError> {
+fn point(lines: &[Line], table_has_semicolons: bool) -> Option<WeightsError> {
     let (line, token) = tokens(lines).find(|(_, token)| token.contains('.'))?;
     let has_whole_number = tokens(lines).any(|(_, token)| is_digits(token));
     let all_could_be = tokens(lines).all(|(_, token)| is_digits(token) || is_grouped(token, '.'));
-    let is_ambiguous = line.text.contains(';') && has_whole_number && all_could_be;
+    let has_semicolons = table_has_semicolons || line.text.contains(';');
+    let is_ambiguous = has_semicolons && has_whole_number && all_could_be;
     is_ambiguous.then(|| line.error(token, Cause::AmbiguousPoint))
 }
 
@@ -85,10 +112,13 @@ fn empty_field(lines: &[Line]) -> Option<WeightsError> {
     Some(line.error(&line.text, Cause::EmptyField))
 }
 
-/// Rows of two numbers are a table if the first column looks like symbols.
-fn two_columns(lines: &[Line]) -> Option<WeightsError> {
-    let are_pairs = lines.iter().all(|line| line.tokens().count() == 2);
-    let is_table = are_pairs && is_column_of_symbols(lines, 0);
+/// Lines of two numbers each are a table if the title names two columns, or if either column looks
+/// like symbols.
+fn two_columns(lines: &[Line], title: Option<&Line>) -> Option<WeightsError> {
+    let names_two = |title: &Line| title.tokens().count() == 2 && title.tokens().all(is_word);
+    let is_table = title.is_some_and(names_two)
+        || is_column_of_symbols(lines, 0)
+        || is_column_of_symbols(lines, 1);
     is_table.then(|| lines[0].error(&lines[0].text, Cause::TwoColumns))
 }
 

@@ -34,8 +34,8 @@ pub enum Cause {
     #[error("is too small to tell from zero")]
     TooSmall,
     #[error(
-        "is ambiguous: it may hold a decimal comma or a thousands separator; write 0.5 and 1000, or put a space after \
-         each comma that separates weights"
+        "is ambiguous: it may hold a decimal comma or a thousands separator; write 0.5 and 1000, \
+         or put a space after each comma that separates weights"
     )]
     AmbiguousComma,
     #[error(
@@ -51,9 +51,21 @@ pub enum Cause {
     #[error("is ambiguous beside percentages; give every weight a % sign, or none")]
     MixedPercentages,
     #[error(
-        "is ambiguous: it looks like a row of a table of symbols and weights; keep only the column of weights"
+        "is ambiguous: it looks like a row of a table with two columns of numbers; keep only the \
+         column of weights, or give each label a letter"
     )]
     TwoColumns,
+    #[error(
+        "is ambiguous: it may be two columns of numbers, or hold a decimal comma or a thousands \
+         separator; keep only the column of weights, and write 0.5 and 1000"
+    )]
+    CommaOrTwoColumns,
+    #[error("is not a label and one weight, as the other rows are")]
+    NotARow,
+    #[error("is ambiguous: it may be a comment or a row; put a space after #, or quote the label")]
+    AmbiguousHash,
+    #[error("is ambiguous: it looks like the sum of the other rows; remove it, or rename it")]
+    Total,
 }
 
 impl Cause {

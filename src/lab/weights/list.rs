@@ -36,7 +36,7 @@ pub fn parse(text: &str) -> Result<Weights, WeightsError> {
         let bad_token = titles.last().and_then(Line::first_bad_token);
         return Err(bad_token.unwrap_or(WeightsError::Empty));
     }
-    if let Some(error) = ambiguity::in_list(&lines) {
+    if let Some(error) = ambiguity::in_list(&lines, titles.last()) {
         return Err(error);
     }
     Ok(Weights {
