@@ -16,24 +16,36 @@ BOOK1_BYTES = 768_771
 INTRODUCTION = """\
 # The papers' results, reproduced
 
-Each published result stands beside what [`anscomp analyze`](analyze.md) gives. A loss is ΔH/H: the bits spent above
-the entropy, as a share of it. L is the number of states. A script writes this page and its plots, given `book1` of the
-Calgary corpus:
+anscomp builds on three published works. This page repeats their experiments with [`anscomp analyze`](analyze.md), and
+sets our results beside theirs.
+
+- J. Duda, *Encoding of probability distributions for Asymmetric Numeral Systems*, with his ANS toolkit.
+- Y. Collet's blog post on low probabilities in FSE, the tANS coder in zstd.
+- I. Blanes, M. Hernández-Cabronero, J. Serra-Sagristà and M. W. Marcellin, *Redundancy and Optimization of tANS
+  Entropy Encoders*, IEEE Transactions on Multimedia, doi:10.1109/TMM.2020.3040547.
+
+Most results agree. The main exception is the loss of Duda's tree header, where we get about three times his figure.
+The plots are ours. We compare them with the numbers that the papers state in their text, captions and tables.
+
+The page uses these terms, which [analyze.md](analyze.md#terms) explains more fully:
+
+| Term | Meaning |
+|---|---|
+| tANS | An entropy coder that moves among L **states**. Each state belongs to one symbol |
+| Slots | The number of states that a symbol owns. A **quantizer** derives it from the symbol's probability p |
+| Key | The owner of each state, in order. A **spread** is a method that arranges the slots into a key |
+| Header | The description of the probabilities that is stored for the decoder |
+| Redundancy, ΔH | The bits a symbol that are spent above the entropy H, which is the least possible |
+| Loss | ΔH/H. A loss of 0.01 makes the output 1% larger than the entropy |
+| book1 | A novel in the Calgary corpus, a standard set of test files |
+
+A script writes this page and its plots:
 
 ```sh
 cargo build --release
 pip install matplotlib
 scripts/papers.py path/to/book1
 ```
-
-The sources are:
-
-- J. Duda, *Encoding of probability distributions for Asymmetric Numeral Systems*, with his ANS toolkit.
-- Y. Collet's blog post on low probabilities in FSE.
-- I. Blanes, M. Hernández-Cabronero, J. Serra-Sagristà and M. W. Marcellin, *Redundancy and Optimization of tANS
-  Entropy Encoders*, IEEE Transactions on Multimedia, doi:10.1109/TMM.2020.3040547.
-
-The curves are ours. They are compared with the figures that the papers state in their text, captions and tables.
 """
 
 

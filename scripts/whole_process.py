@@ -107,9 +107,11 @@ def speeds(folder: Path, size: int, rounds: int) -> Iterator[Figure]:
     yield Figure("`c -1 -T1`: speed over `bench`", encode / best[compress(1)], least=0.75)
     yield Figure("`d -T1` of level 1: speed over `bench`", decode / best[decompress(1, 1)], least=0.75)
     for level in (1, 3):
-        one, two, part = best[decompress(1, level)], best[decompress(2, level)], best[extract(level)]
-        yield Figure(f"`d` of level {level}: speed of `-T2` over `-T1`", one / two, least=1.6)
-        yield Figure(f"`d` of level {level}: time of the last KiB over all", part / two, most=0.05)
+        one_thread = best[decompress(1, level)]
+        two_threads = best[decompress(2, level)]
+        last_kib = best[extract(level)]
+        yield Figure(f"`d` of level {level}: speed of `-T2` over `-T1`", one_thread / two_threads, least=1.6)
+        yield Figure(f"`d` of level {level}: time of the last KiB over all", last_kib / two_threads, most=0.05)
     yield Figure("`d -T2` of level 3: speed over `zstd -d`", best[zstd] / best[decompress(2, 3)], least=1.8)
 
 
@@ -121,23 +123,34 @@ def start_up() -> Iterator[Figure]:
         yield Figure(f"`{ours[0]}` of 1 byte: time over zstd's", mine / other, most=1.5)
 
 
-def through_pipes(size: int, piped: int) -> tuple[float, float]:
-    """The seconds a byte for `piped` bytes to pass through `c -1 | d`, and the greater of their peaks in MiB."""
+@dataclass
+class PipeUsage:
+    seconds_a_byte: float
+    peak_mib: float
+    """That of the larger process."""
+
+
+def through_pipes(size: int, piped: int) -> PipeUsage:
+    """What it takes for `piped` bytes to pass through `c -1 | d`."""
     source = f"for _ in $(seq {math.ceil(piped / size)}); do cat data; done | head -c {piped}"
     start = time.perf_counter()
     count = shell(f"{source} | {watched('c')} ./anscomp -1 -T2 | {watched('d')} ./anscomp -d -T2 | wc -c")
-    elapsed, peaks = time.perf_counter() - start, (peak_mib("c"), peak_mib("d"))
+    elapsed = time.perf_counter() - start
+    peaks = [peak_mib("c"), peak_mib("d")]
     if int(count) != piped:
         sys.exit(f"{piped} bytes went into the pipes, and {count.strip()} came out")
     print(f"{f'c -1 | d of {piped / 1e6:.0f} MB':48}{1e3 * elapsed:9.1f} ms, {peaks[0]:.0f} and {peaks[1]:.0f} MiB")
-    return elapsed / piped, max(peaks)
+    return PipeUsage(elapsed / piped, max(peaks))
 
 
 def growth(size: int) -> Iterator[Figure]:
-    (short_time, _), (_, peak), (long_time, long_peak) = (through_pipes(size, n) for n in (10**8, 2 * 10**9, 5 << 30))
-    yield Figure("2 GB through `c -1` and `d` at `-T2`: MiB for the larger", peak, most=64)
-    yield Figure("5 GiB the same way: MiB for the larger", long_peak, most=64)
-    yield Figure("5 GiB the same way: time a byte over that of 100 MB", long_time / short_time, most=1.25)
+    short = through_pipes(size, 10**8)
+    medium = through_pipes(size, 2 * 10**9)
+    long = through_pipes(size, 5 << 30)
+    slowdown = long.seconds_a_byte / short.seconds_a_byte
+    yield Figure("2 GB through `c -1` and `d` at `-T2`: MiB for the larger", medium.peak_mib, most=64)
+    yield Figure("5 GiB the same way: MiB for the larger", long.peak_mib, most=64)
+    yield Figure("5 GiB the same way: time a byte over that of 100 MB", slowdown, most=1.25)
 
 
 def memory() -> Iterator[Figure]:
@@ -165,7 +178,9 @@ def main() -> None:
     args = parser.parse_args()
     if not args.anscomp.is_file():
         parser.error(f"{args.anscomp} is missing; run `cargo build --release`")
-    folder, anscomp, size = args.folder.resolve(), args.anscomp.resolve(), args.mib * MIB
+    folder = args.folder.resolve()
+    anscomp = args.anscomp.resolve()
+    size = args.mib * MIB
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         Path("anscomp").symlink_to(anscomp)

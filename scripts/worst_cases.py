@@ -1,7 +1,9 @@
 #!/usr/bin/env python3
-"""Times the inputs that are hardest on an encoder, at every level, as multiples of the time a byte of ordinary text.
+"""Times the inputs that are hardest on an encoder, at every level.
 
-The last column is the time a byte of the slowest of them, in one frame, over that of its first tenth.
+Each figure is the input's time for a byte, as a multiple of that of ordinary text. Each input is one frame. The last
+column shows whether the time grows faster than the length: it is the slowest input's time for a byte, as a multiple of
+that of its first tenth.
 """
 
 import argparse
@@ -53,7 +55,8 @@ def main() -> None:
     inputs = hard_inputs(len(text))
     print("| Level | " + " | ".join(inputs) + " | Growth |\n" + "|---" * (len(inputs) + 2) + "|")
     for level in range(1, 10):
-        usual, times = time_a_byte(level, text), {name: time_a_byte(level, data) for name, data in inputs.items()}
+        usual = time_a_byte(level, text)
+        times = {name: time_a_byte(level, data) for name, data in inputs.items()}
         slowest = max(times, key=times.__getitem__)
         growth = times[slowest] / time_a_byte(level, inputs[slowest][: len(text) // 10])
         print(f"| {level} | " + " | ".join(f"{time / usual:.2f}" for time in times.values()) + f" | {growth:.2f} |")

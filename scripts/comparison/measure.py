@@ -1,4 +1,4 @@
-"""Builds the coders, and times them file by file and turn about, so that a change of load reaches them all alike."""
+"""Builds the coders, and times them in turns on each file, so that a change of load affects them all alike."""
 
 import json
 import os
@@ -87,13 +87,15 @@ def find_files(roots: list[Path]) -> dict[str, Path]:
 def time_one(command: Command, path: Path) -> Measurement:
     row = json.loads(output_of(*command, path))
     megabytes = row["input_bytes"] / 1e6
-    encode_s, decode_s = megabytes / row["encode_mb_s"], megabytes / row["decode_mb_s"]
+    encode_s = megabytes / row["encode_mb_s"]
+    decode_s = megabytes / row["decode_mb_s"]
     return Measurement(row["input_bytes"], row["output_bytes"], encode_s, decode_s)
 
 
 def rounds(files: dict[str, Path], levels: list[str], peers: list[str], anscomp: Path | None) -> Iterator[Results]:
     """Gives the results so far after each round, for as long as it is asked."""
-    labels, anscomp = [label_of(peer) for peer in peers], anscomp or build_anscomp()
+    labels = [label_of(peer) for peer in peers]
+    anscomp = anscomp or build_anscomp()
     results = Results({"CPU": processor(), "Ours": output_of(anscomp, "--version")})
     coders: dict[str, Command] = {
         f"anscomp -{level}": [anscomp, "bench", "--json", *f"-{level}".split()] for level in levels

@@ -24,6 +24,10 @@ DIRECTIONS = [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1), (1, -1), (-1, 
 # How far from its marker, in points. At all but the first, a line leads to it.
 DISTANCES = [4, 13, 22]
 CLEARANCE_PIXELS = 3
+# What counts against a place for a label, in steps of distance. Being unreadable is worst, and then being misread.
+CLASH_PENALTY = 10
+AMBIGUITY_PENALTY = 3
+CROSSING_PENALTY = 2
 
 
 @dataclass
@@ -63,7 +67,7 @@ def draw_panel(axes: Axes, title: str, points: list[Point]) -> None:
 
 def add_label(axes: Axes, point: Point, taken: list[Bbox]) -> None:
     """Labels a point at the nearest place that is clear of `taken`, or else at the least crowded."""
-    colour = STYLES[point.family][0]
+    colour, _ = STYLES[point.family]
     label = axes.annotate(point.level, point.place, (0, 0), textcoords="offset points", color=colour, fontsize=8.5)
     lines = [axes.transData.transform_path(line.get_path()) for line in axes.lines if line.get_linestyle() == "-"]
     centre = axes.transData.transform(point.place)
@@ -79,12 +83,14 @@ def add_label(axes: Axes, point: Point, taken: list[Bbox]) -> None:
         # With no line to lead to it, a label could be taken for that of another marker nearby.
         is_ambiguous = distance == DISTANCES[0] and box.padded(CLEARANCE_PIXELS).count_overlaps(others) > 0
         crossings = sum(line.intersects_bbox(box, filled=False) for line in lines)
-        return float(10 * clashes + 3 * is_ambiguous + 2 * crossings + DISTANCES.index(distance))
+        penalty = CLASH_PENALTY * clashes + AMBIGUITY_PENALTY * is_ambiguous + CROSSING_PENALTY * crossings
+        return float(penalty + DISTANCES.index(distance))
 
     best = min(((distance, direction) for distance in DISTANCES for direction in DIRECTIONS), key=put)
     put(best)
     taken.append(label.get_window_extent())
-    if best[0] > DISTANCES[0]:
+    distance, _ = best
+    if distance > DISTANCES[0]:
         leader = {"arrowstyle": "-", "color": colour, "linewidth": 0.5, "shrinkA": 0}
         axes.annotate("", point.place, label.xyann, textcoords="offset points", arrowprops=leader)
 

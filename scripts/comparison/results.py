@@ -30,7 +30,8 @@ class Measurement:
 
     def best(self, other: "Measurement") -> "Measurement":
         """The better time each way, of two rounds of the same work."""
-        encode_s, decode_s = min(self.encode_s, other.encode_s), min(self.decode_s, other.decode_s)
+        encode_s = min(self.encode_s, other.encode_s)
+        decode_s = min(self.decode_s, other.decode_s)
         return Measurement(self.input_bytes, self.output_bytes, encode_s, decode_s)
 
 

@@ -16,7 +16,8 @@ def speed(mb_s: float) -> str:
 
 
 def scope(results: Results) -> str:
-    count, size = len(results.files), next(iter(results.totals().values())).input_bytes
+    count = len(results.files)
+    size = next(iter(results.totals().values())).input_bytes
     return f"{count} file{'s' * (count > 1)}, {size / 1e6:,.1f} MB"
 
 

@@ -1,32 +1,62 @@
 """Collet's two tables on symbols of one slot."""
 
 import math
+from typing import NamedTuple
 
 from .page import panels, table
 from .runner import Lab
 
+
+class Positions(NamedTuple):
+    """Where his formula puts a singleton, and where he found it best."""
+
+    by_formula: int
+    best: int
+
+
+class Sizes(NamedTuple):
+    """The bytes of book1 with each of his methods."""
+
+    fast1: int
+    fast3: int
+    hc: int
+    low1: int
+
+
 STATES = 512
-POSITIONS = {0.707: (511, 499), 0.85: (339, 351), 1.0: (212, 209), 1.15: (117, 115), 1.3: (44, 43), 1.414: (0, 0)}
-"""For a singleton of probability P / L: where his formula puts it, and where he found it best."""
+POSITIONS = {
+    0.707: Positions(511, 499),
+    0.85: Positions(339, 351),
+    1.0: Positions(212, 209),
+    1.15: Positions(117, 115),
+    1.3: Positions(44, 43),
+    1.414: Positions(0, 0),
+}
+"""By P, for a singleton of probability P / L."""
+SIZES = {
+    4096: Sizes(435_723, 435_398, 435_426, 435_286),
+    2048: Sizes(436_783, 436_072, 436_041, 435_677),
+    1024: Sizes(439_181, 437_875, 437_756, 436_691),
+}
+"""By L."""
+OTHER_WEIGHTS = [0.9**rank for rank in range(24)]
+"""The post does not give the other symbols. These are uneven, and each is likely enough for several slots."""
 TIE = 1e-12
 """Positions whose bits a symbol differ by less are equally good."""
-SIZES = {
-    4096: (435_723, 435_398, 435_426, 435_286),
-    2048: (436_783, 436_072, 436_041, 435_677),
-    1024: (439_181, 437_875, 437_756, 436_691),
-}
-"""For each L: book1's bytes with his Fast1, Fast3, HC and Low1."""
+
+
+def bytes_in_a_million(bits_a_symbol: float) -> float:
+    return bits_a_symbol * 1e6 / 8
 
 
 def redundancy_by_position(lab: Lab, share: float) -> list[float]:
     """Tries a singleton of probability `share` / L in every state of a table that is otherwise tuned."""
-    others = [0.9**rank for rank in range(24)]
-    weights = [weight * (STATES - share) / sum(others) for weight in others] + [share]
-    singleton = len(others)
+    weights = [weight * (STATES - share) / sum(OTHER_WEIGHTS) for weight in OTHER_WEIGHTS] + [share]
+    singleton = len(OTHER_WEIGHTS)
     tuned = lab.analyze(weights, only="spreads", spreads="tuned-sorted", states=STATES)["spreads"]["tuned-sorted"]
     rest = [symbol for symbol in tuned["key"] if symbol != singleton]
     keys = ([*rest[:position], singleton, *rest[position:]] for position in range(STATES))
-    return [lab.analyze(weights, only="coders", key=key)["spreads"]["given"]["redundancy"] for key in keys]
+    return [lab.evaluate(weights, key)["redundancy"] for key in keys]
 
 
 def positions(lab: Lab) -> str:
@@ -35,9 +65,9 @@ def positions(lab: Lab) -> str:
         for share, published in POSITIONS.items():
             costs = redundancy_by_position(lab, share)
             least = min(costs)
-            axes.plot([(cost - least) * 1e6 / 8 for cost in costs], label=f"P = {share}")
+            axes.plot([bytes_in_a_million(cost - least) for cost in costs], label=f"P = {share}")
             preferred = min(round(STATES / (share * math.log(2))) - STATES, STATES - 1)
-            regret = (costs[published[1]] - least) * 1e6 / 8
+            regret = bytes_in_a_million(costs[published.best] - least)
             best = [position for position, cost in enumerate(costs) if cost - least < TIE]
             rows.append([f"{share:.3f}", *published, preferred, f"{best[0]} to {best[-1]}", f"{regret:.2f}"])
         axes.set(xlabel="the singleton's position", ylabel="bytes above the best, in a million symbols")
@@ -46,16 +76,19 @@ def positions(lab: Lab) -> str:
     return f"""\
 ## Collet: where a singleton belongs
 
+A **singleton** is a symbol with one slot. Its cost depends on its **position** in the key, counted from 0, because the
+coder is in the high states less often. Collet asks which position is best for a singleton of probability P / L.
+
 ![The cost of a singleton at each position](plots/collet.svg)
 
-A symbol of probability P / L has one slot of L = {STATES}. We evaluate it in every position, among 24 symbols whose
-weights fall by a tenth each and whose slots are in tuned order. Bytes are for a million symbols.
+We try the singleton in each of L = {STATES} positions. The other 24 symbols have weights that fall by a tenth from each
+to the next, and their slots are in the order of `tuned-sorted`. The bytes are for a million symbols.
 
 {table(titles, rows)}
 
-His formula is √2·L / P - L. Duda's equation 12 has 1 / ln 2 = 1.443 for the √2, since that is what makes Pr(x) ~ 1/x
-sum to 1. The best position depends on the other symbols, which the post does not give. The minimum is as flat as he
-found it: his formula and his best are 0 to 4 bytes apart on his file.
+His formula is √2·L / P - L. Duda's equation 12 has 1 / ln 2 = 1.443 in place of the √2, because that makes the states'
+probabilities sum to 1. The best position also depends on the other symbols, which the post does not give. Like him, we
+find that being a little off costs almost nothing. On his file, his formula and his best are 0 to 4 bytes apart.
 """
 
 
@@ -83,13 +116,15 @@ def sizes(lab: Lab) -> str:
     return f"""\
 ## Collet: book1 with rare symbols at the top
 
-His Fast1, Fast3 and HC are three quantizers under FSE's spread, and Low1 moves the rare symbols to the top. Ours are
-really coded bytes, with one table for the file and no header.
+Fast1, Fast3 and HC are three of his quantizers, each with FSE's spread, which we call `fast`. Low1 moves the rarest
+symbols to the top states, as our `fast-low` does. The table gives the size of book1 in bytes. For ours we really code
+the file, with one key and no header. "Our gain" is `fast` less `fast-low`.
 
 {table(titles, rows)}
 
-We do not have his quantizers, so the bytes differ. We take HC for his "perfect normalization", which matches our
-`precise` quantizer. Low1's larger gain over Fast1 includes what a better quantizer brings.
+We do not have his quantizers, so the sizes differ a little. We take HC to be his "perfect normalization", which matches
+our `precise` quantizer, and so we measure Low1's gain from HC. Its gain from Fast1 is larger, but part of that comes
+from the better quantizer.
 """
 
 

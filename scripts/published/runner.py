@@ -34,6 +34,10 @@ class Lab:
         command, weights = self._command(source, options)
         return json.loads(subprocess.check_output([*command, "--json"], input=weights))
 
+    def evaluate(self, weights: Sequence[float], key: list[int]) -> Json:
+        """The cost of `key`. Weights have no coders, so asking for only those leaves out all else."""
+        return self.analyze(weights, only="coders", key=key)["spreads"]["given"]
+
     def usage(self, source: Source, **options: object) -> Usage:
         """Measures the whole process that prints the tables."""
         command, weights = self._command(source, options)
