@@ -15,6 +15,8 @@ use crate::lab::limits::MAX_SYMBOLS;
 const LEAST_TEXT_LABELS: usize = 2;
 /// A layout is judged on at most this many rows, since there are many layouts to try.
 const SAMPLE_ROWS: usize = 10_000;
+/// What may separate rows on one line. The first goes before a bare comma, which may be a label.
+const PAIR_SEPARATORS: [&str; 4] = [", ", ",", ";", " "];
 /// One row more than a table can have, with its title.
 const TOO_MANY_ROWS: usize = MAX_SYMBOLS + MAX_TITLE_LINES + 1;
 
@@ -106,7 +108,7 @@ fn rows(text: &str) -> Vec<Row<'_>> {
         .take(TOO_MANY_ROWS)
         .collect();
     if let [Row { line, text }] = rows[..] {
-        for separator in [',', ';', ' '] {
+        for separator in PAIR_SEPARATORS {
             let pairs = || text.split(separator).filter(|pair| !is_filler(pair));
             if pairs().nth(1).is_some() && pairs().all(|pair| pair.contains([':', '='])) {
                 return pairs()
