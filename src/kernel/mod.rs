@@ -30,6 +30,7 @@ pub mod copy;
 pub mod packing;
 mod prefetch;
 pub mod rows;
+pub mod short;
 
 pub use dispatch::Kernel;
 pub use prefetch::prefetch;

@@ -6,10 +6,9 @@ use super::roots::Roots;
 use super::shapes::{SHAPES, Shape};
 use super::slots::Slots;
 use super::tables::{DecodeTable, EncodeTable};
+use crate::kernel::Kernel;
 use crate::support::cost::log2;
 
-/// Costs are counted in parts of a bit, this many to the bit.
-pub const COST_PER_BIT: f32 = 64.0;
 /// About the bits of a patch: a byte, and a position in a channel of a few hundred.
 const PATCH_BITS: f32 = 16.0;
 
@@ -18,7 +17,7 @@ pub static DECODE_TABLES: LazyLock<Vec<DecodeTable>> = LazyLock::new(|| {
     let build = |shape| {
         let mut table = DecodeTable::EMPTY;
         table.slots = slots_of(shape);
-        table.build(&mut list);
+        table.build(Kernel::PORTABLE, &mut list);
         table
     };
     SHAPES.iter().map(build).collect()
@@ -27,12 +26,26 @@ pub static DECODE_TABLES: LazyLock<Vec<DecodeTable>> = LazyLock::new(|| {
 pub static FOR_ENCODING: LazyLock<Vec<BuiltIn>> =
     LazyLock::new(|| SHAPES.iter().map(BuiltIn::new).collect());
 
+/// For each byte value, the bits that it takes with each shape's table, patch and all.
+pub static COSTS: LazyLock<Vec<Costs>> = LazyLock::new(|| {
+    let mut costs = vec![[0.0; _]; 256];
+    for (shape, built_in) in FOR_ENCODING.iter().enumerate() {
+        let table = &built_in.table;
+        for (byte, costs) in costs.iter_mut().enumerate() {
+            let step_bits = table.table_log as f32 - log2(table.codes[byte].slots.into());
+            costs[shape] = step_bits + PATCH_BITS * f32::from(built_in.needs_patch[byte]);
+        }
+    }
+    costs
+});
+
+/// A cost for each shape, in whole vectors, so that all shapes are priced at once.
+pub type Costs = [f32; SHAPES.len().next_multiple_of(8)];
+
 /// What the encoder knows of a shape.
 pub struct BuiltIn {
     /// It codes each symbol that the shape lacks as the commonest one, for a patch to put right.
     pub table: EncodeTable,
-    /// What each byte value costs, with its patch if it needs one.
-    pub costs: [i16; 256],
     pub needs_patch: [bool; 256],
 }
 
@@ -41,24 +54,14 @@ impl BuiltIn {
         let slots = slots_of(shape);
         let mut table = EncodeTable::EMPTY;
         table.build(&slots, &mut [0; _]);
-        let bits = |symbol: u8| shape.table_log as f32 - log2(slots.of(symbol) as f32);
-        let commonest = (0..=255).max_by_key(|&symbol| slots.of(symbol));
+        let commonest = table.codes.into_iter().max_by_key(|code| code.slots);
         let commonest = commonest.expect("there are byte values");
-
-        let mut costs = [(COST_PER_BIT * (bits(commonest) + PATCH_BITS)) as i16; 256];
-        let needs_patch = slots.counts.map(|count| count == 0);
-        for symbol in 0..=255 {
-            let at = usize::from(symbol);
-            if needs_patch[at] {
-                table.codes[at] = table.codes[usize::from(commonest)];
-            } else {
-                costs[at] = (COST_PER_BIT * bits(symbol) + 0.5) as i16;
-            }
+        for code in table.codes.iter_mut().filter(|code| code.slots == 0) {
+            *code = commonest;
         }
         Self {
             table,
-            costs,
-            needs_patch,
+            needs_patch: slots.counts.map(|count| count == 0),
         }
     }
 }

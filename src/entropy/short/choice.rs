@@ -1,16 +1,17 @@
 //! Choosing a short channel's table, from estimates alone.
 
-use super::built_in::{COST_PER_BIT, FOR_ENCODING};
+use super::built_in::{COSTS, Costs};
 use super::header::{Header, Predictor};
-use super::lanes::LANES;
 use super::roots::{GROUP_LEN, Roots};
-use super::{LEAST_TABLE_LOG, MOST_STATES_PER_BYTE, MOST_TABLE_LOG, TABLE_LOG_BITS};
+use super::shapes::SHAPES;
+use super::{LEAST_TABLE_LOG, MOST_STATES_PER_BYTE, TABLE_LOG_BITS};
+use crate::kernel::short::{LANES, MOST_TABLE_LOG};
 use crate::support::cost::{Counts, float, log2, present};
 
 /// The bits that a symbol loses because its root is rounded.
 const ROOT_LOSS: f32 = 0.8;
 /// A header takes at least about this many bits for each of its symbols.
-const LEAST_HEADER_BITS_PER_SYMBOL: f32 = 1.0;
+const LEAST_HEADER_BITS_PER_SYMBOL: f32 = 1.8;
 /// The bits that a described table must save, for the time that both sides take to make it.
 const TABLE_CHARGE: f32 = 12.0;
 /// The same for each of its states.
@@ -39,7 +40,6 @@ struct Priced<T> {
 /// The cheapest table for `len` bytes with these counts, unless storing them is cheaper still.
 #[inline(always)]
 pub fn choose(counts: &Counts, len: usize) -> Option<Choice> {
-    let is_used = |group: &[u32; GROUP_LEN]| *group != [0; GROUP_LEN];
     let groups = counts.as_chunks().0.iter().rposition(is_used)? + 1;
     let used = &counts[..groups * GROUP_LEN];
     let symbols = present(counts);
@@ -53,7 +53,7 @@ pub fn choose(counts: &Counts, len: usize) -> Option<Choice> {
     // Each lane's first state takes bits, and its last symbol takes none.
     let last_symbols = LANES as f32 * entropy * share;
     let stored_bits = 8.0 * len as f32 - OPENING_BITS + last_symbols;
-    let shape = nearest_shape(counts, len);
+    let shape = nearest_shape(used);
     let built_in = (shape.bits < stored_bits).then_some(Choice::BuiltIn(shape.option));
     let to_beat = shape.bits.min(stored_bits);
 
@@ -83,32 +83,34 @@ pub fn choose(counts: &Counts, len: usize) -> Option<Choice> {
 
 /// The shape whose table takes the fewest bits, with those of the lanes' first states.
 #[inline(always)]
-fn nearest_shape(counts: &Counts, len: usize) -> Priced<usize> {
-    // Products of 16-bit numbers are summed in pairs by one instruction.
-    let shift = (len >> 15).checked_ilog2().map_or(0, |log| log + 1);
-    let mut narrow = [0i16; 256];
-    for (narrow, count) in narrow.iter_mut().zip(counts) {
-        *narrow = (count >> shift) as i16;
+fn nearest_shape(counts: &[u32]) -> Priced<usize> {
+    let mut totals: Costs = [0.0; _];
+    for (total, shape) in totals.iter_mut().zip(SHAPES) {
+        *total = (LANES as u32 * shape.table_log) as f32;
     }
-    let mut best = Priced {
-        option: 0,
-        bits: f32::MAX,
-    };
-    for (shape, built_in) in FOR_ENCODING.iter().enumerate() {
-        let mut cost = 0;
-        for (&count, &symbol_cost) in narrow.iter().zip(&built_in.costs) {
-            cost += i32::from(count) * i32::from(symbol_cost);
-        }
-        let state_bits = LANES as u32 * built_in.table.table_log;
-        let bits = cost as f32 * ((1u32 << shift) as f32 / COST_PER_BIT) + state_bits as f32;
-        if bits < best.bits {
-            best = Priced {
-                option: shape,
-                bits,
-            };
+    let groups = counts.as_chunks::<GROUP_LEN>().0;
+    for (counts, costs) in groups.iter().zip(COSTS.as_chunks::<GROUP_LEN>().0) {
+        if is_used(counts) {
+            for (&count, costs) in counts.iter().zip(costs) {
+                totals = std::array::from_fn(|shape| totals[shape] + float(count) * costs[shape]);
+            }
         }
     }
-    best
+    // Positive floats are ordered as their bits are.
+    let totals = totals.map(f32::to_bits);
+    let totals = &totals[..SHAPES.len()];
+    let least = totals
+        .iter()
+        .fold(u32::MAX, |least, &total| least.min(total));
+    Priced {
+        option: totals.iter().take_while(|&&total| total != least).count(),
+        bits: f32::from_bits(least),
+    }
+}
+
+#[inline(always)]
+fn is_used(group: &[u32; GROUP_LEN]) -> bool {
+    *group != [0; GROUP_LEN]
 }
 
 /// The logarithm of the best number of states, and the bits that depend on it.

@@ -2,12 +2,13 @@
 
 use super::built_in::DECODE_TABLES;
 use super::header::{self, Predictor};
-use super::lanes::{self, LANES};
+use super::lanes;
 use super::tables::{DecodeTable, List};
 use super::{
     FIRST_BYTE, LEAST_TABLE_LOG, MARK, MOST_STATES_PER_BYTE, TABLE_LOG_BITS, position_bits,
 };
 use crate::kernel::Kernel;
+use crate::kernel::short::LANES;
 use crate::support::bits::BitReader;
 use crate::support::fault::{Fault, ensure};
 
@@ -60,15 +61,8 @@ impl Decoder {
             Predictor::Shape(shape) => &DECODE_TABLES[shape],
             _ => return Err(Fault::Corrupt("a short channel has no table")),
         };
-        kernel.run(
-            #[inline(always)]
-            move || {
-                // A local copy stays in registers.
-                let mut stream = stream;
-                lanes::decode(table, &mut stream, check, out)?;
-                patch(stream, 8 * coded.len(), out)
-            },
-        )
+        let patches = lanes::decode(kernel, table, coded, stream.bit_pos(), check, out)?;
+        patch(BitReader::at(coded, patches), 8 * coded.len(), out)
     }
 
     /// Reads the header of a channel of `len` bytes, and builds its table.
@@ -91,10 +85,7 @@ impl Decoder {
                 memory.table.slots.share(&roots, table_log)
             },
         )?;
-        self.kernel.run(
-            #[inline(always)]
-            || memory.table.build(&mut memory.list),
-        );
+        memory.table.build(self.kernel, &mut memory.list);
         #[cfg(test)]
         {
             self.built_states += 1 << table_log;
@@ -113,7 +104,6 @@ impl Memory {
 }
 
 /// Applies the patches, which fill the stream up to bit `end`.
-#[inline(always)]
 fn patch(mut stream: BitReader, end: usize, out: &mut [u8]) -> Result<(), Fault> {
     let mut least_position = 0;
     while stream.bit_pos() < end {

@@ -3,12 +3,13 @@
 use super::built_in::{BuiltIn, FOR_ENCODING};
 use super::choice::{Choice, choose};
 use super::header::Predictor;
-use super::lanes::{self, LANES};
+use super::lanes;
 use super::slots::Slots;
 use super::tables::{EncodeTable, List};
 use super::writer::BackwardWriter;
 use super::{FIRST_BYTE, LEAST_TABLE_LOG, MARK, TABLE_LOG_BITS, position_bits};
 use crate::kernel::Kernel;
+use crate::kernel::short::LANES;
 use crate::support::buffers::scratch;
 use crate::support::cost::Counts;
 

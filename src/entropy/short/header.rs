@@ -6,7 +6,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::roots::{GROUP_LEN, GROUPS, MOST_ROOT, Roots};
+use super::roots::{EACH_BYTE, GROUP_LEN, GROUPS, MOST_ROOT, Roots};
 use super::shapes::SHAPES;
 use super::writer::BackwardWriter;
 use crate::support::bits::BitReader;
@@ -67,6 +67,13 @@ fn unfold(folded: u32, predicted: u32) -> u32 {
     select_unpredictable(folded > 2 * predicted, folded, near)
 }
 
+#[inline(always)]
+fn sum_of_bytes(word: u64) -> u32 {
+    const EACH_PAIR: u64 = u64::MAX / 0xffff;
+    let pairs = (word & (0xff * EACH_PAIR)) + (word >> 8 & (0xff * EACH_PAIR));
+    (pairs.wrapping_mul(EACH_PAIR) >> 48) as u32
+}
+
 /// A header that is ready to be written.
 pub struct Header {
     pub predictor: Predictor,
@@ -104,11 +111,12 @@ impl Header {
         let mut last_mode = FIRST_MODE as u8;
         let groups = &header.differences.as_chunks::<GROUP_LEN>().0[..roots.groups];
         for (group, mode) in groups.iter().zip(&mut header.modes) {
-            let sum: u32 = group.iter().map(|&value| u32::from(value)).sum();
+            let group = u64::from_le_bytes(*group);
+            let sum = sum_of_bytes(group);
             // One more low bit costs eight, and about halves the unary codes.
-            let low_bits = ((sum + 3) / GROUP_LEN as u32).max(1).ilog2();
+            let low_bits = u32::BITS - ((sum + 3) / (2 * GROUP_LEN as u32)).leading_zeros();
             let low_bits = low_bits.min(MOST_MODE - 1);
-            let high_sum: u32 = group.iter().map(|&v| u32::from(v) >> low_bits).sum();
+            let high_sum = sum_of_bytes(group >> low_bits & (EACH_BYTE * (0xff >> low_bits)));
             let rice_bits = GROUP_LEN as u32 * (low_bits + 1) + high_sum;
             *mode = select_unpredictable(sum == 0, 0, low_bits as u8 + 1);
             header.bits += select_unpredictable(sum == 0, 0, rice_bits);

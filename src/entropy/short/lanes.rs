@@ -3,16 +3,20 @@
 //! A lane's last byte needs no step, since its state names it. Any of that symbol's slots would do,
 //! so the frame's checksum picks one, and the decoder checks it.
 
-use super::tables::{DecodeTable, EncodeTable};
+use super::tables::{BITS_SHIFT, DecodeTable, EncodeTable};
 use super::writer::BackwardWriter;
-use super::{MOST_STATES, MOST_TABLE_LOG};
-use crate::support::bits::{BitReader, PEEK_BITS};
+use crate::kernel::Kernel;
+use crate::kernel::short::{LANES, Lanes, MOST_STATES, MOST_TABLE_LOG, Step};
+use crate::support::bits::BitReader;
 use crate::support::fault::{Fault, ensure};
 
-/// A channel has at least one byte for each lane.
-pub const LANES: usize = 4;
-const ROW_BITS: u32 = LANES as u32 * MOST_TABLE_LOG;
-const _: () = assert!(ROW_BITS <= PEEK_BITS && ROW_BITS <= BackwardWriter::ROOM_BITS);
+const _: () = assert!(LANES as u32 * MOST_TABLE_LOG <= BackwardWriter::ROOM_BITS);
+
+/// The position of a lane's last byte in a channel of `len` bytes, which has one for each lane.
+#[inline(always)]
+fn last_position(lane: usize, len: usize) -> usize {
+    lane + (len - 1 - lane) / LANES * LANES
+}
 
 /// The slot that a lane ends in, if its last symbol has `slots` of them.
 #[inline(always)]
@@ -28,7 +32,7 @@ pub fn encode(table: &EncodeTable, bytes: &[u8], check: u32, stream: &mut Backwa
     };
     let step = |state: &mut u32, byte: u8, stream: &mut BackwardWriter| {
         let code = &table.codes[usize::from(byte)];
-        let bits = state.wrapping_add(code.bits_offset) >> 16;
+        let bits = state.wrapping_add(code.bits_offset) >> BITS_SHIFT;
         stream.put(*state, bits);
         *state = state_of(*state >> bits, code.place_offset);
     };
@@ -36,7 +40,7 @@ pub fn encode(table: &EncodeTable, bytes: &[u8], check: u32, stream: &mut Backwa
     let stepped = &bytes[..bytes.len() - LANES];
     let (rows, rest) = stepped.as_chunks::<LANES>();
     let mut states: [u32; LANES] = std::array::from_fn(|lane| {
-        let last_byte = bytes[lane + (bytes.len() - 1 - lane) / LANES * LANES];
+        let last_byte = bytes[last_position(lane, bytes.len())];
         let code = &table.codes[usize::from(last_byte)];
         state_of(last_slot(check, lane, code.slots.into()), code.place_offset)
     });
@@ -58,44 +62,35 @@ pub fn encode(table: &EncodeTable, bytes: &[u8], check: u32, stream: &mut Backwa
     stream.flush();
 }
 
-/// Fills `out`, which has a byte for each lane or more.
-#[inline(always)]
+/// Fills `out` from bit `start` of `stream` on, and gives the bit after the last that it read.
 pub fn decode(
+    kernel: Kernel,
     table: &DecodeTable,
-    stream: &mut BitReader,
+    stream: &[u8],
+    start: usize,
     check: u32,
     out: &mut [u8],
-) -> Result<(), Fault> {
+) -> Result<usize, Fault> {
     let table_log = table.slots.table_log;
-    let mut states: [u32; LANES] = std::array::from_fn(|_| stream.take(table_log));
-    let mut run_row = |row: &mut [u8]| {
-        let mut window = stream.peek();
-        let mut row_bits = 0;
-        for (byte, state) in row.iter_mut().zip(&mut states) {
-            let step = table.steps[*state as usize % MOST_STATES];
-            *byte = step.symbol();
-            *state = step.baseline() + (window & ((1 << step.bits()) - 1)) as u32;
-            window >>= step.bits();
-            row_bits += step.bits();
-        }
-        stream.skip(row_bits);
+    let window = BitReader::at(stream, start).peek();
+    let first_state = |lane: usize| (window >> (lane as u32 * table_log)) as u32 % (1 << table_log);
+    let lanes = Lanes {
+        states: std::array::from_fn(first_state),
+        bit_pos: start + LANES * table_log as usize,
     };
     let stepped_len = out.len() - LANES;
-    let (rows, rest) = out[..stepped_len].as_chunks_mut::<LANES>();
-    for row in rows {
-        run_row(row);
-    }
-    run_row(rest);
+    let lanes = kernel.decode_short(&table.steps, stream, lanes, &mut out[..stepped_len]);
 
     let mut is_intact = true;
-    for (lane, state) in states.into_iter().enumerate() {
-        let step = table.steps[state as usize % MOST_STATES];
-        out[lane + (out.len() - 1 - lane) / LANES * LANES] = step.symbol();
-        let slot = (step.baseline() + (1 << table_log)) >> step.bits();
-        is_intact &= slot == last_slot(check, lane, table.slots.of(step.symbol()));
+    for (lane, state) in lanes.states.into_iter().enumerate() {
+        let step = Step::unpack(table.steps[state as usize]);
+        out[last_position(lane, out.len())] = step.symbol;
+        let slot = (step.baseline + (1 << table_log)) >> step.bits;
+        is_intact &= slot == last_slot(check, lane, table.slots.of(step.symbol));
     }
     ensure(
         cfg!(fuzzing) || is_intact,
         "the final states do not match the checksum",
-    )
+    )?;
+    Ok(lanes.bit_pos)
 }

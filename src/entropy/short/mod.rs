@@ -35,10 +35,8 @@ const MARK: u8 = 0b1100_0000;
 
 /// The bits in which a header gives its table's size.
 const TABLE_LOG_BITS: u32 = 3;
-/// The binary logarithms of the fewest and the most states that a table has.
+/// The binary logarithm of the fewest states that a table has.
 const LEAST_TABLE_LOG: u32 = 4;
-const MOST_TABLE_LOG: u32 = 11;
-const MOST_STATES: usize = 1 << MOST_TABLE_LOG;
 /// A described table has at most this many states for each byte of its channel, so that a small
 /// archive cannot buy much work.
 const MOST_STATES_PER_BYTE: usize = 4;

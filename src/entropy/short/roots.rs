@@ -8,6 +8,8 @@ use crate::support::cost::{Counts, float};
 /// Symbols are handled in groups of this many.
 pub const GROUP_LEN: usize = 8;
 pub const GROUPS: usize = 256 / GROUP_LEN;
+/// A group's worth of bytes that are all 1, as a word.
+pub const EACH_BYTE: u64 = u64::MAX / 0xff;
 /// No root is larger.
 pub const MOST_ROOT: u8 = 127;
 

@@ -7,12 +7,13 @@
 
 use std::array::from_fn;
 
-use super::MOST_STATES;
 use super::slots::Slots;
+use crate::kernel::Kernel;
+use crate::kernel::short::{MOST_STATES, STRIPE_OF_COLUMN, STRIPES, Step, Steps};
 
-const STRIPES: usize = 8;
-/// The stripe of each column: its number with the bits reversed, so that neighbours lie far apart.
-const STRIPE_OF_COLUMN: [u8; STRIPES] = [0, 4, 2, 6, 1, 5, 3, 7];
+/// The bit from which [`SymbolCode::bits_offset`] leaves a number of bits. Only four lie above it,
+/// which spares a mask.
+pub const BITS_SHIFT: u32 = 28;
 
 /// For a symbol that starts in column `first` and has `rest` entries beyond whole eights: how many
 /// of those lie in a lower stripe than its entry `at` does. The indexes are `[first][rest][at]`.
@@ -47,12 +48,12 @@ static STRIPES_FROM: [[u8; STRIPES]; STRIPES] = {
     table
 };
 
-/// The list, with room for the last symbol to write a whole eight.
-pub type List = [u32; MOST_STATES + STRIPES];
+/// The list, with room for the last symbol to write two whole eights.
+pub type List = [u32; MOST_STATES + 2 * STRIPES];
 
 /// Writes a value for each of the `count` entries of a symbol, from place `first` of the list.
 ///
-/// `value` is given the entry's rank among the symbol's states. The writes run on to a whole eight,
+/// `value` is given the entry's rank among the symbol's states. The writes run on to whole eights,
 /// and the next symbol overwrites the excess.
 #[inline(always)]
 fn fill_entries(list: &mut List, first: usize, count: u32, value: impl Fn(u32) -> u32) {
@@ -61,64 +62,57 @@ fn fill_entries(list: &mut List, first: usize, count: u32, value: impl Fn(u32) -
     let per_stripe = count / STRIPES as u32;
     let mut ranks: [u32; STRIPES] =
         from_fn(|at| per_stripe * u32::from(stripes[at]) + u32::from(lower[at]));
-    let end = first + count as usize;
+    // Most symbols need no more than two eights, and so take no branch that is hard to predict.
     let mut place = first;
     loop {
-        let values: [u32; STRIPES] = from_fn(|at| value(ranks[at]));
-        list[place % MOST_STATES..][..STRIPES].copy_from_slice(&values);
-        ranks = from_fn(|at| ranks[at] + 1);
-        place += STRIPES;
-        if place >= end {
+        for eight in list[place..][..2 * STRIPES].as_chunks_mut().0 {
+            *eight = from_fn::<_, STRIPES, _>(|at| value(ranks[at]));
+            ranks = from_fn(|at| ranks[at] + 1);
+        }
+        place += 2 * STRIPES;
+        if place >= first + count as usize {
             break;
         }
     }
 }
 
-/// What a lane does in one state, packed so that one load fetches it.
-#[derive(Clone, Copy)]
-pub struct Step(u32);
-
-impl Step {
-    #[inline(always)]
-    pub fn bits(self) -> u32 {
-        self.0 & 63
-    }
-
-    #[inline(always)]
-    pub fn symbol(self) -> u8 {
-        (self.0 >> 8) as u8
-    }
-
-    /// The next state, if the bits that are read are all 0.
-    #[inline(always)]
-    pub fn baseline(self) -> u32 {
-        self.0 >> 16
-    }
+/// The bits that the lower of a symbol's `count` slots read. The others read one fewer.
+#[inline(always)]
+fn most_bits(table_log: u32, count: u32) -> u32 {
+    // `ilog2` becomes an instruction that is slow on AMD's CPUs.
+    table_log + count.leading_zeros() - 31
 }
 
 pub struct DecodeTable {
     pub slots: Slots,
-    /// The step of each state, from 0.
-    pub steps: [Step; MOST_STATES],
+    pub steps: Steps,
 }
 
 impl DecodeTable {
     pub const EMPTY: Self = Self {
         slots: Slots::NONE,
-        steps: [Step(0); MOST_STATES],
+        steps: [0; _],
     };
 
     /// Builds the table for its slots.
+    pub fn build(&mut self, kernel: Kernel, list: &mut List) {
+        kernel.run(
+            #[inline(always)]
+            || self.fill_list(list),
+        );
+        let rows = list[..1 << self.slots.table_log].as_chunks().0;
+        kernel.lay_stripes(rows, &mut self.steps);
+    }
+
+    /// Gives each entry of the list its packed step.
     #[inline(always)]
-    pub fn build(&mut self, list: &mut List) {
+    fn fill_list(&self, list: &mut List) {
         let table_log = self.slots.table_log;
         let states = 1 << table_log;
         let mut first = 0;
         for &symbol in self.slots.symbols() {
             let count = self.slots.of(symbol);
-            // The symbol's lower slots read this many bits, and the others one fewer.
-            let most_bits = table_log - (count | 1).ilog2();
-            let fields = u32::from(symbol) << 8 | most_bits;
+            let most_bits = most_bits(table_log, count);
             fill_entries(
                 list,
                 first,
@@ -127,19 +121,15 @@ impl DecodeTable {
                 |rank| {
                     let scaled = (count + rank) << most_bits;
                     let fewer = u32::from(scaled >= 2 * states);
-                    let baseline = (scaled >> fewer) - states;
-                    (baseline << 16 | fields) - fewer
+                    let step = Step {
+                        bits: most_bits.wrapping_sub(fewer),
+                        symbol,
+                        baseline: (scaled >> fewer) - states,
+                    };
+                    step.packed()
                 },
             );
             first += count as usize;
-        }
-
-        let rows = list[..states as usize].as_chunks::<STRIPES>().0;
-        for (column, stripe) in STRIPE_OF_COLUMN.into_iter().enumerate() {
-            let stripe = &mut self.steps[usize::from(stripe) * rows.len()..];
-            for (step, row) in stripe.iter_mut().zip(rows) {
-                *step = Step(row[column]);
-            }
         }
     }
 }
@@ -147,7 +137,7 @@ impl DecodeTable {
 /// How one symbol is encoded. The encoder's states run from `L` to `2L - 1`.
 #[derive(Clone, Copy)]
 pub struct SymbolCode {
-    /// Added to a state, this leaves the number of bits to write above bit 16.
+    /// Added to a state, this leaves the number of bits to write from [`BITS_SHIFT`] up.
     pub bits_offset: u32,
     /// Added to a slot's number, this gives its place in [`EncodeTable::states`], with wrapping.
     pub place_offset: u16,
@@ -180,9 +170,9 @@ impl EncodeTable {
         let mut first = 0u32;
         for &symbol in slots.symbols() {
             let count = slots.of(symbol);
-            let most_bits = slots.table_log - (count | 1).ilog2();
+            let most_bits = most_bits(slots.table_log, count);
             self.codes[usize::from(symbol)] = SymbolCode {
-                bits_offset: (most_bits << 16).wrapping_sub(count << most_bits),
+                bits_offset: (most_bits << BITS_SHIFT).wrapping_sub(count << most_bits),
                 place_offset: first.wrapping_sub(count) as u16,
                 slots: count as u16,
             };

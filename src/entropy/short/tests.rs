@@ -7,6 +7,7 @@ use super::tables::{DecodeTable, EncodeTable};
 use super::writer::BackwardWriter;
 use super::*;
 use crate::kernel::Kernel;
+use crate::kernel::short::Step;
 use crate::support::bits::BitReader;
 use crate::support::cost::entropy;
 use crate::support::fault::Fault;
@@ -128,18 +129,18 @@ fn the_closed_form_gives_each_symbol_its_states_in_rising_order() {
         assert_eq!(entries.len(), states);
         let mut table = DecodeTable::EMPTY;
         table.slots = slots;
-        table.build(&mut list);
+        table.build(Kernel::best(), &mut list);
 
-        for (state, step) in table.steps[..states].iter().enumerate() {
+        for (state, step) in table.steps.map(Step::unpack)[..states].iter().enumerate() {
             let stripe = state / (states / 8);
             let column = usize::from((stripe as u8).reverse_bits() >> 5);
             let symbol = entries[state % (states / 8) * 8 + column];
             let slot = next_slot[usize::from(symbol)];
             next_slot[usize::from(symbol)] += 1;
-            assert_eq!(step.symbol(), symbol);
-            assert_eq!(step.bits(), table_log - slot.ilog2());
-            let baseline = (usize::from(slot) << step.bits()) - states;
-            assert_eq!(step.baseline() as usize, baseline);
+            assert_eq!(step.symbol, symbol);
+            assert_eq!(step.bits, table_log - slot.ilog2());
+            let baseline = (usize::from(slot) << step.bits) - states;
+            assert_eq!(step.baseline as usize, baseline);
             let place = slot.wrapping_add(encode_table.codes[usize::from(symbol)].place_offset);
             let encoder_state = encode_table.states[usize::from(place)];
             assert_eq!(usize::from(encoder_state), states + state);

@@ -4,12 +4,14 @@ mod bytes;
 mod copy;
 mod packing;
 mod rows;
+mod short;
 mod vector;
 
 pub use bytes::{find, running_sum, transpose};
 pub use copy::copy_tokens;
 pub use packing::{pack, unpack};
 pub use rows::{decode_rows, encode_rows};
+pub use short::{decode_short, lay_stripes};
 
 /// Whether this CPU has every feature that a function of this folder may enable.
 pub fn runs_here() -> bool {

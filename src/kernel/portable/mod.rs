@@ -7,11 +7,13 @@ pub mod copy;
 pub mod lanes;
 pub mod packing;
 mod rows;
+pub mod short;
 
 pub use bytes::{find, running_sum, transpose};
 pub use copy::copy_tokens;
 pub use packing::{pack, unpack};
 pub use rows::{decode_rows, encode_rows};
+pub use short::{decode_short, lay_stripes};
 
 /// Kept out of line like the other kernels' copies, so that a caller's stack frame does not grow
 /// by all of them.
