@@ -46,6 +46,11 @@ impl Encoder {
         result
     }
 
+    /// Frees the memory that the models have left for their next frames.
+    pub fn release_scratch(&mut self) {
+        self.scratch = Scratch::default();
+    }
+
     /// Lends `work` a buffer of `len` bytes of anything.
     pub(super) fn with_buffer<R>(
         &mut self,

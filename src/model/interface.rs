@@ -19,7 +19,8 @@ pub trait Codec {
     const ID: u8;
     /// Its name on the command line and in listings.
     const NAME: &str;
-    /// Whether it decodes so slowly that it bids only when the user has asked for the extreme.
+    /// Whether it decodes so slowly that it bids only when the user has asked for the extreme. It
+    /// then bids last, against the payload that the others have made, and keeps no scratch memory.
     const DECODES_SLOWLY: bool = false;
 
     /// What a bid has found out about the content, such as the width of its records.

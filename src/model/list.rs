@@ -142,6 +142,8 @@ models! {
     Context: super::bytes::Context,
     /// Repeated strings become references to earlier ones.
     Lz: super::lz::Lz,
+    /// Block sorting, which makes text smaller and is slower to decode.
+    Sorted: super::sorted::Sorted,
 }
 
 impl Model {

@@ -13,6 +13,7 @@ mod planes;
 mod sample;
 mod scratch;
 mod sections;
+mod sorted;
 
 pub use coder::{Decoder, Encoder};
 pub use effort::{Effort, LazySearch, OptimalSearch, Search};

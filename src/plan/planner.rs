@@ -6,7 +6,7 @@ use super::levels::Level;
 use super::settings::Settings;
 use crate::entropy::coder;
 use crate::kernel::Kernel;
-use crate::model::{Effort, Encoder, MODELS, Model};
+use crate::model::{Effort, Encoder, MODELS, Model, Recipe, Sample, Segment};
 
 /// A channel's escaped bytes and the stream of its narrow lanes take up to this many times its length.
 const CHANNEL_BUFFERS: usize = 2;
@@ -24,6 +24,7 @@ pub struct Planner {
     level: u8,
     usual_effort: Effort,
     models: Vec<Model>,
+    extreme_models: Vec<Model>,
     time_price: f32,
 }
 
@@ -36,6 +37,7 @@ impl Planner {
             level: settings.level,
             usual_effort: level.effort(),
             models: settings.models(),
+            extreme_models: settings.extreme_models(),
             time_price: level.time_price,
         }
     }
@@ -67,34 +69,77 @@ impl Planner {
         } else {
             effort.margin
         };
-        let start = out.len();
-        let mut best = None;
-        let mut best_len = content.len();
+        let mut contest = Contest {
+            content,
+            crc,
+            start: out.len(),
+            out,
+            best: None,
+        };
         // Bids that cost this much cannot win against one that has been coded.
         let mut hopeless = f32::MAX;
         for offer in plan.bids() {
             if offer.cost >= hopeless {
                 break;
             }
-            let end = out.len();
-            let model = offer
-                .bid
-                .recipe
-                .encode(&mut self.encoder, content, crc, out);
-            let len = out.len() - end;
-            if model.is_none() || len >= best_len {
-                out.truncate(end);
-                continue;
-            }
-            out.drain(start..end);
-            best = model;
-            best_len = len;
-            let real_rate = 8.0 * len as f32 / content.len() as f32;
-            hopeless = hopeless.min(effort.margin * real_rate);
-            if offer.bid.is_firm {
-                hopeless = hopeless.min(firm_margin * offer.cost);
+            if contest.enter(&mut self.encoder, &offer.bid.recipe) {
+                hopeless = hopeless.min(effort.margin * contest.best_rate());
+                if offer.bid.is_firm {
+                    hopeless = hopeless.min(firm_margin * offer.cost);
+                }
             }
         }
-        best
+        // These have had no say in the frames or in the other bids, so they can only shorten it.
+        for model in &self.extreme_models {
+            let segment = Segment {
+                bytes: content,
+                sample: Sample::new(self.encoder.kernel, content),
+            };
+            if let Some(bid) = model.bid(&mut self.encoder, &segment, contest.best_rate()) {
+                self.encoder.release_scratch();
+                contest.enter(&mut self.encoder, &bid.recipe);
+            }
+        }
+        contest.best
+    }
+}
+
+/// The shortest payload so far for a frame's content.
+struct Contest<'a> {
+    content: &'a [u8],
+    crc: u32,
+    /// It lies here, from `start` on.
+    out: &'a mut Vec<u8>,
+    start: usize,
+    /// Its model, or `None` while nothing is shorter than the content.
+    best: Option<Model>,
+}
+
+impl Contest<'_> {
+    fn best_len(&self) -> usize {
+        match self.best {
+            Some(_) => self.out.len() - self.start,
+            None => self.content.len(),
+        }
+    }
+
+    /// Its bits a byte.
+    fn best_rate(&self) -> f32 {
+        8.0 * self.best_len() as f32 / self.content.len() as f32
+    }
+
+    /// Codes the content by a recipe, and tells whether that is now the best.
+    fn enter(&mut self, encoder: &mut Encoder, recipe: &Recipe) -> bool {
+        let to_beat = self.best_len();
+        let end = self.out.len();
+        let model = recipe.encode(encoder, self.content, self.crc, self.out);
+        let has_won = model.is_some() && self.out.len() - end < to_beat;
+        if has_won {
+            self.out.drain(self.start..end);
+            self.best = model;
+        } else {
+            self.out.truncate(end);
+        }
+        has_won
     }
 }

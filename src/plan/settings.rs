@@ -52,23 +52,26 @@ impl Settings {
         }
         let level = Level::numbered(self.level);
         let effort = level.effort();
-        let is_quick_enough = |model: &Model| {
-            if model.decodes_slowly() {
-                self.extreme && level.allows_extreme
-            } else {
-                model.time(&effort) <= level.time_limit
-            }
-        };
+        let is_quick_enough =
+            |model: &Model| !model.decodes_slowly() && model.time(&effort) <= level.time_limit;
         MODELS.iter().copied().filter(is_quick_enough).collect()
+    }
+
+    /// The models that are tried on each frame after those of [`Self::models`].
+    pub(super) fn extreme_models(&self) -> Vec<Model> {
+        let is_extreme =
+            self.extreme && self.model.is_none() && Level::numbered(self.level).allows_extreme;
+        let is_tried = |model: &Model| is_extreme && model.decodes_slowly();
+        MODELS.iter().copied().filter(is_tried).collect()
     }
 
     /// A bound on the working memory for coding chunks of this length, in bytes.
     pub fn encoder_memory(&self, chunk_len: usize) -> usize {
         let effort = Level::numbered(self.level).effort();
-        let models = self.models().into_iter();
-        let own: usize = models
-            .map(|model| model.encoder_memory(&effort, chunk_len))
-            .sum();
+        let memory = |model: Model| model.encoder_memory(&effort, chunk_len);
+        let kept: usize = self.models().into_iter().map(memory).sum();
+        let extremes = self.extreme_models().into_iter().map(memory);
+        let own = extremes.fold(kept, usize::max);
         own + CHANNEL_BUFFERS * chunk_len + effort.match_blocks.memory(chunk_len) + TABLE_MEMORY
     }
 }
