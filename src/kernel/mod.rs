@@ -25,6 +25,7 @@ mod avx2;
 mod avx512;
 mod portable;
 
+pub mod branches;
 pub mod bytes;
 pub mod copy;
 pub mod packing;

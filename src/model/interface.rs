@@ -34,6 +34,13 @@ pub trait Codec {
     /// Offers to code a segment. `to_beat` is the lowest rate of the models before it in the list.
     fn bid(encoder: &mut Encoder, segment: &Segment, to_beat: f32) -> Option<Bid<Self::Recipe>>;
 
+    /// A recipe to use in place of a bid of the model whose id is `rival`, which this one nests.
+    ///
+    /// It is asked for a whole frame, and only when that bid is about to be coded.
+    fn improve(_encoder: &mut Encoder, _rival: u8, _content: &[u8]) -> Option<Self::Recipe> {
+        None
+    }
+
     /// The recipe to use when the user has asked for this model, however badly it suits.
     fn forced(encoder: &mut Encoder, content: &[u8]) -> Self::Recipe;
 

@@ -59,6 +59,18 @@ macro_rules! models {
                 })
             }
 
+            pub(crate) fn improve(
+                self,
+                encoder: &mut Encoder,
+                rival: Self,
+                content: &[u8],
+            ) -> Option<Recipe> {
+                let rival = rival.id();
+                Some(match self {
+                    $(Self::$model => Recipe::$model(<$codec>::improve(encoder, rival, content)?),)*
+                })
+            }
+
             pub(crate) fn forced(self, encoder: &mut Encoder, content: &[u8]) -> Recipe {
                 match self { $(Self::$model => Recipe::$model(<$codec>::forced(encoder, content)),)* }
             }
@@ -144,6 +156,8 @@ models! {
     Lz: super::lz::Lz,
     /// Block sorting, which makes text smaller and is slower to decode.
     Sorted: super::sorted::Sorted,
+    /// Machine code, with the targets of its calls made absolute in front of LZ.
+    Branches: super::branches::Branches,
 }
 
 impl Model {

@@ -3,6 +3,7 @@
 //! [`interface`] says what a model must do, and [`list`] names every model once. The layers above
 //! reach the models only through that list.
 
+mod branches;
 mod bytes;
 mod coder;
 mod effort;

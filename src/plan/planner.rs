@@ -82,7 +82,11 @@ impl Planner {
             if offer.cost >= hopeless {
                 break;
             }
-            if contest.enter(&mut self.encoder, &offer.bid.recipe) {
+            let rival = offer.bid.recipe.model();
+            let improve = |model: &Model| model.improve(&mut self.encoder, rival, content);
+            let improved = self.models.iter().find_map(improve);
+            let recipe = improved.as_ref().unwrap_or(&offer.bid.recipe);
+            if contest.enter(&mut self.encoder, recipe) {
                 hopeless = hopeless.min(effort.margin * contest.best_rate());
                 if offer.bid.is_firm {
                     hopeless = hopeless.min(firm_margin * offer.cost);

@@ -302,3 +302,39 @@ fn where_no_model_helps_no_level_is_larger_than_the_first() {
         }
     }
 }
+
+#[test]
+fn the_extreme_shortens_text_and_lengthens_nothing() {
+    let mut random = Random::new(30);
+    let text = random.text(100_000);
+    let numbers = walk(&mut random, 4, false, 50_000);
+    let mixed = [&numbers[..], &text, &random.bytes(70_000)].concat();
+    let [runs, _, fibonacci, _] = repetitive(&mut random, 20_000);
+    for level in [2, 3, 6] {
+        let usual = at_level(level);
+        let extreme = Settings {
+            extreme: true,
+            ..usual
+        };
+        assert_eq!(size(extreme, &text) < size(usual, &text), level >= 3);
+        for bytes in [&mixed, &runs, &fibonacci, &text[..100]] {
+            assert!(size(extreme, bytes) <= size(usual, bytes), "level {level}");
+        }
+    }
+}
+
+#[test]
+fn calls_of_one_function_make_a_frame_of_branches_from_the_default_level_up() {
+    let mut random = Random::new(31);
+    let mut code = Vec::new();
+    while code.len() < 100_000 {
+        code.extend(b"\x48\x89\xc7\xbe");
+        code.extend(random.bytes(2));
+        code.push(0xe8);
+        code.extend((-4 - code.len() as i32).to_le_bytes());
+    }
+    for level in [2, 3, 6] {
+        let (model, _) = chosen(level, &code);
+        assert_eq!(model == Some(Model::Branches), level >= 3, "{model:?}");
+    }
+}

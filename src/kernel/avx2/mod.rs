@@ -1,5 +1,6 @@
 //! The stages for x86-64 with AVX2: Intel's Haswell, AMD's Zen, and later CPUs.
 
+mod branches;
 mod bytes;
 mod copy;
 mod packing;
@@ -7,6 +8,7 @@ mod rows;
 mod short;
 mod vector;
 
+pub use branches::mark_x86;
 pub use bytes::{find, running_sum, transpose};
 pub use copy::copy_tokens;
 pub use packing::{pack, unpack};

@@ -1,6 +1,7 @@
 //! Every stage in safe Rust, with the types that it works on. These loops define the results.
 #![forbid(unsafe_code)]
 
+pub mod branches;
 pub mod byte_set;
 pub mod bytes;
 pub mod copy;
@@ -9,6 +10,7 @@ pub mod packing;
 mod rows;
 pub mod short;
 
+pub use branches::mark_x86;
 pub use bytes::{find, running_sum, transpose};
 pub use copy::copy_tokens;
 pub use packing::{pack, unpack};
