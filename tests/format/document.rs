@@ -1,13 +1,19 @@
 //! The examples in `docs/format.md` are right.
 
 use crate::assert_both_decode;
+use crate::forge::archive::Frame;
+use crate::forge::{branches, sorted};
 use crate::reference::table::{self, Slot, Spread};
 
 const DOCUMENT: &str = include_str!("../../docs/format.md");
 
 /// The bytes of the listing after `introduction`. Each line has them in hex, before its comment.
 fn listing(introduction: &str) -> Vec<u8> {
-    let lines = DOCUMENT
+    listing_in(DOCUMENT, introduction)
+}
+
+fn listing_in(page: &str, introduction: &str) -> Vec<u8> {
+    let lines = page
         .split_once(introduction)
         .unwrap()
         .1
@@ -77,4 +83,23 @@ fn the_steps_worked_by_hand_follow_from_the_probabilities() {
         content.push(slot.symbol);
     }
     assert_eq!(content, b"abaaaaba");
+}
+
+#[test]
+fn the_branches_payload_decodes_to_what_it_says() {
+    let page = include_str!("../../docs/format/branches.md");
+    let content = listing_in(page, "The content is:");
+    let frame = Frame::new(
+        branches::BRANCHES,
+        content.clone(),
+        listing_in(page, "## Example"),
+    );
+    assert_both_decode(&frame.alone().file, &content, "the example");
+}
+
+#[test]
+fn the_sorted_payload_decodes_to_what_it_says() {
+    let payload = listing_in(include_str!("../../docs/format/sorted.md"), "## Example");
+    let frame = Frame::new(sorted::SORTED, b"banana".to_vec(), payload);
+    assert_both_decode(&frame.alone().file, b"banana", "the example");
 }

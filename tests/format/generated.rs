@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use crate::forge::archive::{self, Forged, Frame};
-use crate::forge::{any_size, lz, planes};
+use crate::forge::{any_size, branches, lz, planes, sorted};
 use crate::reference::archive::MAX_LEN;
 use crate::reference::lz::{CLASSES, class_base};
 use crate::samples::noise;
@@ -103,4 +103,20 @@ fn a_flaw_among_any_literals_and_matches_is_refused() {
             assert_both_refuse(&file, &format!("{name}, seed {seed}"));
         }
     }
+}
+
+#[test]
+fn any_regions_of_code() {
+    for_seeds(200, |rng, _| {
+        let len = 1 + any_size(rng, 10_000);
+        branches::any(rng, len).alone()
+    });
+}
+
+#[test]
+fn sorted_frames_of_any_parts_and_classes() {
+    for_seeds(150, |rng, _| {
+        let len = 1 + any_size(rng, 5000);
+        sorted::Draft::any(rng, len).frame(rng).alone()
+    });
 }

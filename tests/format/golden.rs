@@ -68,7 +68,9 @@ fn good_archives_have_every_kind_of_frame_and_header() {
     };
     good().for_each(|(_, file, _)| _ = list(Cursor::new(file), Some(&mut note)).unwrap());
     let (kinds, headers) = (
-        ["raw", "run", "metadata", "plain", "planes", "context", "lz"],
+        [
+            "raw", "run", "metadata", "plain", "planes", "context", "lz", "branches", "sorted",
+        ],
         ["pvq", "buckets", "tree", "history"],
     );
     assert_eq!(seen, kinds.into_iter().chain(headers).collect());

@@ -4,11 +4,13 @@
 //! library that checks them.
 
 pub mod archive;
+pub mod branches;
 pub mod channel;
 mod lanes;
 pub mod lz;
 pub mod planes;
 pub mod script;
+pub mod sorted;
 
 use fastrand::Rng;
 

@@ -11,7 +11,15 @@ use crate::reference::archive::{MASKED, METADATA, SOLE};
 use crate::samples;
 
 pub fn good() -> Vec<(&'static str, Forged)> {
-    [encoded(), frames(), channels(), models()].concat()
+    [
+        encoded(),
+        frames(),
+        channels(),
+        models(),
+        super::branches::good(),
+        super::sorted::good(),
+    ]
+    .concat()
 }
 
 fn text() -> Vec<u8> {

@@ -3,7 +3,9 @@
 mod bad_channels;
 mod bad_frames;
 mod bad_models;
+mod branches;
 mod good;
+mod sorted;
 
 pub use bad_models::lz as bad_lz;
 use fastrand::Rng;
@@ -23,6 +25,8 @@ pub fn refused() -> Files {
         bad_channels::all(),
         bad_models::planes(),
         bad_lz(&mut rng(), 40),
+        branches::refused(),
+        sorted::refused(),
     ]
     .concat()
 }

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::{env, fs};
 
-use anscomp::Options;
+use anscomp::{Model, Options};
 use anscomp_fuzz::forge::archive::{self, Frame};
-use anscomp_fuzz::forge::{any_bytes, any_size, lz, planes};
+use anscomp_fuzz::forge::{any_bytes, any_size, branches, lz, planes, sorted};
 use anscomp_fuzz::{payload, samples};
 use fastrand::Rng;
 
@@ -79,11 +79,13 @@ fn inputs(rng: &mut Rng, seed: u64) -> Vec<(&'static str, Vec<u8>)> {
         Frame::any_plain(rng, len),
         planes::frame(rng, layout, len),
         lz::Draft::any(rng, len).frame(rng),
+        branches::any(rng, len),
+        sorted::Draft::any(rng, len).frame(rng),
     ];
-    for ((model, target), frame) in (0..)
-        .zip(["model_plain", "model_planes", "model_lz"])
-        .zip(frames)
-    {
+    let models = [Model::Plain, Model::Planes, Model::Lz, Model::Branches, Model::Sorted];
+    for (model, frame) in models.into_iter().zip(frames) {
+        let target = format!("model_{}", model.name()).leak();
+        let model = payload::MODELS.iter().position(|&listed| listed == model).unwrap() as u8;
         let input = payload::input(frame.content.len(), &frame.payload);
         inputs.extend([
             ("second_decoder", [&[model], &input[..]].concat()),
