@@ -86,15 +86,14 @@ fn the_steps_worked_by_hand_follow_from_the_probabilities() {
 }
 
 #[test]
-fn the_branches_payload_decodes_to_what_it_says() {
+fn the_branches_payloads_decode_to_what_they_say() {
     let page = include_str!("../../docs/format/branches.md");
-    let content = listing_in(page, "The content is:");
-    let frame = Frame::new(
-        branches::BRANCHES,
-        content.clone(),
-        listing_in(page, "## Example"),
-    );
-    assert_both_decode(&frame.alone().file, &content, "the example");
+    for machine in ["x86", "ARM64"] {
+        let payload = listing_in(page, &format!("### Two {machine}"));
+        let content = listing_in(page, &format!("The {machine} content is:"));
+        let frame = Frame::new(branches::BRANCHES, content.clone(), payload);
+        assert_both_decode(&frame.alone().file, &content, machine);
+    }
 }
 
 #[test]
