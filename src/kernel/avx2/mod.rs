@@ -3,6 +3,7 @@
 mod branches;
 mod bytes;
 mod copy;
+mod look_up;
 mod packing;
 mod rows;
 mod short;

@@ -1,158 +1,76 @@
-//! The row coders for AVX2, 16 lanes to a vector.
+//! The row coders for AVX2. They take a *group* of 16 lanes at a time.
 //!
-//! AVX2 has no expand, compress or variable 16-bit shift. Byte shuffles from small tables stand in for the first two,
-//! and multiplying by a power of two for the third. Table look-ups are scalar loads, which beat the gather instruction
-//! (12 cycles on Zen 3). Their indices wait in memory, and `black_box` stops the compiler from extracting them instead.
+//! AVX2 cannot expand or compress a vector, so byte shuffles from tables do that. Nor can it shift
+//! each 16-bit lane by its own count, so that is a multiplication by a power of two.
+//!
+//! A shuffle finds that power from the count's *key*: the count in the lane's low byte, and
+//! `count ^ 8` in its high one. A count is *doubled* if both bytes hold it. Subtracting a doubled
+//! count from a key, byte by byte and modulo 16, gives the key of the difference.
 
+use super::look_up::{self, Halves};
 use crate::kernel::portable::lanes::{
-    DecodeEntries, EncodeEntries, Lanes, MAX_LANES, Progress, ROW_REACH, encode_room,
+    DecodeEntries, EncodeEntries, EncodeStep, Lanes, MAX_LANES, Progress, ROW_REACH, encode_room,
 };
-use std::arch::asm;
+use crate::kernel::portable::shuffles::{COLLECT, DEAL, Shuffle};
 use std::arch::x86_64::*;
 use std::hint::black_box;
 
-/// For each set of eight lanes, the shuffle that deals consecutive words to them and zeros to the others.
-static EXPAND: [[u16; 8]; 256] = shuffles(true);
-/// For each set of eight lanes, the shuffle that packs their words at the top of a vector.
-static COMPRESS: [[u16; 8]; 256] = shuffles(false);
+const GROUP: usize = 16;
+/// Flips a doubled count into its key.
+const KEY: u16 = 0x0800;
+/// Flips a doubled count into the key of `15 - count`.
+const OPPOSITE_KEY: u16 = KEY ^ 0x0f0f;
+/// Shuffles that pick the low or the high bytes of eight lanes.
+const LOW_BYTES: i64 = 0x0e0c_0a08_0604_0200;
+const HIGH_BYTES: i64 = 0x0f0d_0b09_0705_0301;
 
-const fn shuffles(expand: bool) -> [[u16; 8]; 256] {
-    let mut table = [[0x8080; 8]; 256];
-    let mut at = 0;
-    while at < 256 * 8 {
-        let (set, lane) = (at / 8, at % 8);
-        let rank = (set & ((1 << lane) - 1) as usize).count_ones() as usize;
-        if set >> lane & 1 == 1 && expand {
-            table[set][lane] = 0x0100 + 0x0202 * rank as u16;
-        } else if set >> lane & 1 == 1 {
-            table[set][8 - set.count_ones() as usize + rank] = 0x0100 + 0x0202 * lane as u16;
-        }
-        at += 1;
-    }
-    table
+type Group = [u16; GROUP];
+
+/// The group that starts `offset` bytes into `lanes`. Counting in bytes saves a shift in the loops.
+#[inline(always)]
+fn group_at(lanes: &mut [u16; MAX_LANES], offset: usize) -> &mut Group {
+    let offset = offset & (size_of_val(lanes) - size_of::<Group>());
+    // SAFETY: the mask leaves the offset of one of the array's groups.
+    unsafe { &mut *lanes.as_mut_ptr().byte_add(offset).cast() }
 }
 
-/// The compressing shuffles for the two halves of a vector, and how many lanes of each are chosen, as bytes of words.
-/// Each half has a byte for each of its lanes, twice over, whose sign chooses it.
 #[inline]
-#[target_feature(enable = "avx2,popcnt")]
-fn compression(chosen: __m256i) -> (__m256i, usize, usize) {
-    let set = _mm256_movemask_epi8(chosen) as u32;
-    let (low, high) = (&COMPRESS[set as usize & 255], &COMPRESS[set as usize >> 24]);
-    // SAFETY: each row of the table has 16 bytes.
-    let shuffle = unsafe { _mm256_loadu2_m128i(high.as_ptr().cast(), low.as_ptr().cast()) };
-    (
-        shuffle,
-        (set as u16).count_ones() as usize,
-        set.count_ones() as usize,
-    )
+#[target_feature(enable = "avx2")]
+fn get(group: &Group) -> __m256i {
+    // SAFETY: a group has 32 bytes.
+    unsafe { _mm256_loadu_si256(group.as_ptr().cast()) }
 }
 
-/// Four indices, which are bytes or 16-bit words, in fewer loads than that.
-///
-/// # Safety
-/// `indices` points to four values. Words are aligned to 4 bytes.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn set(group: &mut Group, vector: __m256i) {
+    // SAFETY: a group has 32 bytes.
+    unsafe { _mm256_storeu_si256(group.as_mut_ptr().cast(), vector) }
+}
+
+/// One shuffle for each half of a vector.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn join(low: &Shuffle, high: &Shuffle) -> __m256i {
+    let [low, high] = [low, high].map(|half| std::ptr::from_ref(half).cast());
+    // SAFETY: a shuffle has 16 bytes.
+    unsafe { _mm256_loadu2_m128i(high, low) }
+}
+
+/// Replaces each lane's count of used bits with the doubled count, flipped by `flip`.
 #[inline(always)]
-unsafe fn four<T>(indices: *const T) -> [usize; 4] {
-    let pairs = indices.cast::<u32>();
-    // SAFETY: the caller vouches for the four bytes, or the eight.
-    unsafe {
-        if size_of::<T>() == 1 {
-            return pairs.read_unaligned().to_le_bytes().map(usize::from);
-        }
-        let (low, high) = (
-            pairs.read_volatile() as usize,
-            pairs.add(1).read_volatile() as usize,
-        );
-        [low & 0xffff, low >> 16, high & 0xffff, high >> 16]
+fn make_keys(lanes: &mut Lanes, flip: u16) {
+    for used in &mut lanes.used {
+        *used = ((*used & 15) * 0x0101) ^ flip;
     }
 }
 
-/// The entries of `table` at eight indices: those of the even ones, and those of the odd ones.
-///
-/// # Safety
-/// As for [`look_up`], with eight indices.
+/// Undoes [`make_keys`].
 #[inline(always)]
-unsafe fn eight<T>(table: *const u32, indices: *const T) -> (__m128i, __m128i) {
-    let (mut even, mut odd);
-    // SAFETY: the caller vouches for the CPU, for the indices, and for the table at each of them.
-    unsafe {
-        let [a, b, c, d] = four(indices);
-        asm!(
-            "vmovd {even}, [{table} + 4 * {a}]",
-            "vmovd {odd}, [{table} + 4 * {b}]",
-            "vpinsrd {even}, {even}, [{table} + 4 * {c}], 1",
-            "vpinsrd {odd}, {odd}, [{table} + 4 * {d}], 1",
-            even = out(xmm_reg) even, odd = out(xmm_reg) odd, table = in(reg) table,
-            a = in(reg) a, b = in(reg) b, c = in(reg) c, d = in(reg) d,
-            options(pure, readonly, nostack, preserves_flags),
-        );
-        let [a, b, c, d] = four(indices.add(4));
-        asm!(
-            "vpinsrd {even}, {even}, [{table} + 4 * {a}], 2",
-            "vpinsrd {odd}, {odd}, [{table} + 4 * {b}], 2",
-            "vpinsrd {even}, {even}, [{table} + 4 * {c}], 3",
-            "vpinsrd {odd}, {odd}, [{table} + 4 * {d}], 3",
-            even = inout(xmm_reg) even, odd = inout(xmm_reg) odd, table = in(reg) table,
-            a = in(reg) a, b = in(reg) b, c = in(reg) c, d = in(reg) d,
-            options(pure, readonly, nostack, preserves_flags),
-        );
+fn restore_counts(lanes: &mut Lanes, flip: u16) {
+    for used in &mut lanes.used {
+        *used = (*used ^ flip) & 15;
     }
-    (even, odd)
-}
-
-/// The entries of `table` at 16 indices: their low halves, and their high halves.
-///
-/// # Safety
-/// The CPU has AVX2, `indices` points to 16 values as [`four`] needs them, and the table has an entry at each.
-#[inline(always)]
-unsafe fn look_up<T>(table: *const u32, indices: *const T) -> (__m256i, __m256i) {
-    // SAFETY: the caller vouches for all of it.
-    unsafe {
-        let (low, high) = (eight(table, indices), eight(table, indices.add(8)));
-        let (even, odd) = (
-            _mm256_setr_m128i(low.0, high.0),
-            _mm256_setr_m128i(low.1, high.1),
-        );
-        let low_halves = _mm256_blend_epi16::<0xaa>(even, _mm256_slli_epi32::<16>(odd));
-        (
-            low_halves,
-            _mm256_blend_epi16::<0xaa>(_mm256_srli_epi32::<16>(even), odd),
-        )
-    }
-}
-
-/// The entries of `table` at eight indices.
-///
-/// # Safety
-/// The CPU has AVX2, `indices` points to eight values as [`four`] needs them, and the table has four bytes at each.
-#[inline(always)]
-unsafe fn eight_words(table: *const u16, indices: *const u16) -> __m128i {
-    let mut words;
-    // SAFETY: the caller vouches for the CPU, for the indices, and for the table at each of them.
-    unsafe {
-        let [a, b, c, d] = four(indices);
-        asm!(
-            "vmovd {words}, [{table} + 2 * {a}]",
-            "vpinsrw {words}, {words}, [{table} + 2 * {b}], 1",
-            "vpinsrw {words}, {words}, [{table} + 2 * {c}], 2",
-            "vpinsrw {words}, {words}, [{table} + 2 * {d}], 3",
-            words = out(xmm_reg) words, table = in(reg) table,
-            a = in(reg) a, b = in(reg) b, c = in(reg) c, d = in(reg) d,
-            options(pure, readonly, nostack, preserves_flags),
-        );
-        let [a, b, c, d] = four(indices.add(4));
-        asm!(
-            "vpinsrw {words}, {words}, [{table} + 2 * {a}], 4",
-            "vpinsrw {words}, {words}, [{table} + 2 * {b}], 5",
-            "vpinsrw {words}, {words}, [{table} + 2 * {c}], 6",
-            "vpinsrw {words}, {words}, [{table} + 2 * {d}], 7",
-            words = inout(xmm_reg) words, table = in(reg) table,
-            a = in(reg) a, b = in(reg) b, c = in(reg) c, d = in(reg) d,
-            options(pure, readonly, nostack, preserves_flags),
-        );
-    }
-    words
 }
 
 /// Copies the low byte of each lane to its high byte.
@@ -163,22 +81,12 @@ fn doubled(counts: __m256i) -> __m256i {
     _mm256_shuffle_epi8(counts, _mm256_broadcastsi128_si256(low))
 }
 
-/// Flips a doubled count into its key: the count in the low byte, and `count ^ 8` in the high one. Subtracting a
-/// doubled count from a key, byte by byte and modulo 16, gives the key of the difference.
-const KEY: u16 = 0x0800;
-/// Flips a doubled count into the key of `15 - count`.
-const OPPOSITE_KEY: u16 = KEY ^ 0x0f0f;
-/// Picks the low bytes of eight lanes.
-const LOW_BYTES: i64 = 0x0e0c_0a08_0604_0200;
-
 /// `1 << (15 - count)`, from the count's key.
 #[inline]
 #[target_feature(enable = "avx2")]
 fn power(keys: __m256i) -> __m256i {
-    _mm256_shuffle_epi8(
-        _mm256_broadcastsi128_si256(_mm_set_epi64x(0x0102_0408_1020_4080, 0)),
-        keys,
-    )
+    let falling_bits = _mm_set_epi64x(0x0102_0408_1020_4080, 0);
+    _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(falling_bits), keys)
 }
 
 /// The 16 bits that are `power` times further down the 32 of `high` and `low`.
@@ -199,91 +107,82 @@ pub fn decode_rows<const LANES: usize>(
     out: &mut [u8],
 ) -> Progress {
     // Each lane keeps the key of `15 - used`, which turns negative when its word is used up.
-    lanes
-        .used
-        .iter_mut()
-        .for_each(|used| *used = ((*used & 15) * 0x0101) ^ OPPOSITE_KEY);
-    let base = black_box(std::ptr::from_mut(lanes));
-    // SAFETY: `base` points to the lanes. One opaque base for all three arrays also leaves more registers free.
-    let [states, word, used] = unsafe {
-        [
-            &raw mut (*base).state,
-            &raw mut (*base).word,
-            &raw mut (*base).used,
-        ]
+    make_keys(lanes, OPPOSITE_KEY);
+    let mut read = 0;
+    let mut written = 0;
+    loop {
+        let rows = ((words.len() - read) / ROW_REACH).min((out.len() - written) / LANES);
+        if rows == 0 {
+            restore_counts(lanes, OPPOSITE_KEY);
+            return Progress { read, written };
+        }
+        let out = &mut out[written..][..rows * LANES];
+        // SAFETY: `words` has the reach of that many rows left.
+        read += unsafe { decode_groups::<LANES>(table, lanes, words[read..].as_ptr(), out) };
+        written += out.len();
     }
-    .map(|all| all.cast::<__m256i>());
+}
+
+/// Fills `out` with whole rows, and gives the bytes that they took from `words`.
+///
+/// # Safety
+/// `words` points to [`ROW_REACH`] bytes for each row.
+#[inline(never)]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+unsafe fn decode_groups<const LANES: usize>(
+    table: &DecodeEntries,
+    lanes: &mut Lanes,
+    words: *const u8,
+    out: &mut [u8],
+) -> usize {
+    // Hidden from the compiler, which would turn this shuffle into two.
     let low_bytes = black_box(_mm256_broadcastsi128_si256(_mm_set_epi64x(-1, LOW_BYTES)));
-    let (table, stream, mut taken, mut written) =
-        (table.as_ptr(), words.as_ptr().cast::<u16>(), 0, 0);
-    for row in out.as_chunks_mut::<LANES>().0 {
-        if words.len() - 2 * taken < ROW_REACH {
-            break;
-        }
-        // Entries are looked up a group ahead, so that their latency passes under other work: 7% faster on Zen 3.
-        // SAFETY: the first group lies inside the aligned states, and the table has every index.
-        let mut entries = unsafe { look_up::<u16>(table, states.cast()) };
-        for (pair, symbols) in row.as_chunks_mut::<32>().0.iter_mut().enumerate() {
-            let mut halves = [_mm256_setzero_si256(); 2];
-            for (group, half) in (2 * pair..).zip(&mut halves) {
-                // SAFETY: the groups lie inside the aligned arrays of `lanes`, and the table has every index. Each half
-                // of a group loads 16 bytes of `words` and takes no more, so a row stays inside `ROW_REACH`. The other
-                // bytes under `low_bytes` are zeros, so `refills` has bits 0 to 7 and 16 to 23, which index `EXPAND`.
-                unsafe {
-                    let (next, high) = entries;
-                    if group + 1 < LANES / 16 {
-                        entries = look_up::<u16>(table, states.add(group + 1).cast());
-                    }
-                    let (bits, before, current) = (
-                        doubled(high),
-                        used.add(group).read(),
-                        word.add(group).read(),
-                    );
-                    let after = _mm256_sub_epi8(before, bits);
-                    let refills =
-                        _mm256_movemask_epi8(_mm256_shuffle_epi8(after, low_bytes)) as u32 as usize;
-                    let (shuffles, low, words) = (
-                        EXPAND.as_ptr().cast::<u8>(),
-                        (refills & 255) << 4,
-                        stream.add(taken),
-                    );
-                    let shuffle = _mm256_loadu2_m128i(
-                        shuffles.add(refills >> 12).cast(),
-                        shuffles.add(low).cast(),
-                    );
-                    let words = _mm256_loadu2_m128i(
-                        words.add(low.count_ones() as usize).cast(),
-                        words.cast(),
-                    );
-                    let incoming = _mm256_shuffle_epi8(words, shuffle);
-                    let ahead = shift_in(current, incoming, power(before));
-                    let step = power(_mm256_xor_si256(
-                        bits,
-                        _mm256_set1_epi16(OPPOSITE_KEY as i16),
-                    ));
-                    states.add(group).write(shift_in(next, ahead, step));
-                    word.add(group)
-                        .write(_mm256_blendv_epi8(incoming, current, shuffle));
-                    used.add(group)
-                        .write(_mm256_and_si256(after, _mm256_set1_epi8(15)));
-                    (taken, *half) = (
-                        taken + refills.count_ones() as usize,
-                        _mm256_srli_epi16::<8>(high),
-                    );
-                }
-            }
-            let packed =
-                _mm256_permute4x64_epi64::<0xd8>(_mm256_packus_epi16(halves[0], halves[1]));
-            // SAFETY: `symbols` has 32 bytes.
-            unsafe { _mm256_storeu_si256(symbols.as_mut_ptr().cast(), packed) };
-        }
-        written += LANES;
+    // One opaque address for all three arrays leaves more registers free.
+    let lanes = black_box(lanes);
+    let mut next_word = words;
+    let mut offset = 0;
+    let mut steps = look_up::entries(table, group_at(&mut lanes.state, 0));
+    for symbols in out.as_chunks_mut::<GROUP>().0 {
+        let next = steps.low;
+        let bits = doubled(steps.high);
+        let word = get(group_at(&mut lanes.word, offset));
+        let left_before = get(group_at(&mut lanes.used, offset));
+        let left_after = _mm256_sub_epi8(left_before, bits);
+        // The lanes that need a new word: bits 0 to 7 for one half, and 16 to 23 for the other.
+        let refills = _mm256_movemask_epi8(_mm256_shuffle_epi8(left_after, low_bytes)) as u32;
+        let left_after = _mm256_and_si256(left_after, _mm256_set1_epi8(15));
+        set(group_at(&mut lanes.used, offset), left_after);
+        let halves = _mm256_shuffle_epi8(steps.high, _mm256_set1_epi64x(HIGH_BYTES));
+        let both = _mm256_castsi256_si128(_mm256_permute4x64_epi64::<0b1000>(halves));
+        // SAFETY: `symbols` has 16 bytes.
+        unsafe { _mm_storeu_si128(symbols.as_mut_ptr().cast(), both) };
+
+        // The next group's look-ups fill the wait for `refills`. Anywhere else in the loop, they
+        // make it 5 to 20% slower on Zen 3.
+        let next_offset = (offset + size_of::<Group>()) & (2 * LANES - size_of::<Group>());
+        steps = look_up::entries(table, group_at(&mut lanes.state, next_offset));
+
+        let low_refills = refills & 255;
+        // SAFETY: `low_bytes` leaves the other bits of `refills` clear. Each half of a group loads 16
+        // bytes and takes no more, so a row stays inside its reach.
+        let (deal, stream) = unsafe {
+            // As bits 12 to 15 are clear too, this shift gives the high half's set times 16.
+            let high_deal = &*DEAL.as_ptr().byte_add(refills as usize >> 12);
+            let high_words = next_word.add(2 * low_refills.count_ones() as usize);
+            let stream = _mm256_loadu2_m128i(high_words.cast(), next_word.cast());
+            next_word = next_word.add(2 * refills.count_ones() as usize);
+            (join(&DEAL[low_refills as usize], high_deal), stream)
+        };
+        let incoming = _mm256_shuffle_epi8(stream, deal);
+        let ahead = shift_in(word, incoming, power(left_before));
+        let bits_key = _mm256_xor_si256(bits, _mm256_set1_epi16(OPPOSITE_KEY as i16));
+        let state = shift_in(next, ahead, power(bits_key));
+        set(group_at(&mut lanes.state, offset), state);
+        let word = _mm256_blendv_epi8(incoming, word, deal);
+        set(group_at(&mut lanes.word, offset), word);
+        offset = next_offset;
     }
-    lanes.used.iter_mut().for_each(|used| *used = !*used & 15);
-    Progress {
-        read: 2 * taken,
-        written,
-    }
+    next_word.addr() - words.addr()
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
@@ -294,91 +193,106 @@ pub fn encode_rows<const LANES: usize, const PAIRS: bool>(
     words: &mut [u8],
 ) -> usize {
     assert!(words.len() >= encode_room(rows.len()));
-    lanes
-        .used
-        .iter_mut()
-        .for_each(|used| *used = ((*used & 15) * 0x0101) ^ KEY);
+    make_keys(lanes, KEY);
+    // Hidden from the compiler, which would turn this shuffle into two.
     let low_bytes = black_box(_mm256_set1_epi64x(LOW_BYTES));
-    let [states, word, used] = [&mut lanes.state, &mut lanes.word, &mut lanes.used]
-        .map(|all| all.as_mut_ptr().cast::<__m256i>());
-    let mut scratch = [[_mm256_setzero_si256(); MAX_LANES / 16]; 3];
-    let [indices, biases, offsets] = black_box(&mut scratch)
-        .each_mut()
-        .map(|vectors| vectors.as_mut_ptr());
-    let rows = rows.as_chunks::<LANES>().0;
-    let mut start = words.len();
+    let (symbol_table, next_table) = (&*table.symbols, &*table.next);
+    let (rows, _) = rows.as_chunks::<LANES>();
+    let groups = || (0..LANES / GROUP).rev();
+    let mut start = words.as_mut_ptr_range().end;
+    let mut pairs = [[0; GROUP]; MAX_LANES / GROUP];
+    let zero = _mm256_setzero_si256();
+    let mut steps = [Halves {
+        low: zero,
+        high: zero,
+    }; MAX_LANES / GROUP];
     for at in (usize::from(PAIRS)..rows.len()).rev() {
-        // Short passes over the row keep more groups in flight than one long one does: half as fast again on Zen 3.
-        for group in (0..if PAIRS { LANES / 16 } else { 0 }).rev() {
-            // SAFETY: the group lies inside the row, and inside `indices`.
-            unsafe {
-                let widened = |row: usize| {
-                    _mm256_cvtepu8_epi16(_mm_loadu_si128(rows[row].as_ptr().add(16 * group).cast()))
-                };
-                indices.add(group).write(_mm256_or_si256(
-                    _mm256_slli_epi16::<8>(widened(at - 1)),
-                    widened(at),
-                ));
+        // Short passes over a row keep more groups in flight than one long pass does.
+        let (row, _) = rows[at].as_chunks::<GROUP>();
+        if PAIRS {
+            let (above, _) = rows[at - 1].as_chunks::<GROUP>();
+            for group in groups() {
+                let contexts = _mm256_slli_epi16::<8>(widened(&above[group]));
+                let both = _mm256_or_si256(contexts, widened(&row[group]));
+                set(&mut pairs[group], both);
             }
         }
-        for group in (0..LANES / 16).rev() {
-            // SAFETY: the group lies inside the row and the aligned arrays, and the table has every index.
+        for group in groups() {
+            steps[group] = match PAIRS {
+                true => look_up::entries(symbol_table, &pairs[group]),
+                false => look_up::entries(symbol_table, &row[group]),
+            };
+        }
+        for group in groups() {
+            let shed = shed_bits(lanes, group * size_of::<Group>(), steps[group]);
+            // A bit for each lane whose word is complete, twice over in each half.
+            let complete = _mm256_movemask_epi8(_mm256_shuffle_epi8(shed.keys, low_bytes)) as u32;
+            let low_collect = &COLLECT[complete as usize & 255];
+            let collect = join(low_collect, &COLLECT[complete as usize >> 24]);
+            let collected = _mm256_shuffle_epi8(shed.words, collect);
+            let low_len = (complete as u16).count_ones() as usize;
+            // SAFETY: each half of a group writes the 16 bytes below its end and takes no more, and
+            // the room for that was checked above.
             unsafe {
-                let (bias, offset) = if PAIRS {
-                    look_up::<u16>(table.symbols.as_ptr(), indices.add(group).cast())
-                } else {
-                    look_up::<u8>(table.symbols.as_ptr(), rows[at].as_ptr().add(16 * group))
-                };
-                biases.add(group).write(bias);
-                offsets.add(group).write(offset);
+                let high_half = _mm256_extracti128_si256::<1>(collected);
+                _mm_storeu_si128(start.sub(16).cast(), high_half);
+                start = start.sub(complete.count_ones() as usize);
+                let low_half = _mm256_castsi256_si128(collected);
+                _mm_storeu_si128(start.add(low_len).sub(16).cast(), low_half);
             }
         }
-        for group in (0..LANES / 16).rev() {
-            // SAFETY: the group lies inside the aligned arrays. Each half of a group writes the 16 bytes below `start`
-            // and takes no more, and the room for that was checked above.
-            unsafe {
-                let (bias, offset) = (biases.add(group).read(), offsets.add(group).read());
-                let (state, shed, before) = (
-                    states.add(group).read(),
-                    word.add(group).read(),
-                    used.add(group).read(),
-                );
-                let bits = doubled(_mm256_srli_epi16::<12>(_mm256_add_epi16(state, bias)));
-                // A right shift by n is a left shift by 15 - n of the value moved up by one, which needs no power 2^16.
-                let high = _mm256_or_si256(
-                    _mm256_add_epi16(state, state),
-                    _mm256_srli_epi16::<15>(shed),
-                );
-                let (low, after) = (_mm256_add_epi16(shed, shed), _mm256_sub_epi8(before, bits));
-                let down = power(_mm256_xor_si256(bits, _mm256_set1_epi16(KEY as i16)));
-                indices
-                    .add(group)
-                    .write(_mm256_add_epi16(offset, _mm256_mulhi_epu16(high, down)));
-                let (shuffle, low_len, len) = compression(_mm256_shuffle_epi8(after, low_bytes));
-                let full = _mm256_shuffle_epi8(shift_in(high, low, power(before)), shuffle);
-                let end = words.as_mut_ptr().add(start);
-                _mm_storeu_si128(end.sub(16).cast(), _mm256_extracti128_si256::<1>(full));
-                _mm_storeu_si128(
-                    end.sub(16 + len - low_len).cast(),
-                    _mm256_castsi256_si128(full),
-                );
-                start -= len;
-                word.add(group).write(shift_in(high, low, down));
-                used.add(group)
-                    .write(_mm256_and_si256(after, _mm256_set1_epi8(15)));
-            }
-        }
-        for group in (0..LANES / 16).rev() {
-            // SAFETY: the group lies inside the aligned arrays, and `next` has four bytes at every index.
-            unsafe {
-                let (next, indices) = (table.next.as_ptr(), indices.add(group).cast::<u16>());
-                states.add(group).write(_mm256_setr_m128i(
-                    eight_words(next, indices),
-                    eight_words(next, indices.add(8)),
-                ));
-            }
+        for group in groups() {
+            let states = group_at(&mut lanes.state, group * size_of::<Group>());
+            set(states, look_up::words(next_table, states));
         }
     }
-    lanes.used.iter_mut().for_each(|used| *used &= 15);
-    start
+    restore_counts(lanes, KEY);
+    start.addr() - words.as_ptr().addr()
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn widened(bytes: &[u8; GROUP]) -> __m256i {
+    _mm256_cvtepu8_epi16(super::vector::load_half(bytes))
+}
+
+/// What a group's lanes have to write after a step.
+struct Shed {
+    /// Negative in each lane that has completed a word.
+    keys: __m256i,
+    words: __m256i,
+}
+
+/// Moves the bits that a group's states must shed to their words. Each state is left as the place
+/// of the next one in the table.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn shed_bits(lanes: &mut Lanes, offset: usize, steps: Halves) -> Shed {
+    let Halves {
+        low: bias,
+        high: table_offset,
+    } = steps;
+    let state = get(group_at(&mut lanes.state, offset));
+    let earlier_bits = get(group_at(&mut lanes.word, offset));
+    let used_before = get(group_at(&mut lanes.used, offset));
+    let biased = _mm256_add_epi16(state, bias);
+    let bits = doubled(_mm256_srli_epi16::<{ EncodeStep::BITS_PLACE as i32 }>(
+        biased,
+    ));
+    let used_after = _mm256_sub_epi8(used_before, bits);
+    // A right shift by n is a left shift by 15 - n of the value moved up by one, which needs no
+    // power 2^16.
+    let carried = _mm256_srli_epi16::<15>(earlier_bits);
+    let high = _mm256_or_si256(_mm256_add_epi16(state, state), carried);
+    let low = _mm256_add_epi16(earlier_bits, earlier_bits);
+    let down = power(_mm256_xor_si256(bits, _mm256_set1_epi16(KEY as i16)));
+    let place = _mm256_add_epi16(table_offset, _mm256_mulhi_epu16(high, down));
+    set(group_at(&mut lanes.state, offset), place);
+    set(group_at(&mut lanes.word, offset), shift_in(high, low, down));
+    let wrapped = _mm256_and_si256(used_after, _mm256_set1_epi8(15));
+    set(group_at(&mut lanes.used, offset), wrapped);
+    Shed {
+        keys: used_after,
+        words: shift_in(high, low, power(used_before)),
+    }
 }

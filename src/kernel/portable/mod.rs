@@ -9,6 +9,7 @@ pub mod lanes;
 pub mod packing;
 mod rows;
 pub mod short;
+pub mod shuffles;
 
 pub use branches::mark_x86;
 pub use bytes::{find, running_sum, transpose};
