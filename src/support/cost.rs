@@ -6,12 +6,20 @@
 /// How often each byte value occurs.
 pub type Counts = [u32; 256];
 
+/// Where a float's exponent starts.
+const EXPONENT_PLACE: u32 = f32::MANTISSA_DIGITS - 1;
+
 /// The binary logarithm, to within 3e-6. Zero gives about -127, so that `0 * log2(0)` is 0.
 #[inline(always)]
 pub const fn log2(x: f32) -> f32 {
-    // Split x into a power of two and a factor between 1/sqrt(2) and sqrt(2), then use the series of artanh.
-    let exponent = (x.to_bits() as i32).wrapping_sub(0x3f35_04f3) >> 23;
-    let factor = f32::from_bits(x.to_bits().wrapping_sub((exponent << 23) as u32));
+    // Split x into a power of two and a factor between 1/sqrt(2) and sqrt(2).
+    let least_factor = std::f32::consts::FRAC_1_SQRT_2.to_bits();
+    let exponent = x.to_bits().wrapping_sub(least_factor) as i32 >> EXPONENT_PLACE;
+    let factor = f32::from_bits(
+        x.to_bits()
+            .wrapping_sub((exponent << EXPONENT_PLACE) as u32),
+    );
+    // Its logarithm is 2 log2(e) artanh(t). These are that series' first terms, fitted to the range.
     let t = (factor - 1.0) / (factor + 1.0);
     exponent as f32 + t * (2.885_39 + t * t * (0.961_6 + t * t * 0.594_4))
 }
@@ -23,8 +31,13 @@ pub fn exp2(x: f32) -> f32 {
     const ROUND: f32 = (3 << 22) as f32;
     let whole = x + ROUND;
     let rest = x - (whole - ROUND);
+    // The first terms of the series of 2^rest, fitted to the range from -1/2 to 1/2.
     let factor = 1.0 + rest * (0.693_13 + rest * (0.240_23 + rest * (0.055_9 + rest * 0.009_6)));
-    f32::from_bits(factor.to_bits().wrapping_add(whole.to_bits() << 23))
+    f32::from_bits(
+        factor
+            .to_bits()
+            .wrapping_add(whole.to_bits() << EXPONENT_PLACE),
+    )
 }
 
 /// The sum of `term(0)` to `term(255)`.
@@ -40,6 +53,12 @@ pub fn sum(term: impl Fn(usize) -> f32) -> f32 {
         }
     }
     terms[0]
+}
+
+/// The place of the highest set bit of a value from 1 to 2^24. Unlike `ilog2`, it vectorises.
+#[inline(always)]
+pub fn whole_log2(value: u32) -> u32 {
+    (float(value).to_bits() - 1f32.to_bits()) >> EXPONENT_PLACE
 }
 
 /// A count as a float. Going through `i32` is one instruction on every CPU.
@@ -64,14 +83,24 @@ pub fn present(counts: &Counts) -> u32 {
     counts.iter().map(|&count| count.min(1)).sum()
 }
 
-/// The counts of two stretches together.
+/// The counts of two strings of bytes together.
 #[inline(always)]
 pub fn joined(first: &Counts, second: &Counts) -> Counts {
     let mut both = *first;
-    both.iter_mut()
-        .zip(second)
-        .for_each(|(both, second)| *both += second);
+    for (both, second) in both.iter_mut().zip(second) {
+        *both += second;
+    }
     both
+}
+
+/// The counts of some bytes without those of a part of them.
+#[inline(always)]
+pub fn without(whole: &Counts, part: &Counts) -> Counts {
+    let mut rest = *whole;
+    for (rest, part) in rest.iter_mut().zip(part) {
+        *rest -= part;
+    }
+    rest
 }
 
 /// `log2` of the binomial coefficient `(a + b)! / (a! b!)`, by Stirling's formula.

@@ -9,7 +9,9 @@ mod spread;
 mod tables;
 
 pub use quantize::{Distribution, quantize};
-pub use spread::{Layout, Spread};
+#[cfg(feature = "cli")]
+pub use spread::Layout;
+pub use spread::Spread;
 pub use tables::{DecodeTable, EncodeTable};
 
 /// The bits of a state.

@@ -2,46 +2,63 @@
 
 use super::STATES;
 
-/// The probability of each byte value, in units of 2^-16. They sum to within 256 units of 1, and 0 means absent.
+/// A probability is in units of 2 to the minus this.
+const UNIT_BITS: u32 = 16;
+/// A scale is the slots for a probability of 1, in quarters. It is below 2^14, twice the table.
+const SCALE_BITS: u32 = 14;
+/// The bits after the point in a probability times a scale.
+const FRACTION_BITS: u32 = UNIT_BITS + 2;
+
+/// The probability of each byte value. They sum to within 256 units of 1, and 0 means absent.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Distribution([u32; 256]);
+pub struct Distribution {
+    units: [u32; 256],
+}
 
 impl Distribution {
     /// Normalises weights, which sum to at least 1 and less than 2^32. A weight of 0 means absent.
     #[inline(always)]
     pub fn new(weights: &[u32; 256]) -> Self {
-        let scale = (1 << 48) / u64::from(weights.iter().sum::<u32>());
+        // The units for a weight of 1, with 32 bits after the point.
+        let factor = (1 << (UNIT_BITS + 32)) / u64::from(weights.iter().sum::<u32>());
         let mut units = [0; 256];
-        for (unit, &weight) in units.iter_mut().zip(weights) {
-            *unit = (((u64::from(weight) * scale) >> 32) as u32).max(weight.min(1));
+        for (units, &weight) in units.iter_mut().zip(weights) {
+            let rounded_down = ((u64::from(weight) * factor) >> 32) as u32;
+            *units = rounded_down.max(weight.min(1));
         }
-        Self(units)
+        Self { units }
     }
 
     /// The probabilities, in units of 2^-16.
     #[inline(always)]
     pub fn units(&self) -> &[u32; 256] {
-        &self.0
+        &self.units
     }
+}
+
+/// The nearest whole number of slots, but at least one for a symbol that is present.
+#[inline(always)]
+fn slots_at(units: u32, scale: u32) -> u32 {
+    const HALF: u32 = 1 << (FRACTION_BITS - 1);
+    ((units * scale + HALF) >> FRACTION_BITS).max(units.min(1))
 }
 
 /// Gives each present symbol at least one slot, and all of them [`STATES`].
 ///
-/// Rounding `p · scale` to the nearest count is the least squared error weighted by `1 / p` for whatever total it
-/// gives, so it remains to find the scale. The few slots that the next scale would overshoot go to the lowest symbols.
+/// Rounding `p · scale` to the nearest count is the least squared error weighted by `1 / p` for
+/// whatever total it gives, so it remains to find the scale. The few slots that the next scale
+/// would overshoot go to the lowest symbols.
 #[inline(always)]
 pub fn quantize(distribution: &Distribution) -> [u32; 256] {
-    let slots_at = |units: u32, scale: u32| ((units * scale + (1 << 17)) >> 18).max(units.min(1));
     let units = distribution.units();
     let mut scale = 0;
-    for bit in (0..14).rev() {
-        let total: u32 = units
-            .iter()
-            .map(|&units| slots_at(units, scale | 1 << bit))
-            .sum();
+    for bit in (0..SCALE_BITS).rev() {
+        let trial = scale | 1 << bit;
+        let total: u32 = units.iter().map(|&units| slots_at(units, trial)).sum();
         scale |= u32::from(total <= STATES as u32) << bit;
     }
-    let (mut slots, mut gains) = ([0; 256], [0; 256]);
+    let mut slots = [0; 256];
+    let mut gains = [0; 256];
     for symbol in 0..256 {
         slots[symbol] = slots_at(units[symbol], scale);
         gains[symbol] = slots_at(units[symbol], scale + 1) - slots[symbol];

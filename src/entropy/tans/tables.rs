@@ -1,14 +1,15 @@
 //! The decoder's and the encoder's tables, both from one layout.
 //!
-//! Each holds a table for every class, end to end. A decoder's state is `class << 11 | state`, and an entry leads
-//! straight into the class that its symbol picks, so the kernels know nothing of classes.
+//! Each holds a table for every class, end to end. A decoder's state is `class << 11 | state`, and
+//! an entry leads straight into the class that its symbol picks,
+//! so the kernels know nothing of classes.
 
-use super::spread::STEP;
-use super::{ClassMap, Distribution, Layout, STATE_BITS, STATES};
-use crate::entropy::tans::Spread;
+use super::spread::{BySlot, fill_slots};
+use super::{ClassMap, Distribution, STATE_BITS, STATES, Spread, quantize};
 use crate::kernel::Kernel;
-use crate::kernel::rows::{DecodeEntries, EncodeEntries};
+use crate::kernel::rows::{DecodeEntries, DecodeStep, EncodeEntries, EncodeStep};
 use crate::support::buffers::zeroed;
+use crate::support::cost::whole_log2;
 
 /// The tables that a block is decoded with.
 pub struct DecodeTable {
@@ -36,43 +37,69 @@ impl DecodeTable {
         spread: Spread,
         classes: &ClassMap,
     ) {
-        let table = &mut self.entries[class * STATES..][..STATES];
+        let table = &mut *self.entries;
         self.kernel.run(
             #[inline(always)]
             || {
-                let layout = Layout::new(distribution, spread);
-                let (mut by_slot, mut first) = ([0; STATES + STEP], 0);
-                for (symbol, &count) in layout
-                    .slots
-                    .iter()
-                    .enumerate()
-                    .filter(|&(_, &count)| count > 0)
-                {
-                    // Slot `i` takes enough bits to bring `i` back to L or above: one fewer from the next power of two.
-                    // The class stands in for the leading 1 of `i`, so the same shift takes it to its place.
-                    let (log, class) = (count.ilog2(), u32::from(classes[symbol]).wrapping_sub(1));
-                    let base = |log: u32| {
-                        ((symbol as u32) << 24 | (STATE_BITS.wrapping_sub(log) & 15) << 16)
-                            .wrapping_add(class << log)
-                    };
-                    let (low, high) = (base(log), base(log + 1));
-                    for done in (0..count).step_by(STEP) {
-                        for (at, entry) in by_slot[first + done as usize..][..STEP]
-                            .iter_mut()
-                            .enumerate()
-                        {
-                            let slot = count + done + at as u32;
-                            *entry = slot.wrapping_add(if slot < 2 << log { low } else { high });
-                        }
-                    }
-                    first += count as usize;
-                }
-                for (&state, &entry) in layout.states.iter().zip(&by_slot) {
-                    table[usize::from(state) % STATES] = entry;
-                }
+                let slots = quantize(distribution);
+                let mut entries = [0; _];
+                decode_entries(&slots, classes, &mut entries);
+                let first_state = (class * STATES) as u16;
+                spread.lay_out(distribution, &slots, first_state, |place, state| {
+                    table[usize::from(state)] = entries[place];
+                });
             },
         );
     }
+}
+
+/// Finds the decoder's entry for each slot.
+#[inline(always)]
+fn decode_entries(slots: &[u32; 256], classes: &ClassMap, entries: &mut BySlot) {
+    // First each slot gets its symbol, its next class where the bits will be, and its number.
+    let mut first = 0;
+    for (symbol, &count) in slots.iter().enumerate() {
+        let draft = DecodeStep {
+            symbol: symbol as u8,
+            bits: classes[symbol].into(),
+            next: count,
+        };
+        fill_slots(entries, first, count, draft.into(), 1);
+        first += count as usize;
+    }
+    for entry in &mut entries[..STATES] {
+        let DecodeStep {
+            symbol,
+            bits: class,
+            next: number,
+        } = DecodeStep::from(*entry);
+        // A slot reads enough bits to bring its number back to L or above. The class stands in for
+        // the number's leading 1, so the same shift takes it to its place above the state.
+        let log = whole_log2(number);
+        let step = DecodeStep {
+            symbol,
+            bits: STATE_BITS - log,
+            next: number.wrapping_add(class.wrapping_sub(1).wrapping_shl(log)),
+        };
+        *entry = step.into();
+    }
+}
+
+/// The encoder's entry for each symbol, for a class whose next states start at the place `first`.
+#[inline(always)]
+fn encode_entries(slots: &[u32; 256], mut first: u32) -> [u32; 256] {
+    let mut entries = [0; 256];
+    for (entry, &count) in entries.iter_mut().zip(slots) {
+        // States from `count << most_bits` up shed that many bits, and those below one fewer.
+        let most_bits = STATE_BITS - whole_log2(count | 1);
+        let bias = (most_bits << EncodeStep::BITS_PLACE).wrapping_sub(count << most_bits);
+        *entry = u32::from(EncodeStep {
+            bias: bias as u16,
+            offset: first.wrapping_sub(count) as u16,
+        });
+        first += count;
+    }
+    entries
 }
 
 /// The tables that a block is encoded with.
@@ -96,7 +123,8 @@ impl EncodeTable {
         &self.entries
     }
 
-    /// Builds the table of one class, for use after each of the `previous` bytes. Without contexts, that is byte 0.
+    /// Builds the table of one class, for use after each of the `previous` bytes. Without
+    /// contexts, that is byte 0.
     pub fn build(
         &mut self,
         class: usize,
@@ -108,20 +136,15 @@ impl EncodeTable {
         self.kernel.run(
             #[inline(always)]
             || {
-                let layout = Layout::new(distribution, spread);
-                for (next, &state) in next[class * STATES..].iter_mut().zip(&layout.states) {
-                    *next = state + STATES as u16;
-                }
-                let (mut row, mut first) = ([0; 256], (class * STATES) as u32);
-                for (entry, &count) in row.iter_mut().zip(&layout.slots) {
-                    // States from `count << most` up shed `most` bits, and those below one fewer.
-                    let most = STATE_BITS - (count | 1).ilog2();
-                    *entry = first.wrapping_sub(count) << 16
-                        | (most << 12).wrapping_sub(count << most) & 0xffff;
-                    first += count;
-                }
+                let slots = quantize(distribution);
+                let next = &mut next.as_chunks_mut::<STATES>().0[class];
+                spread.lay_out(distribution, &slots, STATES as u16, |place, state| {
+                    next[place] = state;
+                });
+                let entries = encode_entries(&slots, (class * STATES) as u32);
+                let (rows, _) = symbols.as_chunks_mut::<256>();
                 for &previous in previous {
-                    symbols.as_chunks_mut::<256>().0[usize::from(previous)] = row;
+                    rows[usize::from(previous)] = entries;
                 }
             },
         );
