@@ -1,19 +1,35 @@
 //! Grouping the values of the previous byte into classes that share a table.
 //!
-//! This is k-means under KL divergence. It starts from one class, and each round splits off every class's worst
-//! fitting member. At the end, classes that do not pay for their tables are joined again.
+//! This is k-means, with the bits that a class's table would take as the distance. It starts from
+//! one class, and each round makes every class's worst fitting member the seed of a new one. At the
+//! end, classes that do not pay for their tables are joined again.
 
+use super::pairs::{PairCounts, count_pairs};
+use super::price::{charge, table_bits};
 use super::sampling::sampled_entropy;
-use super::split::{charge, table_bits};
 use crate::entropy::tans::{ClassMap, MAX_CLASSES};
 use crate::kernel::Kernel;
 use crate::kernel::bytes::Counts;
-use crate::support::buffers::scratch;
-use crate::support::cost::{entropy, float, joined, log2, present};
+use crate::support::buffers::{cleared, scratch};
+use crate::support::cost::{entropy, float, joined, log2, present, without};
 
+/// Four rounds can double the classes to the most that there may be, and the others refine them.
 const ROUNDS: usize = 7;
-/// A class's estimate of its symbols leans on that of all classes, with the weight of this many counts.
+/// A class's estimate of its symbols leans on that of all classes, with the weight of this many
+/// counts.
 const PRIOR_COUNTS: f32 = 24.0;
+/// A seed's class is likely to gain this many times what the seed does.
+const GAIN_PER_SEED: f32 = 4.0;
+/// About the size of a header, which that gain must pay for along with the table's charge.
+const SEED_HEADER_BITS: f32 = 200.0;
+/// Tables of one block are less alike than those of one class, so their headers are this much
+/// longer.
+const HEADER_FACTOR: f32 = 1.3;
+/// What a class map takes for each change of class.
+const BITS_PER_CHANGE: f32 = 6.0;
+
+/// A value for each class.
+type ByClass = [f32; MAX_CLASSES];
 
 /// A block's classes.
 pub struct Classes {
@@ -25,11 +41,19 @@ pub struct Classes {
     pub plain_bits: f32,
 }
 
+/// A symbol that occurs after some context, and how often.
+#[derive(Clone, Copy, Default)]
+struct Follower {
+    symbol: u8,
+    count: f32,
+}
+
 /// A value of the previous byte that occurs.
-struct Context {
+struct Context<'a> {
     byte: usize,
-    /// Where its followers end in [`Clusterer::followers`].
-    end: usize,
+    counts: &'a Counts,
+    /// The same without the zeros.
+    followers: &'a [Follower],
     /// The bits that its followers would take with a table of their own.
     own_bits: f32,
     class: usize,
@@ -37,258 +61,290 @@ struct Context {
     counted_in: usize,
 }
 
+/// A class's worst fitting member.
+#[derive(Clone, Copy, Default)]
+struct Misfit {
+    context: usize,
+    /// The bits that it takes above those with a table of its own.
+    excess: f32,
+}
+
 /// Finds classes, keeping scratch memory from one call to the next.
 #[derive(Default)]
 pub struct Clusterer {
-    /// For each byte, the counts of the bytes after it.
-    pairs: Vec<Counts>,
-    /// The same without the zeros, as symbols and counts.
-    followers: Vec<(u8, f32)>,
+    pairs: Vec<u32>,
+    followers: Vec<Follower>,
 }
 
 impl Clusterer {
     /// Groups the contexts of `bytes`, which is not empty. The byte before them counts as 0.
     pub fn cluster(&mut self, kernel: Kernel, bytes: &[u8], table_charge: f32) -> Classes {
-        self.pairs.clear();
-        self.pairs.resize(256, [0; 256]);
+        const PAIRS: usize = 256 * 256;
+        let (rows, _) = cleared(&mut self.pairs, PAIRS).as_chunks_mut();
+        let pairs: &mut PairCounts = rows.try_into().expect("there is a row for each byte");
+        let followers = scratch(&mut self.followers, PAIRS);
+        kernel.run(
+            #[inline(always)]
+            || count_pairs(bytes, pairs),
+        );
         kernel.run(
             #[inline(always)]
             || {
-                self.count_pairs(bytes);
-                let mut contexts = self.contexts();
-                let overall = contexts.iter().fold([0; 256], |all, context| {
-                    joined(&all, &self.pairs[context.byte])
-                });
-                let mut counts = vec![overall];
-                for round in 0..ROUNDS {
-                    let worst = self.assign(&mut contexts, &counts, &overall);
-                    for (excess, context) in worst {
-                        // A seed's class is likely to gain several times what the seed does.
-                        if round + 1 < ROUNDS
-                            && counts.len() < MAX_CLASSES
-                            && 4.0 * excess > table_charge + 200.0
-                        {
-                            contexts[context].class = counts.len();
-                            counts.push([0; 256]);
-                        }
-                    }
-                    if contexts
-                        .iter()
-                        .all(|context| context.class == context.counted_in)
-                    {
-                        break;
-                    }
-                    self.recount(&mut contexts, &mut counts);
-                }
-                let bits = self.join_classes(&mut contexts, &mut counts, table_charge);
-                // A value that never occurs takes the class before it, which is the cheapest to write.
-                let mut map = Box::new([0; 256]);
-                contexts
-                    .iter()
-                    .for_each(|context| map[context.byte..].fill(context.class as u8));
-                let changes = map.windows(2).filter(|pair| pair[0] != pair[1]).count();
-                Classes {
-                    map,
-                    counts,
-                    bits: bits + 6.0 * changes as f32,
-                    plain_bits: entropy(&overall),
-                }
+                let mut grouping = Grouping::new(pairs, followers, table_charge);
+                grouping.divide();
+                let bits = grouping.join_classes();
+                grouping.finish(bits)
             },
         )
     }
+}
 
-    #[inline(always)]
-    fn count_pairs(&mut self, bytes: &[u8]) {
-        let pairs = self
-            .pairs
-            .as_flattened_mut()
-            .first_chunk_mut::<{ 1 << 16 }>()
-            .expect("there are 256 rows");
-        pairs[usize::from(bytes[0])] += 1;
-        // Neighbouring pairs are often equal, and an increment must wait for the last one of the same counter.
-        // Taking turns among distant parts keeps them apart.
-        const PARTS: usize = 4;
-        let part_len = (bytes.len() - 1) / (4 * PARTS) * 4;
-        let parts: [&[u8]; PARTS] =
-            std::array::from_fn(|part| &bytes[part * part_len..][..part_len + 1]);
-        for at in (0..part_len).step_by(4) {
-            let fives = parts.map(|part| &part[at..at + 5]);
-            for step in 0..4 {
-                for five in fives {
-                    pairs[usize::from(u16::from_be_bytes([five[step], five[step + 1]]))] += 1;
-                }
-            }
-        }
-        bytes[PARTS * part_len..]
-            .windows(2)
-            .for_each(|pair| pairs[usize::from(pair[0]) << 8 | usize::from(pair[1])] += 1);
-    }
+/// The contexts of one block, and their classes so far.
+struct Grouping<'a> {
+    table_charge: f32,
+    contexts: Vec<Context<'a>>,
+    /// The counts of each class, and of all together.
+    classes: Vec<Counts>,
+    overall: Counts,
+}
 
-    /// The contexts that occur, all in class 0.
+impl<'a> Grouping<'a> {
+    /// Starts with one class. `room` has a place for each pair.
     #[inline(always)]
-    fn contexts(&mut self) -> Vec<Context> {
-        let (mut contexts, mut end) = (Vec::with_capacity(256), 0);
-        let followers = scratch(&mut self.followers, 1 << 16);
-        for (byte, counts) in self.pairs.iter().enumerate() {
+    fn new(pairs: &'a PairCounts, mut room: &'a mut [Follower], table_charge: f32) -> Self {
+        let mut contexts = Vec::with_capacity(256);
+        let mut overall = [0; 256];
+        for (byte, counts) in pairs.iter().enumerate() {
             if present(counts) > 0 {
-                for (eight, counts) in counts
-                    .as_chunks::<8>()
-                    .0
-                    .iter()
-                    .enumerate()
-                    .filter(|(_, all)| **all != [0; 8])
-                {
-                    for (at, &count) in counts.iter().enumerate() {
-                        followers[end % (1 << 16)] = ((8 * eight + at) as u8, float(count));
-                        end += usize::from(count > 0);
-                    }
-                }
+                let len = list_followers(counts, room);
                 contexts.push(Context {
                     byte,
-                    end,
+                    counts,
+                    followers: room.split_off_mut(..len).expect("they were listed there"),
                     own_bits: sampled_entropy(counts),
                     class: 0,
                     counted_in: 0,
                 });
+                overall = joined(&overall, counts);
             }
         }
-        contexts
+        Self {
+            table_charge,
+            contexts,
+            classes: vec![overall],
+            overall,
+        }
     }
 
-    /// Moves the counts of the contexts that have changed class. Then numbers the classes that have members, in the
-    /// order of their first.
     #[inline(always)]
-    fn recount(&self, contexts: &mut [Context], counts: &mut Vec<Counts>) {
-        for context in contexts
-            .iter()
-            .filter(|context| context.class != context.counted_in)
-        {
-            let own = &self.pairs[context.byte];
-            counts[context.counted_in]
-                .iter_mut()
-                .zip(own)
-                .for_each(|(count, own)| *count -= own);
-            counts[context.class]
-                .iter_mut()
-                .zip(own)
-                .for_each(|(count, own)| *count += own);
+    fn divide(&mut self) {
+        for round in 1..=ROUNDS {
+            for misfit in self.assign() {
+                let pays = GAIN_PER_SEED * misfit.excess > self.table_charge + SEED_HEADER_BITS;
+                if pays && round < ROUNDS && self.classes.len() < MAX_CLASSES {
+                    self.contexts[misfit.context].class = self.classes.len();
+                    self.classes.push([0; 256]);
+                }
+            }
+            let has_moved = |context: &Context| context.class != context.counted_in;
+            if !self.contexts.iter().any(has_moved) {
+                return;
+            }
+            self.recount();
         }
-        let (unnumbered, mut numbers) = (
-            std::mem::replace(counts, Vec::with_capacity(MAX_CLASSES)),
-            [None; MAX_CLASSES],
-        );
-        for context in contexts {
+    }
+
+    /// For each symbol, the bits that it takes in each class.
+    #[inline(always)]
+    fn symbol_bits(&self) -> [ByClass; 256] {
+        let prior = PRIOR_COUNTS / float(self.overall.iter().sum());
+        let mut bits = [[0.0; MAX_CLASSES]; 256];
+        for (class, counts) in self.classes.iter().enumerate() {
+            let share = 1.0 / (float(counts.iter().sum()) + PRIOR_COUNTS);
+            let mut own = [0.0; 256];
+            for symbol in 0..256 {
+                let count = float(counts[symbol]) + prior * float(self.overall[symbol]);
+                own[symbol] = -log2(count * share);
+            }
+            for (bits, own) in bits.iter_mut().zip(own) {
+                bits[class] = own;
+            }
+        }
+        bits
+    }
+
+    /// Moves each context to the class that codes it best. Gives each class's worst fitting
+    /// member, the worst first.
+    #[inline(always)]
+    fn assign(&mut self) -> Vec<Misfit> {
+        let symbol_bits = self.symbol_bits();
+        let mut misfits = vec![Misfit::default(); self.classes.len()];
+        for (index, context) in self.contexts.iter_mut().enumerate() {
+            let bits = if self.classes.len() <= MAX_CLASSES / 2 {
+                bits_by_class::<{ MAX_CLASSES / 2 }>(context.followers, &symbol_bits)
+            } else {
+                bits_by_class::<MAX_CLASSES>(context.followers, &symbol_bits)
+            };
+            let mut least = f32::MAX;
+            for (class, &bits) in bits[..self.classes.len()].iter().enumerate() {
+                if bits < least {
+                    context.class = class;
+                    least = bits;
+                }
+            }
+            let excess = least - context.own_bits;
+            if excess > misfits[context.class].excess {
+                misfits[context.class] = Misfit {
+                    context: index,
+                    excess,
+                };
+            }
+        }
+        misfits.sort_by(|one, other| other.excess.total_cmp(&one.excess));
+        misfits
+    }
+
+    /// Moves the counts of the contexts that have changed class. Then numbers the classes that have
+    /// members, in the order of their first.
+    #[inline(always)]
+    fn recount(&mut self) {
+        for context in &self.contexts {
+            let classes = [context.counted_in, context.class];
+            if let Ok([from, to]) = self.classes.get_disjoint_mut(classes) {
+                *to = joined(to, context.counts);
+                *from = without(from, context.counts);
+            }
+        }
+        let mut numbered = Vec::with_capacity(MAX_CLASSES);
+        let mut numbers = [None; MAX_CLASSES];
+        for context in &mut self.contexts {
             context.class = *numbers[context.class].get_or_insert_with(|| {
-                counts.push(unnumbered[context.class]);
-                counts.len() - 1
+                numbered.push(self.classes[context.class]);
+                numbered.len() - 1
             });
             context.counted_in = context.class;
         }
+        self.classes = numbered;
     }
 
-    /// Moves each context to the class that codes it best. Gives each class's worst fitting member with its excess
-    /// bits, the worst first.
+    /// Joins the two classes that gain most by it, while any do. Gives the bits that the classes
+    /// then take.
     #[inline(always)]
-    fn assign(
-        &self,
-        contexts: &mut [Context],
-        counts: &[Counts],
-        overall: &Counts,
-    ) -> Vec<(f32, usize)> {
-        let prior = PRIOR_COUNTS / float(overall.iter().sum());
-        let mut bits = [[0.0; MAX_CLASSES]; 256];
-        for (class, counts) in counts.iter().enumerate() {
-            let (total, mut own) = (float(counts.iter().sum()) + PRIOR_COUNTS, [0.0; 256]);
-            for symbol in 0..256 {
-                own[symbol] =
-                    -log2((float(counts[symbol]) + prior * float(overall[symbol])) / total);
-            }
-            bits.iter_mut()
-                .zip(own)
-                .for_each(|(bits, own)| bits[class] = own);
-        }
-        let (mut worst, mut start) = (vec![(0.0, 0); counts.len()], 0);
-        for (at, context) in contexts.iter_mut().enumerate() {
-            // Two sums, so that each addition need not wait for the last.
-            let mut sums = [[0.0f32; MAX_CLASSES]; 2];
-            let (pairs, odd) = self.followers[start..context.end].as_chunks::<2>();
-            for pair in pairs
-                .iter()
-                .copied()
-                .chain(odd.iter().map(|&last| [last, (0, 0.0)]))
-            {
-                for (sums, (symbol, count)) in sums.iter_mut().zip(pair) {
-                    sums.iter_mut()
-                        .zip(&bits[usize::from(symbol)])
-                        .for_each(|(sum, bits)| *sum += count * bits);
-                }
-            }
-            let mut least = f32::MAX;
-            for (class, (even, odd)) in sums[0].iter().zip(&sums[1]).enumerate().take(counts.len())
-            {
-                let bits = even + odd;
-                (context.class, least) = if bits < least {
-                    (class, bits)
-                } else {
-                    (context.class, least)
-                };
-            }
-            if least - context.own_bits > worst[context.class].0 {
-                worst[context.class] = (least - context.own_bits, at);
-            }
-            start = context.end;
-        }
-        worst.sort_by(|a, b| b.0.total_cmp(&a.0));
-        worst
-    }
-
-    /// Joins the two classes that gain most by it, while any do. Gives the bits that the classes then take.
-    #[inline(always)]
-    fn join_classes(
-        &self,
-        contexts: &mut [Context],
-        counts: &mut Vec<Counts>,
-        table_charge: f32,
-    ) -> f32 {
-        // `bits[a][b]` is for classes `a` and `b` together, and `bits[a][a]` for `a` alone.
-        let (mut bits, mut live) = (
-            [[0.0; MAX_CLASSES]; MAX_CLASSES],
-            (0..counts.len()).collect::<Vec<_>>(),
-        );
+    fn join_classes(&mut self) -> f32 {
+        // The bits of two classes together, and on the diagonal those of one alone.
+        let mut bits: [ByClass; MAX_CLASSES] = [[0.0; _]; _];
+        let mut live: Vec<_> = (0..self.classes.len()).collect();
         let mut unpriced = live.clone();
         loop {
-            while let Some(a) = unpriced.pop() {
-                for &b in live.iter().filter(|b| !unpriced.contains(b)) {
-                    let both = if a == b {
-                        counts[a]
-                    } else {
-                        joined(&counts[a], &counts[b])
-                    };
-                    // Tables of one block are less alike than those of one class, so their headers are longer.
-                    bits[a][b] =
-                        entropy(&both) + 1.3 * table_bits(&both) + charge(&both, table_charge);
-                    bits[b][a] = bits[a][b];
+            while let Some(one) = unpriced.pop() {
+                for &other in live.iter().filter(|other| !unpriced.contains(other)) {
+                    bits[one][other] = self.bits_together(one, other);
+                    bits[other][one] = bits[one][other];
                 }
             }
-            let pairs = live
-                .iter()
-                .flat_map(|&a| live.iter().filter(move |&&b| a < b).map(move |&b| (a, b)));
-            let gains = pairs.map(|(a, b)| (bits[a][a] + bits[b][b] - bits[a][b], a, b));
-            let Some((_, a, b)) = gains
-                .filter(|gain| gain.0 > 0.0)
-                .max_by(|x, y| x.0.total_cmp(&y.0))
-            else {
+            let Some([kept, dropped]) = best_join(&bits, &live) else {
                 break;
             };
-            counts[a] = joined(&counts[a], &counts[b]);
-            contexts
-                .iter_mut()
-                .filter(|context| context.class == b)
-                .for_each(|context| (context.class, context.counted_in) = (a, a));
-            live.retain(|&class| class != b);
-            unpriced.push(a);
+            self.classes[kept] = joined(&self.classes[kept], &self.classes[dropped]);
+            for context in &mut self.contexts {
+                if context.class == dropped {
+                    context.class = kept;
+                    context.counted_in = kept;
+                }
+            }
+            live.retain(|&class| class != dropped);
+            unpriced.push(kept);
         }
-        self.recount(contexts, counts);
+        self.recount();
         live.iter().map(|&class| bits[class][class]).sum()
     }
+
+    /// The bits that two classes, or one named twice, take with one table.
+    #[inline(always)]
+    fn bits_together(&self, one: usize, other: usize) -> f32 {
+        let counts = match one == other {
+            true => self.classes[one],
+            false => joined(&self.classes[one], &self.classes[other]),
+        };
+        entropy(&counts) + HEADER_FACTOR * table_bits(&counts) + charge(&counts, self.table_charge)
+    }
+
+    #[inline(always)]
+    fn finish(self, bits: f32) -> Classes {
+        // A value that never occurs takes the class before it, which is the cheapest to write.
+        let mut map = Box::new([0; 256]);
+        for context in &self.contexts {
+            map[context.byte..].fill(context.class as u8);
+        }
+        let changes = map.array_windows().filter(|[one, next]| one != next);
+        Classes {
+            bits: bits + BITS_PER_CHANGE * changes.count() as f32,
+            map,
+            counts: self.classes,
+            plain_bits: entropy(&self.overall),
+        }
+    }
+}
+
+/// Lists the symbols that have counts at the start of `room`, and gives their number.
+#[inline(always)]
+fn list_followers(counts: &Counts, room: &mut [Follower]) -> usize {
+    // Zeros come in long runs in most data, and are skipped this many at a time.
+    const GROUP: usize = 8;
+    let room = &mut room[..256];
+    let mut len = 0;
+    for (index, group) in counts.as_chunks::<GROUP>().0.iter().enumerate() {
+        if *group != [0; GROUP] {
+            for (symbol, &count) in (index * GROUP..).zip(group) {
+                room[len % 256] = Follower {
+                    symbol: symbol as u8,
+                    count: float(count),
+                };
+                len += usize::from(count > 0);
+            }
+        }
+    }
+    len
+}
+
+/// The bits that some followers take in each of the first `CLASSES` classes.
+#[inline(always)]
+fn bits_by_class<const CLASSES: usize>(
+    followers: &[Follower],
+    symbol_bits: &[ByClass; 256],
+) -> ByClass {
+    let bits = |follower: &Follower, class: usize| {
+        follower.count * symbol_bits[usize::from(follower.symbol)][class]
+    };
+    let mut sums = [0.0; MAX_CLASSES];
+    // Two followers are added to each other first, so that fewer additions wait for the sum.
+    let (twos, rest) = followers.as_chunks();
+    for [one, other] in twos {
+        for (class, sum) in sums[..CLASSES].iter_mut().enumerate() {
+            *sum += bits(one, class) + bits(other, class);
+        }
+    }
+    for last in rest {
+        for (class, sum) in sums[..CLASSES].iter_mut().enumerate() {
+            *sum += bits(last, class);
+        }
+    }
+    sums
+}
+
+/// The two of the `live` classes that gain most by being joined, the lower first, if any gain.
+#[inline(always)]
+fn best_join(bits: &[ByClass; MAX_CLASSES], live: &[usize]) -> Option<[usize; 2]> {
+    let mut best = None;
+    let mut best_gain = 0.0;
+    for (index, &one) in live.iter().enumerate() {
+        for &other in &live[index + 1..] {
+            let gain = bits[one][one] + bits[other][other] - bits[one][other];
+            if gain > best_gain {
+                best = Some([one, other]);
+                best_gain = gain;
+            }
+        }
+    }
+    best
 }

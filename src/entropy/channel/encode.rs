@@ -1,8 +1,8 @@
 //! Writing a surveyed channel.
 
 use super::plan::{Plan, Planner};
+use super::price::Kind;
 use super::script::{self, Outline};
-use super::split::Kind;
 use super::survey::{Blocks, Effort, Packed, Survey, Surveyor};
 use super::{Check, Nesting, SCRIPTED, SINGLE_BYTE, STORED, lanes, packing};
 use crate::entropy::header::Header;

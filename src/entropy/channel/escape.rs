@@ -2,10 +2,18 @@
 
 use crate::entropy::header::LEAST_PROBABILITY;
 use crate::kernel::bytes::{ByteSet, Counts};
-use crate::support::cost::{float, log2, sum};
+use crate::support::cost::{entropy, float, log2, present, sum, without};
 use std::f32::consts::LOG2_E;
 
-/// Rare bytes that are coded as one of them, and then again, as themselves, in a channel of their own.
+/// The bits that a block's header saves for each symbol that it need not describe.
+const SAVED_PER_SYMBOL: f32 = 2.0;
+/// Escaped bytes share a table with those of other blocks, which fits them only roughly. That costs
+/// about this many bits for each byte, for each symbol, and in any case.
+const MISFIT_PER_BYTE: f32 = 0.6;
+const MISFIT_PER_SYMBOL: f32 = 4.0;
+const MISFIT_BITS: f32 = 100.0;
+
+/// Rare bytes are coded as one value, and then again, as themselves, in a channel of their own.
 pub struct Escape {
     pub value: u8,
     pub rare: ByteSet,
@@ -21,9 +29,25 @@ fn slot_loss(count: f32, least: f32) -> f32 {
     }
 }
 
+/// The bits saved by escaping the `rare` symbols, each of which has fewer counts than `least`.
+#[inline(always)]
+fn gain(rare: &Counts, least: f32) -> f32 {
+    let escaped = float(rare.iter().sum());
+    let symbols = float(present(rare));
+    let own_slots_loss = sum(
+        #[inline(always)]
+        |symbol| slot_loss(float(rare[symbol]), least),
+    );
+    let stored_loss = 8.0 * escaped - entropy(rare);
+    let coded_loss = MISFIT_PER_BYTE * escaped + MISFIT_PER_SYMBOL * symbols + MISFIT_BITS;
+    own_slots_loss + SAVED_PER_SYMBOL * symbols
+        - slot_loss(escaped, least)
+        - stored_loss.min(coded_loss)
+}
+
 impl Escape {
-    /// If an escape gains more than `charge` bits, moves the rare bytes' counts to its value. Where it can, it keeps
-    /// the `earlier` value, so that a history header sees no change.
+    /// If an escape gains more than `charge` bits, moves the rare bytes' counts to its value. Where
+    /// it can, it keeps the `earlier` value, so that a history header sees no change.
     #[inline(always)]
     pub fn apply(counts: &mut Counts, earlier: Option<u8>, charge: f32) -> Option<Self> {
         let least = LEAST_PROBABILITY * float(counts.iter().sum());
@@ -31,32 +55,17 @@ impl Escape {
             #[inline(always)]
             |count| if float(count) < least { count } else { 0 },
         );
-        let (escaped, symbols) = (
-            float(rare.iter().sum()),
-            float(crate::support::cost::present(&rare)),
-        );
-        // The escaped bytes are stored, or share a table with those of other blocks, which fits them only roughly.
-        let own_entropy = crate::support::cost::entropy(&rare);
-        let side_loss = (8.0 * escaped - own_entropy).min(0.6 * escaped + 4.0 * symbols + 100.0);
-        let saved = sum(
-            #[inline(always)]
-            |symbol| slot_loss(float(rare[symbol]), least),
-        );
-        if symbols < 2.0 || saved + 2.0 * symbols - slot_loss(escaped, least) - side_loss < charge {
+        if present(&rare) < 2 || gain(&rare, least) < charge {
             return None;
         }
-        let mut members = (0..=255).filter(|&byte| rare[usize::from(byte)] > 0);
-        let value = earlier
-            .filter(|&value| float(counts[usize::from(value)]) < least)
-            .or(members.clone().next())?;
-        counts
-            .iter_mut()
-            .zip(rare)
-            .for_each(|(count, rare)| *count -= rare);
+        let members = (0..=255).filter(|&byte| rare[usize::from(byte)] > 0);
+        let still_rare = earlier.filter(|&value| float(counts[usize::from(value)]) < least);
+        let value = still_rare.or(members.clone().next())?;
+        *counts = without(counts, &rare);
         counts[usize::from(value)] = rare.iter().sum();
         Some(Self {
             value,
-            rare: members.by_ref().collect(),
+            rare: members.collect(),
         })
     }
 }

@@ -3,8 +3,9 @@
 use super::classes::Classes;
 use super::escape::Escape;
 use super::lanes::CARRIED_BITS;
+use super::price::Kind;
 use super::script::{self, Coding, Earlier};
-use super::split::{Kind, PlainBlock};
+use super::split::PlainBlock;
 use super::survey::{Block, Blocks};
 use crate::entropy::header::{self, Choice, Header};
 use crate::kernel::Kernel;
@@ -115,7 +116,7 @@ impl Planner {
             }
             let mut rare = ByteSet::default();
             let coding = match block {
-                Block::Plain(plain) => match plain.kind {
+                Block::Plain(plain) => match plain.price.kind {
                     Kind::Raw => Coding::Raw,
                     Kind::Run => Coding::Run(bytes[0]),
                     Kind::Table => self.one_table(*plain, surveyed.table_charge, &mut rare),

@@ -1,6 +1,6 @@
 //! What a sample of some bytes says about the cost of all of them.
 
-use super::split::table_bits;
+use super::price::table_bits;
 use crate::entropy::tans::ClassMap;
 use crate::kernel::Kernel;
 use crate::kernel::bytes::Counts;

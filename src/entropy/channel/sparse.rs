@@ -1,7 +1,7 @@
 //! Counting only some of a long channel's bytes, as the fast levels do.
 //!
-//! A table needs a slot for every value that occurs, so a block is then searched for the values that the count missed.
-//! Searching is several times faster than counting.
+//! A table needs a slot for every value that occurs, so a block is then searched for the values
+//! that the count missed. Searching is several times faster than counting.
 
 use crate::kernel::Kernel;
 use crate::kernel::bytes::{ByteSet, Counts, SPARSENESS, is_run};
@@ -10,7 +10,10 @@ use std::f32::consts::LOG2_E;
 
 /// Fewer bytes than this are always counted in full.
 pub const LEAST_LEN: usize = 1 << 18;
-/// A block is counted again, in full, if its sparse count would add more than this share to its size.
+/// A sparse count is noisier, so it takes this many granules as one.
+pub const GRANULES: usize = 2;
+/// A block is counted again, in full, if its sparse count would add more than this share to its
+/// size.
 const MOST_LOSS: f32 = 0.003;
 
 /// About the counts of `bytes`. They have only one value just if the bytes do.
@@ -20,13 +23,14 @@ pub fn estimated(kernel: Kernel, bytes: &[u8]) -> Counts {
     if present(&counts) == 1 && !is_run(bytes) {
         return kernel.count(bytes);
     }
-    counts
-        .iter_mut()
-        .for_each(|count| *count *= SPARSENESS as u32);
+    for count in &mut counts {
+        *count *= SPARSENESS as u32;
+    }
     counts
 }
 
-/// The bits that a table loses by being made from these estimates.
+/// The bits that a table loses by being made from these estimates: `log2(e) / 2` for each symbol,
+/// for each uncounted byte that a counted one stands for.
 #[inline(always)]
 pub fn loss(counts: &Counts) -> f32 {
     0.5 * LOG2_E * (SPARSENESS - 1) as f32 * float(present(counts))
@@ -37,10 +41,9 @@ pub fn completed(kernel: Kernel, mut counts: Counts, bits: f32, bytes: &[u8]) ->
     if loss(&counts) > MOST_LOSS * bits {
         return kernel.count(bytes);
     }
-    let unseen: ByteSet = (0..=255)
-        .filter(|&byte| counts[usize::from(byte)] == 0)
-        .collect();
-    if unseen != ByteSet::default() {
+    let is_unseen = |&byte: &u8| counts[usize::from(byte)] == 0;
+    let unseen: ByteSet = (0..=255).filter(is_unseen).collect();
+    if !unseen.is_empty() {
         kernel.find(&unseen, bytes, |at| counts[usize::from(bytes[at])] += 1);
     }
     counts

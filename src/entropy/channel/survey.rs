@@ -2,8 +2,9 @@
 
 use super::classes::{Classes, Clusterer};
 use super::packing::{self, Parts, Prospect};
+use super::price::Kind;
 use super::sampling::context_gain;
-use super::split::{Kind, PlainBlock, Splitter};
+use super::split::{PlainBlock, Splitter};
 use super::{BLOCK_UNIT, sparse};
 use crate::kernel::Kernel;
 use crate::kernel::packing::Alphabet;
@@ -99,7 +100,7 @@ impl Block {
     /// An estimate of its size, with the charges for its tables.
     pub fn bits(&self) -> f32 {
         match self {
-            Self::Plain(plain) => plain.bits,
+            Self::Plain(plain) => plain.price.bits,
             Self::Context { classes, .. } => classes.bits,
         }
     }
@@ -107,7 +108,7 @@ impl Block {
     /// Whether it goes through the lanes.
     pub fn is_coded(&self) -> bool {
         match self {
-            Self::Plain(plain) => plain.kind == Kind::Table,
+            Self::Plain(plain) => plain.price.kind == Kind::Table,
             Self::Context { .. } => true,
         }
     }
@@ -129,7 +130,8 @@ impl Blocks {
     }
 
     pub fn are_all(&self, kind: Kind) -> bool {
-        let is_of_kind = |block: &Block| matches!(block, Block::Plain(plain) if plain.kind == kind);
+        let is_of_kind =
+            |block: &Block| matches!(block, Block::Plain(plain) if plain.price.kind == kind);
         self.blocks.iter().all(is_of_kind)
     }
 }
@@ -283,7 +285,7 @@ impl Surveyor {
             effort.contexts == Contexts::Always || effort.counts_sparsely && is_large_gain;
         if !is_sure {
             let split = self.splitter.split(self.kernel, span, effort);
-            let split_bits: f32 = split.iter().map(|block| block.bits).sum();
+            let split_bits: f32 = split.iter().map(|block| block.price.bits).sum();
             if classes.bits >= split_bits * (1.0 - least_saving) {
                 return blocks.extend(split.into_iter().map(plain));
             }
