@@ -40,6 +40,16 @@ fn long_channels_of_any_blocks_lanes_and_headers() {
 }
 
 #[test]
+fn packed_channels_of_any_width_alphabet_and_escapes() {
+    for_seeds(200, |rng, seed| {
+        let len = if seed % 20 == 0 { 40_000 } else { 1 + seed };
+        crate::forge::packing::Draft::any(rng, len)
+            .frame(rng)
+            .alone()
+    });
+}
+
+#[test]
 fn planes_of_every_layout() {
     for_seeds(200, |rng, seed| {
         let layouts = planes::layouts(rng);

@@ -8,6 +8,7 @@ pub mod branches;
 pub mod channel;
 mod lanes;
 pub mod lz;
+pub mod packing;
 pub mod planes;
 pub mod script;
 pub mod sorted;

@@ -17,6 +17,7 @@ pub fn good() -> Vec<(&'static str, Forged)> {
         channels(),
         models(),
         super::branches::good(),
+        super::packing::good(),
         super::sorted::good(),
     ]
     .concat()

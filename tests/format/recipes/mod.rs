@@ -5,6 +5,7 @@ mod bad_frames;
 mod bad_models;
 mod branches;
 mod good;
+mod packing;
 mod sorted;
 
 pub use bad_models::lz as bad_lz;
@@ -26,6 +27,7 @@ pub fn refused() -> Files {
         bad_models::planes(),
         bad_lz(&mut rng(), 40),
         branches::refused(),
+        packing::refused(),
         sorted::refused(),
     ]
     .concat()

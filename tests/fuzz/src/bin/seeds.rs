@@ -73,6 +73,11 @@ fn inputs(rng: &mut Rng, seed: u64) -> Vec<(&'static str, Vec<u8>)> {
         inputs.push((target, samples::noise(len.min(2000), seed)));
     }
 
+    let packed = anscomp_fuzz::forge::packing::Draft::any(rng, len).frame(rng);
+    let packed = payload::input(len, &packed.payload);
+    inputs.push(("second_decoder", [&[0], &packed[..]].concat()));
+    inputs.push(("packed", packed));
+
     let layouts = planes::layouts(rng);
     let layout = rng.choice(layouts).unwrap();
     let frames = [
