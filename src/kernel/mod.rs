@@ -29,6 +29,7 @@ pub mod branches;
 pub mod bytes;
 pub mod copy;
 pub mod packing;
+mod planes;
 mod prefetch;
 pub mod rows;
 pub mod short;

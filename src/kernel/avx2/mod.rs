@@ -5,6 +5,7 @@ mod bytes;
 mod copy;
 mod look_up;
 mod packing;
+mod planes;
 mod rows;
 mod short;
 mod vector;
@@ -13,6 +14,7 @@ pub use branches::mark_x86;
 pub use bytes::{find, running_sum, transpose};
 pub use copy::copy_tokens;
 pub use packing::{pack, unpack};
+pub use planes::{deal, gather};
 pub use rows::{decode_rows, encode_rows};
 pub use short::{decode_short, lay_stripes};
 

@@ -7,6 +7,7 @@ pub mod bytes;
 pub mod copy;
 pub mod lanes;
 pub mod packing;
+pub mod planes;
 mod rows;
 pub mod short;
 pub mod shuffles;
@@ -15,6 +16,7 @@ pub use branches::mark_x86;
 pub use bytes::{find, running_sum, transpose};
 pub use copy::copy_tokens;
 pub use packing::{pack, unpack};
+pub use planes::{deal, gather};
 pub use rows::{decode_rows, encode_rows};
 pub use short::{decode_short, lay_stripes};
 
