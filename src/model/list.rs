@@ -22,6 +22,7 @@ macro_rules! models {
 
         /// A model, with its recipe.
         #[derive(Clone)]
+        #[allow(clippy::large_enum_variant, reason = "planning must not allocate")]
         pub enum Recipe {
             $($model(<$codec as Codec>::Recipe),)*
         }

@@ -1,8 +1,7 @@
 //! What the planes model offers for a segment.
 
-use super::detect::{self, Reading, WIDTHS};
-use super::payload::Recipe;
-use super::records::{Records, Transform};
+use super::find::{Buffers, ByteRates, Finder, Found, WIDTHS, mean};
+use super::layout::{Few, Layout};
 use crate::model::coder::Encoder;
 use crate::model::effort::Effort;
 use crate::model::interface::{Bid, Segment};
@@ -10,47 +9,77 @@ use crate::model::sample::{PERIOD, SHORT_SEGMENT, Sample};
 
 /// Records are looked into only if their bytes alone leave less than this share of the plain size.
 const MOST_SHARE_OF_PLAIN: f32 = 0.98;
+/// A plane with more bits a byte than this is noise, and not worth counting.
+const NOISE_RATE: f32 = 7.96;
 /// A plane is called noise only on a sample of at least this many records.
 const LEAST_RECORDS_FOR_NOISE: usize = 1024;
-/// Records are looked for afresh after about this many bytes, in case another file has begun.
-const SEARCH_INTERVAL: usize = 1 << 20;
-/// Other records get a frame of their own if they leave less than this share of the size.
-const MOST_SHARE_FOR_A_CHANGE: f32 = 0.985;
+/// The layout is checked again after about this many bytes, in case another file has begun.
+const CHECK_INTERVAL: usize = 1 << 20;
+/// The data is taken to be the same while the layout's price changes by less than this share.
+const MOST_DRIFT: f32 = 0.03;
 
-pub fn bid(effort: &Effort, segment: &Segment) -> Option<Bid<Recipe>> {
+/// How to code a frame as planes.
+#[derive(Clone, Debug)]
+pub struct Recipe {
+    pub layout: Layout,
+    /// For each plane, whether it is stored without being counted.
+    pub is_noise: Few<bool>,
+    /// The bits a byte that its sample took, with one table for each plane.
+    plain_rate: f32,
+}
+
+impl Recipe {
+    fn new(effort: &Effort, sample: &Sample, found: Found) -> Self {
+        let records = sample.bytes.len() / found.layout.width();
+        let is_trusted = effort.trusts_samples && records >= LEAST_RECORDS_FOR_NOISE;
+        let is_noise = |&rate: &f32| is_trusted && rate > NOISE_RATE;
+        Self {
+            is_noise: found.rates.iter().map(is_noise).collect(),
+            layout: found.layout,
+            plain_rate: found.plain_rate,
+        }
+    }
+}
+
+fn with_finder<R>(
+    encoder: &mut Encoder,
+    segment: &[u8],
+    sample: &Sample,
+    work: impl FnOnce(&mut Finder) -> R,
+) -> R {
+    encoder.with_scratch(|encoder, buffers: &mut Buffers| {
+        work(&mut Finder {
+            kernel: encoder.kernel,
+            effort: &encoder.effort,
+            segment,
+            sample,
+            buffers,
+        })
+    })
+}
+
+pub fn bid(encoder: &mut Encoder, segment: &Segment) -> Option<Bid<Recipe>> {
     let sample = &segment.sample;
     if sample.is_text() {
         return None;
     }
-    let reading = detect::best(sample, MOST_SHARE_OF_PLAIN * sample.plain_rate())?;
-    let mut bid = priced(effort, sample, &reading);
-    bid.is_firm = segment.bytes.len() >= SHORT_SEGMENT && bid.rate < sample.context_rate();
-    (bid.rate < sample.context_rate() * effort.margin).then_some(bid)
-}
-
-pub fn forced(effort: &Effort, sample: &Sample) -> Recipe {
-    let fallback = Records {
-        transform: Transform::Delta(1),
-        ..Records::bytes(2)
-    };
-    let reading = detect::best(sample, f32::MAX).unwrap_or_else(|| Reading::new(sample, fallback));
-    priced(effort, sample, &reading).recipe
-}
-
-fn priced(effort: &Effort, sample: &Sample, reading: &Reading) -> Bid<Recipe> {
-    let (rate, noise) = reading.with_contexts(sample);
-    let records = reading.records;
-    let is_large = sample.bytes.len() >= LEAST_RECORDS_FOR_NOISE * records.width;
-    let noise = if effort.trusts_samples && is_large {
-        noise
-    } else {
-        0
-    };
-    Bid {
+    let rate_to_beat = MOST_SHARE_OF_PLAIN * sample.plain_rate();
+    let found = with_finder(encoder, segment.bytes, sample, |finder| {
+        finder.best(rate_to_beat)
+    })?;
+    let rate = found.rate();
+    (rate < sample.context_rate() * encoder.effort.margin).then(|| Bid {
         rate,
-        is_firm: false,
-        recipe: Recipe { records, noise },
-    }
+        is_firm: segment.bytes.len() >= SHORT_SEGMENT && rate < sample.context_rate(),
+        recipe: Recipe::new(&encoder.effort, sample, found),
+    })
+}
+
+pub fn forced(encoder: &mut Encoder, content: &[u8]) -> Recipe {
+    let sample = Sample::new(encoder.kernel, content);
+    let found = with_finder(encoder, content, &sample, |finder| finder.best(f32::MAX));
+    let found = found.expect("some layout has a finite rate");
+    Recipe::new(&encoder.effort, &sample, found)
 }
 
 /// Two kinds for each width: records as they are, and as differences.
@@ -64,39 +93,47 @@ pub fn price_kinds(sample: &Sample, rates: &mut Vec<f32>) {
         rates.extend([sample.plain_rate() + TEXT_HANDICAP; 2 * WIDTHS.len()]);
         return;
     }
-    for reading in detect::by_width(sample).as_flattened() {
-        rates.push(reading.rate() + HANDICAP_PER_PLANE * reading.records.width as f32);
+    for bytes in ByteRates::by_width(sample) {
+        let handicap = HANDICAP_PER_PLANE * bytes.width() as f32;
+        rates.extend([mean(&bytes.plain) + handicap, mean(&bytes.delta) + handicap]);
     }
 }
 
-/// Starts a new frame wherever other records suit the content better.
+/// Starts a new frame wherever another layout suits the content better.
 pub fn divide(
-    encoder: &Encoder,
+    encoder: &mut Encoder,
     content: &[u8],
     overall: &Recipe,
     mut frame: impl FnMut(usize, Recipe),
 ) {
-    if content.len() <= SEARCH_INTERVAL * 3 / 2 {
-        return frame(content.len(), *overall);
+    if content.len() <= CHECK_INTERVAL * 3 / 2 {
+        return frame(content.len(), overall.clone());
     }
-    let segments = content.len().div_ceil(SEARCH_INTERVAL);
+    let segments = content.len().div_ceil(CHECK_INTERVAL);
     let segment_len = content.len().div_ceil(segments).next_multiple_of(PERIOD);
-    let mut current = *overall;
+    let mut current = overall.clone();
     let mut current_len = 0;
     for segment in content.chunks(segment_len) {
         let sample = Sample::new(encoder.kernel, segment);
-        let kept = Reading::new(&sample, current.records);
-        let better = detect::best(&sample, f32::MAX)
-            .filter(|best| best.rate() < MOST_SHARE_FOR_A_CHANGE * kept.rate());
-        let recipe = priced(&encoder.effort, &sample, &better.unwrap_or(kept)).recipe;
-        if better.is_some() && current_len > 0 {
-            frame(current_len, current);
-            current_len = 0;
-        }
-        if current_len == 0 {
-            current = recipe;
-        }
-        current.noise &= recipe.noise;
+        with_finder(encoder, segment, &sample, |finder| {
+            let kept = finder.price(current.layout.after(current_len));
+            let drift = (kept.plain_rate - current.plain_rate).abs();
+            if drift > MOST_DRIFT * current.plain_rate
+                && let Some(better) = finder.better_than(&kept)
+            {
+                let next = Recipe::new(finder.effort, &sample, better);
+                let closed = std::mem::replace(&mut current, next);
+                if current_len > 0 {
+                    frame(current_len, closed);
+                }
+                current_len = 0;
+            } else {
+                let here = Recipe::new(finder.effort, &sample, kept);
+                for (is_noise, is_noise_here) in current.is_noise.iter_mut().zip(here.is_noise) {
+                    *is_noise &= is_noise_here;
+                }
+            }
+        });
         current_len += segment.len();
     }
     frame(current_len, current);

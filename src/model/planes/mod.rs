@@ -1,17 +1,23 @@
 //! The planes model: each byte position of a fixed-width record has a channel of its own.
 
 mod bid;
-mod detect;
+mod find;
+mod grid;
+mod layout;
+mod number;
+mod padding;
 mod payload;
-mod records;
+mod tile;
 mod transform;
+mod wire;
 
 use super::coder::{Decoder, Encoder};
 use super::effort::Effort;
 use super::interface::{Bid, Codec, Description, Segment};
 use super::sample::Sample;
 use crate::support::fault::Fault;
-use payload::{Payload, Recipe};
+use bid::Recipe;
+use payload::Payload;
 
 pub struct Planes;
 
@@ -26,11 +32,11 @@ impl Codec for Planes {
     }
 
     fn bid(encoder: &mut Encoder, segment: &Segment, _: f32) -> Option<Bid<Recipe>> {
-        bid::bid(&encoder.effort, segment)
+        bid::bid(encoder, segment)
     }
 
     fn forced(encoder: &mut Encoder, content: &[u8]) -> Recipe {
-        bid::forced(&encoder.effort, &Sample::new(encoder.kernel, content))
+        bid::forced(encoder, content)
     }
 
     fn encode(
@@ -39,7 +45,10 @@ impl Codec for Planes {
         content: &[u8],
         out: &mut Vec<u8>,
     ) -> Option<u8> {
-        payload::write(encoder, recipe, content, out);
+        if !recipe.layout.suits(content.len()) {
+            return None;
+        }
+        payload::write(encoder, &recipe.layout, &recipe.is_noise, content, out);
         Some(Self::ID)
     }
 
@@ -52,11 +61,12 @@ impl Codec for Planes {
     }
 
     fn encoder_memory(_: &Effort, len: usize) -> usize {
-        len
+        // The planes, and a grid's records without their padding.
+        2 * len + transform::MOST_EXTRA_ROOM
     }
 
     fn decoder_memory(len: usize) -> usize {
-        len
+        len + transform::MOST_EXTRA_ROOM
     }
 
     fn price_kinds(sample: &Sample, rates: &mut Vec<f32>) {
@@ -72,3 +82,6 @@ impl Codec for Planes {
         bid::divide(encoder, content, recipe, frame);
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,369 +1,168 @@
 //! Dealing records to planes and transforming them, and the reverse.
-//!
-//! The arithmetic is done after dealing, a plane at a time, with borrows and carries passed from plane to plane. Every
-//! step is then a loop over bytes, the same for any width and byte order, and the compiler vectorises it.
 
-use super::records::{MAX_ORDER, MAX_WIDTH, Records, Transform};
+use smallvec::smallvec;
+
+use super::grid::{Direction, Grid};
+use super::layout::{Few, Layout, MAX_WIDTH, Transform, Word};
+use super::number::Number;
+use super::tile::{Arithmetic, Before, MAX_TILE_LEN, Tile};
 use crate::kernel::Kernel;
 
-/// The records that are worked on at a time, so that all steps stay in the first-level cache.
-const TILE: usize = 1024;
-type Row = [u8; TILE];
+/// The bytes in a line of the cache.
+const LINE: usize = 64;
+/// A tile of wide records has about this many bytes, so that it stays in the first-level cache,
+const TILE_BYTES: usize = 16 << 10;
+/// but at least this many records, so that its loops repay their start.
+const LEAST_TILE_LEN: usize = 256;
 
-/// A run of records, one row for each plane. Past the last record, rows hold rubbish that affects nothing.
-#[repr(C, align(64))]
-struct Tile {
-    rows: [Row; MAX_WIDTH],
-    /// Working rows. As local variables they would not be aligned.
-    spare: [Row; 2],
-    /// For each order of difference and each plane, the byte of the record before the tile.
-    last: [[u8; MAX_WIDTH]; MAX_ORDER],
+/// A bound on the room that the planes and a tile take, beyond the length of the records.
+pub const MOST_EXTRA_ROOM: usize = MAX_WIDTH * (LEAST_TILE_LEN + 4 * LINE);
+
+/// The distance between planes of `count` bytes. It is an odd number of lines, since planes that
+/// are a power of two apart evict each other from the cache.
+pub fn stride(count: usize) -> usize {
+    (count.div_ceil(LINE) | 1) * LINE
 }
 
-/// Calls `$function::<WIDTH>`.
-macro_rules! for_width {
-    ($width:expr, $tile:ident.$function:ident $arguments:tt) => {
-        match $width {
-            1 => $tile.$function::<1> $arguments,
-            2 => $tile.$function::<2> $arguments,
-            3 => $tile.$function::<3> $arguments,
-            4 => $tile.$function::<4> $arguments,
-            5 => $tile.$function::<5> $arguments,
-            6 => $tile.$function::<6> $arguments,
-            7 => $tile.$function::<7> $arguments,
-            _ => $tile.$function::<8> $arguments,
-        }
-    };
+/// The length of a buffer in which [`aligned`] finds `len` bytes.
+pub fn room(len: usize) -> usize {
+    len + LINE
 }
 
-/// Deals `bytes`, which are whole records, to `planes`, which are as long together and lie end to end.
-pub fn split(kernel: Kernel, records: &Records, bytes: &[u8], planes: &mut [u8]) {
-    let (count, mut tile) = (bytes.len() / records.width, Tile::new());
-    kernel.run(
-        #[inline(always)]
-        || {
-            for (first, bytes) in (0..).step_by(TILE).zip(bytes.chunks(TILE * records.width)) {
-                for_width!(records.width, tile.deal(bytes));
-                tile.forward(records);
-                let len = bytes.len() / records.width;
-                for (plane, row) in planes.chunks_mut(count).zip(&tile.rows) {
-                    plane[first..][..len].copy_from_slice(&row[..len]);
-                }
-            }
-        },
-    );
+/// A buffer from its first line of the cache on.
+pub fn aligned(buffer: &mut [u8]) -> &mut [u8] {
+    let offset = buffer.as_ptr().addr().wrapping_neg() % LINE;
+    &mut buffer[offset..]
 }
 
-/// Fills `out`, which is whole records, from their planes.
-pub fn join(kernel: Kernel, records: &Records, planes: &[&[u8]], out: &mut [u8]) {
-    let mut tile = Tile::new();
-    kernel.run(
-        #[inline(always)]
-        || {
-            for (first, out) in (0..)
-                .step_by(TILE)
-                .zip(out.chunks_mut(TILE * records.width))
-            {
-                let len = out.len() / records.width;
-                tile.rows
-                    .iter_mut()
-                    .zip(planes)
-                    .for_each(|(row, plane)| row[..len].copy_from_slice(&plane[first..][..len]));
-                tile.backward(kernel, records);
-                for_width!(records.width, tile.gather(out));
-            }
-        },
-    );
+fn tile_len(width: usize) -> usize {
+    (TILE_BYTES / width / LINE * LINE).clamp(LEAST_TILE_LEN, MAX_TILE_LEN)
 }
 
-/// `row -= other + borrow`, which leaves the borrow for the next plane.
-#[inline(always)]
-fn subtract(row: &mut Row, other: &Row, borrow: &mut Row) {
-    for ((byte, &other), borrow) in row.iter_mut().zip(other).zip(borrow) {
-        let (difference, under) = (byte.wrapping_sub(other), *byte < other);
-        (*byte, *borrow) = (
-            difference.wrapping_sub(*borrow),
-            u8::from(under | (difference < *borrow)),
-        );
-    }
+/// The working memory that [`join`] needs.
+pub fn tile_room(width: usize, count: usize) -> usize {
+    width * stride(tile_len(width).min(count))
 }
 
-/// `row += other + carry`, which leaves the carry for the next plane.
-#[inline(always)]
-fn add(row: &mut Row, other: &Row, carry: &mut Row) {
-    for ((byte, &other), carry) in row.iter_mut().zip(other).zip(carry) {
-        let sum = byte.wrapping_add(other);
-        *byte = sum.wrapping_add(*carry);
-        *carry = u8::from((sum < other) | (*byte < sum));
+/// Deals `records` to `planes`, which lie [`stride`] apart, and transforms them.
+pub fn split(kernel: Kernel, layout: &Layout, records: &[u8], planes: &mut [u8]) {
+    match float_size(layout) {
+        Some(2) => return split_floats::<i16, 2>(kernel, records, planes),
+        Some(4) => return split_floats::<i32, 4>(kernel, records, planes),
+        _ => {}
     }
-}
-
-/// Replaces one plane of differences with their running sums from `before`, and gives the last. `carries` says whether
-/// the plane takes a `carry` from the one below, and whether it leaves one for the one above.
-#[inline(always)]
-fn sum_up(
-    kernel: Kernel,
-    before: u8,
-    row: &mut Row,
-    [carry, added]: [&mut Row; 2],
-    carries: (bool, bool),
-) -> u8 {
-    match carries {
-        (false, false) => {}
-        (true, false) => row
-            .iter_mut()
-            .zip(&*carry)
-            .for_each(|(byte, &carry)| *byte = byte.wrapping_add(carry)),
-        (false, true) => {
-            added.copy_from_slice(row);
-            carry.fill(0);
-        }
-        (true, true) => {
-            for ((byte, added), carry) in row.iter_mut().zip(&mut *added).zip(&mut *carry) {
-                *added = byte.wrapping_add(*carry);
-                (*carry, *byte) = (u8::from(*added < *byte), *added);
-            }
-        }
-    }
-    let last = kernel.running_sum(before, row);
-    if carries.1 {
-        // A running sum has wrapped wherever it is less than what was just added.
-        carry
-            .iter_mut()
-            .zip(&*row)
-            .zip(&*added)
-            .for_each(|((carry, sum), added)| *carry |= u8::from(sum < added));
-    }
-    last
-}
-
-impl Tile {
-    fn new() -> Self {
-        Self {
-            rows: [[0; TILE]; MAX_WIDTH],
-            spare: [[0; TILE]; 2],
-            last: Default::default(),
-        }
-    }
-
-    #[inline(always)]
-    fn deal<const WIDTH: usize>(&mut self, bytes: &[u8]) {
-        for (at, record) in (0..TILE).zip(bytes.as_chunks::<WIDTH>().0) {
-            self.rows
-                .iter_mut()
-                .zip(record)
-                .for_each(|(row, &byte)| row[at] = byte);
-        }
-    }
-
-    #[inline(always)]
-    fn gather<const WIDTH: usize>(&self, out: &mut [u8]) {
-        for (at, record) in (0..TILE).zip(out.as_chunks_mut::<WIDTH>().0) {
-            self.rows
-                .iter()
-                .zip(record)
-                .for_each(|(row, byte)| *byte = row[at]);
-        }
-    }
-
-    #[inline(always)]
-    fn forward(&mut self, records: &Records) {
-        let (rows, [passed, kept]) = (&mut self.rows, &mut self.spare);
-        for word in (0..records.words()).rev() {
-            if records.across >> word & 1 == 1 {
-                passed.fill(0);
-                for byte in 0..records.word {
-                    let (before, rest) = rows.split_at_mut(records.plane(word, byte));
-                    subtract(&mut rest[0], &before[records.plane(word - 1, byte)], passed);
-                }
-            }
-            if let Transform::Delta(orders) = records.transform {
-                for last in &mut self.last[..orders] {
-                    passed.fill(0);
-                    for plane in (0..records.word).map(|byte| records.plane(word, byte)) {
-                        kept[1..].copy_from_slice(&rows[plane][..TILE - 1]);
-                        kept[0] = std::mem::replace(&mut last[plane], rows[plane][TILE - 1]);
-                        subtract(&mut rows[plane], kept, passed);
-                    }
-                }
-            }
-            if records.transform != Transform::None {
-                // A zigzag is the rotation, with every bit but the sign then flipped where the sign is set.
-                let (top, is_delta) = (
-                    &rows[records.plane(word, records.word - 1)],
-                    records.transform != Transform::Rotate,
-                );
-                kept.copy_from_slice(top);
-                passed.copy_from_slice(top);
-                for byte in 0..records.word {
-                    let flips = if is_delta {
-                        0xfe | u8::from(byte > 0)
-                    } else {
-                        0
-                    };
-                    for ((byte, below), &top) in rows[records.plane(word, byte)]
-                        .iter_mut()
-                        .zip(&mut *passed)
-                        .zip(&*kept)
-                    {
-                        (*byte, *below) = (
-                            (*byte << 1 | *below >> 7) ^ (top as i8 >> 7) as u8 & flips,
-                            *byte,
-                        );
-                    }
-                }
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn backward(&mut self, kernel: Kernel, records: &Records) {
-        let (rows, [passed, kept]) = (&mut self.rows, &mut self.spare);
-        for word in 0..records.words() {
-            if records.transform != Transform::None {
-                let (bottom, is_delta) = (
-                    &rows[records.plane(word, 0)],
-                    records.transform != Transform::Rotate,
-                );
-                kept.copy_from_slice(bottom);
-                passed.copy_from_slice(bottom);
-                for byte in (0..records.word).rev() {
-                    let flips = if is_delta {
-                        0x7f | u8::from(byte + 1 < records.word) << 7
-                    } else {
-                        0
-                    };
-                    for ((byte, above), &bottom) in rows[records.plane(word, byte)]
-                        .iter_mut()
-                        .zip(&mut *passed)
-                        .zip(&*kept)
-                    {
-                        (*byte, *above) = (
-                            (*byte >> 1 | *above << 7) ^ (bottom & 1).wrapping_neg() & flips,
-                            *byte,
-                        );
-                    }
-                }
-            }
-            if let Transform::Delta(orders) = records.transform {
-                for last in self.last[..orders].iter_mut().rev() {
-                    for byte in 0..records.word {
-                        let plane = records.plane(word, byte);
-                        let carries = (byte > 0, byte + 1 < records.word);
-                        last[plane] = sum_up(
-                            kernel,
-                            last[plane],
-                            &mut rows[plane],
-                            [&mut *passed, &mut *kept],
-                            carries,
-                        );
-                    }
-                }
-            }
-            if records.across >> word & 1 == 1 {
-                passed.fill(0);
-                for byte in 0..records.word {
-                    let (before, rest) = rows.split_at_mut(records.plane(word, byte));
-                    add(&mut rest[0], &before[records.plane(word - 1, byte)], passed);
-                }
-            }
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::support::testing::Random;
-
-    /// The transforms as the format states them, on whole words.
-    fn plainly(records: &Records, bytes: &[u8]) -> Vec<u8> {
-        let (bits, words) = (8 * records.word as u32, records.words());
-        let (mask, count) = (u64::MAX >> (64 - bits), bytes.len() / records.width);
-        let value = |record: &[u8], word| {
-            (0..records.word)
-                .map(|byte| u64::from(record[records.plane(word, byte)]) << (8 * byte))
-                .sum::<u64>()
+    let width = layout.width();
+    let count = records.len() / width;
+    let stride = stride(count);
+    let tile_len = tile_len(width);
+    let mut arithmetic = Arithmetic::new();
+    let mut before: Few<Before> = smallvec![Before::default(); width];
+    for (index, records) in records.chunks(tile_len * width).enumerate() {
+        let mut tile = Tile {
+            planes: &mut planes[index * tile_len..],
+            stride,
+            len: records.len() / width,
         };
-        let mut planes = vec![0; bytes.len()];
-        for word in 0..words {
-            let across = |record| {
-                if records.across >> word & 1 == 1 {
-                    value(record, word - 1)
-                } else {
-                    0
-                }
-            };
-            let mut values: Vec<_> = bytes
-                .chunks(records.width)
-                .map(|record| value(record, word).wrapping_sub(across(record)))
-                .collect();
-            if let Transform::Delta(orders) = records.transform {
-                (0..orders).for_each(|_| {
-                    (1..count)
-                        .rev()
-                        .for_each(|at| values[at] = values[at].wrapping_sub(values[at - 1]))
-                });
-            }
-            for (at, value) in values.into_iter().map(|value| value & mask).enumerate() {
-                let value = match records.transform {
-                    Transform::None => value,
-                    Transform::Rotate => value << 1 | value >> (bits - 1),
-                    Transform::Delta(_) => value << 1 ^ (value >> (bits - 1)).wrapping_neg(),
-                };
-                (0..records.word).for_each(|byte| {
-                    planes[records.plane(word, byte) * count + at] = (value >> (8 * byte)) as u8
-                });
-            }
-        }
-        planes
+        kernel.deal(width, records, tile.planes, stride);
+        arithmetic.forward(kernel, &layout.words, &mut tile, &mut before);
     }
+    transform_grid(kernel, layout, planes, count, Direction::Forward);
+}
 
-    #[test]
-    fn every_transform_matches_word_arithmetic_and_comes_back_on_every_kernel() {
-        let mut random = Random::new(12);
-        let shapes = (1..=MAX_WIDTH).flat_map(|width| {
-            (1..=width)
-                .filter(move |word| width % word == 0)
-                .map(move |word| (width, word))
-        });
-        let transforms = [
-            Transform::None,
-            Transform::Rotate,
-            Transform::Delta(1),
-            Transform::Delta(2),
-            Transform::Delta(3),
-        ];
-        for ((width, word), transform) in
-            shapes.flat_map(|shape| transforms.map(|transform| (shape, transform)))
-        {
-            for count in (0..70).chain([TILE - 1, TILE, TILE + 1, 2 * TILE + 37]) {
-                let across = random.below(1 << (width / word)) as u8 & !1;
-                let records = Records {
-                    width,
-                    word,
-                    big_endian: random.below(2) == 1,
-                    transform,
-                    across,
-                    skip: 0,
-                };
-                // Mostly the bytes at which borrows and carries ripple.
-                let bytes: Vec<_> = (0..count * width)
-                    .map(|_| [0, 0, 255, 255, 128, 1, random.below(256) as u8][random.below(7)])
-                    .collect();
-                for kernel in Kernel::available() {
-                    let (mut planes, mut back) = (vec![0; bytes.len()], vec![0; bytes.len()]);
-                    split(kernel, &records, &bytes, &mut planes);
-                    assert_eq!(planes, plainly(&records, &bytes), "{records:?}");
-                    join(
-                        kernel,
-                        &records,
-                        &planes.chunks(count.max(1)).collect::<Vec<_>>(),
-                        &mut back,
-                    );
-                    assert_eq!(back, bytes, "{records:?}");
-                }
-            }
-        }
+/// Changes the words that are predicted in a grid, in `planes` that lie [`stride`] apart.
+pub fn transform_grid(
+    kernel: Kernel,
+    layout: &Layout,
+    planes: &mut [u8],
+    count: usize,
+    direction: Direction,
+) {
+    let mut grid = Grid {
+        kernel,
+        planes,
+        stride: stride(count),
+        count,
+        row_len: layout.row_len,
+    };
+    grid.transform(&layout.words, direction);
+}
+
+/// Fills `records` from their planes, in which a grid's words have been restored.
+pub fn join(
+    kernel: Kernel,
+    layout: &Layout,
+    planes: &[&[u8]],
+    tile_room: &mut [u8],
+    records: &mut [u8],
+) {
+    match float_size(layout) {
+        Some(2) => return join_floats::<i16, 2>(kernel, planes, records),
+        Some(4) => return join_floats::<i32, 4>(kernel, planes, records),
+        _ => {}
     }
+    let width = layout.width();
+    let tile_len = tile_len(width);
+    let stride = stride(tile_len.min(records.len() / width));
+    let mut arithmetic = Arithmetic::new();
+    let mut before: Few<Before> = smallvec![Before::default(); width];
+    for (index, records) in records.chunks_mut(tile_len * width).enumerate() {
+        let len = records.len() / width;
+        let mut tile = Tile {
+            planes: tile_room,
+            stride,
+            len,
+        };
+        for (number, plane) in planes.iter().enumerate() {
+            let bytes = &plane[index * tile_len..][..len];
+            tile.plane(number).copy_from_slice(bytes);
+        }
+        arithmetic.backward(kernel, &layout.words, &mut tile, &mut before);
+        kernel.gather(width, tile.planes, stride, records);
+    }
+}
+
+/// The size of a record that is one rotated little-endian word, as a model's weight is. So little
+/// else is done to weights that they repay a loop of their own, with no tile.
+fn float_size(layout: &Layout) -> Option<usize> {
+    let size = layout.width();
+    (layout.words[..] == [Word::new(size, Transform::Rotate)]).then_some(size)
+}
+
+fn split_floats<T: Number<SIZE>, const SIZE: usize>(
+    kernel: Kernel,
+    records: &[u8],
+    planes: &mut [u8],
+) {
+    kernel.run(
+        #[inline(always)]
+        || {
+            let (floats, _) = records.as_chunks::<SIZE>();
+            let count = floats.len();
+            let mut rest = planes.chunks_mut(stride(count));
+            let mut planes: [_; SIZE] =
+                std::array::from_fn(|_| &mut rest.next().expect("each byte has a plane")[..count]);
+            for (at, &bytes) in (0..count).zip(floats) {
+                let float = T::from_bytes(bytes);
+                float.rotated_left().store(&mut planes, at);
+            }
+        },
+    );
+}
+
+fn join_floats<T: Number<SIZE>, const SIZE: usize>(
+    kernel: Kernel,
+    planes: &[&[u8]],
+    records: &mut [u8],
+) {
+    kernel.run(
+        #[inline(always)]
+        || {
+            let (floats, _) = records.as_chunks_mut::<SIZE>();
+            let count = floats.len();
+            let planes: [_; SIZE] = std::array::from_fn(|byte| &planes[byte][..count]);
+            for (at, bytes) in (0..count).zip(floats) {
+                *bytes = T::load(&planes, at).rotated_right().to_bytes();
+            }
+        },
+    );
 }

@@ -1,0 +1,251 @@
+//! Finding narrow records whose words are all alike.
+//!
+//! The width comes first, from bytes and their differences alone. The plane that varies least then
+//! tells where words end, which leaves few ways to read them, and those are tried.
+
+use std::cmp::Ordering;
+
+use super::trial::{Pricer, Trial, mean};
+use crate::model::planes::layout::{Across, Few, Layout, MAX_ORDER, NARROW_WIDTH, Transform, Word};
+use crate::model::sample::{PERIOD, Sample, rate};
+use crate::support::cost::{Counts, joined};
+
+/// The widths that are looked for. Six bytes hold stereo samples of 24 bits, or pixels of 48.
+pub const WIDTHS: [usize; 6] = [1, 2, 3, 4, 6, 8];
+/// The sizes of word that are looked for.
+const WORD_SIZES: [usize; 4] = [2, 3, 4, 8];
+/// Differences across words are tried in records of up to this many: colours, and their opacity.
+pub const MOST_COLOURS: usize = 4;
+/// A more elaborate layout must save this share to replace a simpler one.
+const MARGIN: f32 = 0.001;
+/// A wider record must save this share, since each of its planes has a smaller sample and tables
+/// of its own.
+pub const WIDTH_MARGIN: f32 = 0.008;
+/// Orders of difference that are within this share of each other are compared again, with contexts.
+const CONTEXT_MARGIN: f32 = 0.1;
+/// A byte with fewer bits than this hardly varies.
+const STEADY: f32 = 0.3;
+
+/// The bits a byte of each plane of one width.
+pub struct ByteRates {
+    /// As the bytes are.
+    pub plain: Few<f32>,
+    /// As differences from the record before.
+    pub delta: Few<f32>,
+}
+
+impl ByteRates {
+    /// Those of each of [`WIDTHS`].
+    pub fn by_width(sample: &Sample) -> [Self; WIDTHS.len()] {
+        // Every width divides one of these, and so can add up its counts.
+        let by_six = count_planes::<6>(sample, 0);
+        let by_eight = count_planes::<8>(sample, 0);
+        let rates = |counts: &[[u32; 256]], width: usize| {
+            let plane_rate = |plane: usize| {
+                let parts = counts[plane..].iter().step_by(width);
+                rate(
+                    sample.kernel,
+                    &parts.fold([0; 256], |sum, part| joined(&sum, part)),
+                )
+            };
+            (0..width).map(plane_rate).collect()
+        };
+        WIDTHS.map(|width| {
+            if NARROW_WIDTH.is_multiple_of(width) {
+                Self {
+                    plain: rates(&by_eight, width),
+                    delta: rates(&count_planes::<8>(sample, width), width),
+                }
+            } else {
+                Self {
+                    plain: rates(&by_six, width),
+                    delta: rates(&count_planes::<6>(sample, width), width),
+                }
+            }
+        })
+    }
+
+    pub fn width(&self) -> usize {
+        self.plain.len()
+    }
+
+    fn rate(&self) -> f32 {
+        mean(&self.plain).min(mean(&self.delta))
+    }
+
+    fn as_differences(&self) -> Trial {
+        Trial {
+            layout: Layout::uniform(self.width(), Word::new(1, Transform::Delta(1)), 0),
+            rates: self.delta.clone(),
+        }
+    }
+
+    /// The bytes of a word of this size that may be its most significant.
+    fn likely_tops(&self, size: usize) -> impl Iterator<Item = usize> {
+        let variation = |byte: usize| {
+            let planes = (byte..self.width()).step_by(size);
+            planes
+                .map(|plane| self.delta[plane].min(self.plain[plane]))
+                .sum::<f32>()
+        };
+        let mut bytes: Few<usize> = (0..size).collect();
+        bytes.sort_by(|&a, &b| variation(a).total_cmp(&variation(b)));
+        // Of bytes that hardly vary, any may be the top, or all may be padding below the value.
+        let steady = bytes.partition_point(|&byte| variation(byte) < STEADY);
+        bytes.into_iter().take(steady + 1)
+    }
+}
+
+/// Counts each plane of the sample's bytes, less those `lag` before them unless that is 0.
+pub fn count_planes<const WIDTH: usize>(sample: &Sample, lag: usize) -> [Counts; WIDTH] {
+    let mut counts = [[0; 256]; WIDTH];
+    let periods = |start: usize| {
+        let (periods, _) = sample.bytes.get(start..).unwrap_or_default().as_chunks();
+        periods
+    };
+    let mask = if lag == 0 { 0 } else { u8::MAX };
+    let pairs = periods(PERIOD).iter().zip(periods(PERIOD - lag));
+    for (period, earlier) in pairs {
+        let (period, earlier): (&[u8; PERIOD], &[u8; PERIOD]) = (period, earlier);
+        for at in 0..PERIOD {
+            let value = period[at].wrapping_sub(earlier[at] & mask);
+            counts[at % WIDTH][usize::from(value)] += 1;
+        }
+    }
+    counts
+}
+
+/// The best layout for the sample, which is the pricer's excerpt. Gives up early unless bytes alone
+/// get below `rate_to_beat`.
+pub fn best(pricer: &mut Pricer, sample: &Sample, rate_to_beat: f32) -> Option<Trial> {
+    let by_width = ByteRates::by_width(sample);
+    let mut bytes = &by_width[0];
+    for wider in &by_width[1..] {
+        if wider.rate() < bytes.rate() * (1.0 - WIDTH_MARGIN) {
+            bytes = wider;
+        }
+    }
+    if bytes.rate() >= rate_to_beat {
+        return None;
+    }
+    let words = best_words(pricer, bytes);
+    let best = refined(pricer, words);
+
+    // Pixels whose colours move together can pass for single bytes, or for one wide word.
+    let pixel_width = match bytes.width() {
+        1 | 3 => 3,
+        4 => 4,
+        _ => return Some(best),
+    };
+    let could_gain =
+        |word: &Word| word.across == Across::None && matches!(word.transform, Transform::Delta(_));
+    if !best.layout.words.iter().all(could_gain) {
+        return Some(best);
+    }
+    let pixels = by_width.iter().find(|bytes| bytes.width() == pixel_width)?;
+    let pixels = refined(pricer, pixels.as_differences());
+    Some(if pixels.rate() < best.rate() {
+        pixels
+    } else {
+        best
+    })
+}
+
+/// Tries each size and byte order of word.
+fn best_words(pricer: &mut Pricer, bytes: &ByteRates) -> Trial {
+    let width = bytes.width();
+    let transform = if mean(&bytes.delta) < mean(&bytes.plain) {
+        Transform::Delta(1)
+    } else {
+        Transform::None
+    };
+    let mut best = pricer.trial(Layout::uniform(width, Word::new(1, transform), 0));
+    for size in WORD_SIZES
+        .into_iter()
+        .filter(|&size| width.is_multiple_of(size))
+    {
+        for top in bytes.likely_tops(size) {
+            for transform in [Transform::Delta(1), Transform::Rotate] {
+                for layout in with_top(width, Word::new(size, transform), top) {
+                    best = cheaper(best, pricer.trial(layout));
+                }
+            }
+        }
+    }
+    best
+}
+
+/// The layouts of either byte order in which a word's most significant byte is at `top`.
+pub fn with_top(width: usize, word: Word, top: usize) -> [Layout; 2] {
+    let big_endian = Word {
+        big_endian: true,
+        ..word
+    };
+    [
+        Layout::uniform(width, word, (top + 1) % word.size),
+        Layout::uniform(width, big_endian, top),
+    ]
+}
+
+/// The simpler trial, unless the other is cheaper by a margin.
+pub fn cheaper(simpler: Trial, other: Trial) -> Trial {
+    if other.rate() < simpler.rate() * (1.0 - MARGIN) {
+        other
+    } else {
+        simpler
+    }
+}
+
+/// Tries differences of higher orders, and across the words of a record.
+fn refined(pricer: &mut Pricer, mut best: Trial) -> Trial {
+    if best.layout.words[0].transform != Transform::Delta(1) {
+        return best;
+    }
+    for order in 2..=MAX_ORDER {
+        let higher = pricer.trial(best.layout.with_transform(Transform::Delta(order)));
+        if higher.rate() > (1.0 - MARGIN) * best.rate() {
+            break;
+        }
+        // Contexts may learn the last difference as well as a higher order takes it away.
+        let is_close = higher.rate() > (1.0 - CONTEXT_MARGIN) * best.rate();
+        if is_close && mean(&pricer.with_contexts(&higher)) > mean(&pricer.with_contexts(&best)) {
+            break;
+        }
+        best = higher;
+    }
+    across_words(pricer, best, 0)
+}
+
+/// Tries each word as the record's first. Word `base` then stays as it is, and each other word has
+/// its neighbour on that side subtracted, if that makes it cheaper than it is `apart`.
+pub fn across_words(pricer: &mut Pricer, apart: Trial, base: usize) -> Trial {
+    let count = apart.layout.words.len();
+    if !(2..=MOST_COLOURS).contains(&count) {
+        return apart;
+    }
+    let mut best = apart.clone();
+    for first in 0..count {
+        let mut layout = apart.layout.clone();
+        layout.skip = (layout.skip + layout.words[first].start) % layout.width();
+        for (index, word) in layout.words.iter_mut().enumerate() {
+            word.across = match index.cmp(&base) {
+                Ordering::Less => Across::Next,
+                Ordering::Equal => Across::None,
+                Ordering::Greater => Across::Previous,
+            };
+        }
+        let mut mixed = pricer.trial(layout);
+        for index in (0..count).filter(|&index| index != base) {
+            let planes = mixed.layout.words[index].planes();
+            let alone = apart.layout.words[(first + index) % count].planes();
+            if apart.bits(alone.clone()) < mixed.bits(planes.clone()) {
+                mixed.rates[planes].copy_from_slice(&apart.rates[alone]);
+                mixed.layout.words[index].across = Across::None;
+            }
+        }
+        if mixed.rate() < best.rate().min(apart.rate() * (1.0 - MARGIN)) {
+            best = mixed;
+        }
+    }
+    best
+}

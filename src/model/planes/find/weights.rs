@@ -1,0 +1,57 @@
+//! A short way to the layout of a model's weights: floats that owe nothing to their neighbours.
+//!
+//! Coding them is so quick that the full search would take a third of the time.
+
+use super::likeness::{Probes, lead};
+use super::narrow::{WIDTH_MARGIN, WIDTHS, cheaper, count_planes, with_top};
+use super::trial::{Pricer, Trial, mean};
+use crate::model::planes::layout::{Few, Layout, MAX_WIDTH, Transform, Word};
+use crate::model::sample::{PERIOD, Sample, rate};
+use crate::support::cost::joined;
+
+/// Bytes this far apart are in the same plane at any narrow width, but are not neighbours.
+const FAR_LAG: usize = MAX_WIDTH / PERIOD * PERIOD;
+/// Differences cannot pay unless neighbours are more alike than that, by this share.
+const LEAST_LEAD: f32 = 0.12;
+/// The bytes of a mantissa have at least this many bits,
+const MANTISSA_RATE: f32 = 7.8;
+/// and the byte with the sign and most of the exponent at most this many.
+const EXPONENT_RATE: f32 = 6.5;
+
+/// The layout, if the sample is of such floats, of two or four bytes.
+pub fn find(pricer: &mut Pricer, sample: &Sample, probes: &Probes) -> Option<Trial> {
+    let far = probes.likeness(FAR_LAG);
+    let is_smooth = |&width: &usize| lead(probes.likeness(width), far) > LEAST_LEAD;
+    if WIDTHS.iter().any(is_smooth) {
+        return None;
+    }
+    let counts = count_planes::<4>(sample, 0);
+    let mut rates: Few<f32> = counts
+        .iter()
+        .map(|plane| rate(sample.kernel, plane))
+        .collect();
+    let top = rates.iter().position(|&rate| rate < EXPONENT_RATE)?;
+    if top < 2 && rates[top + 2] < EXPONENT_RATE {
+        let quads = mean(&rates);
+        let pair_rate = |plane| rate(sample.kernel, &joined(&counts[plane], &counts[plane + 2]));
+        rates = (0..2).map(pair_rate).collect();
+        if quads < mean(&rates) * (1.0 - WIDTH_MARGIN) {
+            return None;
+        }
+    }
+    let size = rates.len();
+    if (0..size).any(|byte| byte != top && rates[byte] < MANTISSA_RATE) {
+        return None;
+    }
+    let layout = Layout::uniform(size, Word::new(1, Transform::None), 0);
+    let bytes = Trial { layout, rates };
+    let bytes_rate = bytes.rate();
+    let mut best = bytes;
+    // A rotation gains only in the right byte order.
+    for layout in with_top(size, Word::new(size, Transform::Rotate), top) {
+        if best.rate() == bytes_rate {
+            best = cheaper(best, pricer.trial(layout));
+        }
+    }
+    Some(best)
+}
