@@ -8,6 +8,7 @@ pub use super::avx2::copy_tokens;
 pub use super::avx2::mark_x86;
 pub use super::avx2::{decode_short, lay_stripes};
 pub use super::avx2::{deal, gather};
+pub use super::avx2::{decode_short, lay_stripes};
 pub use super::avx2::{find, running_sum, transpose};
 pub use super::avx2::{pack, unpack};
 

@@ -1,6 +1,6 @@
 //! What the planes model offers for a segment.
 
-use super::find::{Buffers, ByteRates, Finder, Found, WIDTHS, mean};
+use super::find::{Buffers, ByteRates, Finder, Found, WIDTHS, likely_width, mean};
 use super::layout::{Few, Layout};
 use crate::model::coder::Encoder;
 use crate::model::effort::Effort;
@@ -82,20 +82,31 @@ pub fn forced(encoder: &mut Encoder, content: &[u8]) -> Recipe {
     Recipe::new(&encoder.effort, &sample, found)
 }
 
-/// Two kinds for each width: records as they are, and as differences.
+/// Two kinds for each width: records as they are, and as differences. Only the likeliest width is
+/// counted, and the others are priced from it.
 pub fn price_kinds(sample: &Sample, rates: &mut Vec<f32>) {
     /// The bits a byte by which text is taken to do worse as records.
     const TEXT_HANDICAP: f32 = 0.5;
     /// Each plane of a wider record has a smaller sample, which flatters it by about this much.
     const HANDICAP_PER_PLANE: f32 = 0.02;
+    /// About what a difference loses by reaching back two or more records.
+    const FAR_DIFFERENCE_LOSS: f32 = 0.3;
 
     if sample.is_text() {
         rates.extend([sample.plain_rate() + TEXT_HANDICAP; 2 * WIDTHS.len()]);
         return;
     }
-    for bytes in ByteRates::by_width(sample) {
-        let handicap = HANDICAP_PER_PLANE * bytes.width() as f32;
-        rates.extend([mean(&bytes.plain) + handicap, mean(&bytes.delta) + handicap]);
+    let likeliest = likely_width(sample.kernel, &sample.bytes);
+    let counted = likeliest.map(|width| ByteRates::new(sample, width));
+    for width in WIDTHS {
+        let kinds = match &counted {
+            Some(bytes) if width == bytes.width() => [mean(&bytes.plain), mean(&bytes.delta)],
+            Some(bytes) if width.is_multiple_of(bytes.width()) => {
+                [mean(&bytes.plain), mean(&bytes.delta) + FAR_DIFFERENCE_LOSS]
+            }
+            _ => [sample.plain_rate(); 2],
+        };
+        rates.extend(kinds.map(|rate| rate + HANDICAP_PER_PLANE * width as f32));
     }
 }
 

@@ -69,7 +69,18 @@ impl<'a> Probes<'a> {
     pub fn likeness(&self, lag: usize) -> f32 {
         let mut total = [0];
         self.add_scores(self.groups, lag, 1, &mut total);
-        total[0] as f32 / (self.groups * GROUP * PROBE_LEN) as f32
+        self.mean(total[0])
+    }
+
+    /// The likeness at each lag from 1 on.
+    pub fn up_to<const LAGS: usize>(&self) -> [f32; LAGS] {
+        let mut totals = [0; LAGS];
+        self.add_scores(self.groups, 1, 1, &mut totals);
+        totals.map(|total| self.mean(total))
+    }
+
+    fn mean(&self, total: u32) -> f32 {
+        total as f32 / (self.groups * GROUP * PROBE_LEN) as f32
     }
 
     /// The most alike of the lags that are these `multiples` of `unit`. Only `groups` of the probes

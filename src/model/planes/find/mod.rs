@@ -3,6 +3,7 @@
 //! Narrow records come first. Cheap probes then tell whether wide records or a grid are worth a
 //! trial, so that other data pays little for them.
 
+mod glance;
 mod likeness;
 mod narrow;
 mod period;
@@ -12,6 +13,7 @@ mod trial;
 mod weights;
 mod wide;
 
+pub use glance::likely_width;
 pub use narrow::{ByteRates, WIDTHS};
 pub use trial::mean;
 
@@ -145,6 +147,9 @@ impl Finder<'_> {
 
     fn narrow(&mut self, rate_to_beat: f32) -> Option<Found> {
         let sample = self.sample;
+        if self.effort.trusts_samples && rate_to_beat < f32::MAX {
+            likely_width(self.kernel, self.segment)?;
+        }
         let mut pricer = self.sample_pricer();
         let best = narrow::best(&mut pricer, sample, rate_to_beat)?;
         Some(Found::with_contexts(&mut pricer, best))

@@ -6,7 +6,7 @@
 use std::cmp::Ordering;
 
 use super::trial::{Pricer, Trial, mean};
-use crate::model::planes::layout::{Across, Few, Layout, MAX_ORDER, NARROW_WIDTH, Transform, Word};
+use crate::model::planes::layout::{Across, Few, Layout, MAX_ORDER, Transform, Word};
 use crate::model::sample::{PERIOD, Sample, rate};
 use crate::support::cost::{Counts, joined};
 
@@ -35,34 +35,17 @@ pub struct ByteRates {
 }
 
 impl ByteRates {
-    /// Those of each of [`WIDTHS`].
-    pub fn by_width(sample: &Sample) -> [Self; WIDTHS.len()] {
-        // Every width divides one of these, and so can add up its counts.
-        let by_six = count_planes::<6>(sample, 0);
-        let by_eight = count_planes::<8>(sample, 0);
-        let rates = |counts: &[[u32; 256]], width: usize| {
-            let plane_rate = |plane: usize| {
-                let parts = counts[plane..].iter().step_by(width);
-                rate(
-                    sample.kernel,
-                    &parts.fold([0; 256], |sum, part| joined(&sum, part)),
-                )
-            };
-            (0..width).map(plane_rate).collect()
+    /// Those of one of [`WIDTHS`].
+    pub fn new(sample: &Sample, width: usize) -> Self {
+        let rates = |lag| match width {
+            3 | 6 => plane_rates(sample, &count_planes::<6>(sample, lag), width),
+            8 => plane_rates(sample, &count_planes::<8>(sample, lag), width),
+            _ => plane_rates(sample, &count_planes::<4>(sample, lag), width),
         };
-        WIDTHS.map(|width| {
-            if NARROW_WIDTH.is_multiple_of(width) {
-                Self {
-                    plain: rates(&by_eight, width),
-                    delta: rates(&count_planes::<8>(sample, width), width),
-                }
-            } else {
-                Self {
-                    plain: rates(&by_six, width),
-                    delta: rates(&count_planes::<6>(sample, width), width),
-                }
-            }
-        })
+        Self {
+            plain: rates(0),
+            delta: rates(width),
+        }
     }
 
     pub fn width(&self) -> usize {
@@ -96,6 +79,16 @@ impl ByteRates {
     }
 }
 
+/// The bits a byte of each of `width` planes, from the `counts` at a multiple of that width.
+pub fn plane_rates(sample: &Sample, counts: &[Counts], width: usize) -> Few<f32> {
+    let plane_rate = |plane: usize| {
+        let parts = counts[plane..].iter().step_by(width);
+        let all = parts.fold([0; 256], |sum, part| joined(&sum, part));
+        rate(sample.kernel, &all)
+    };
+    (0..width).map(plane_rate).collect()
+}
+
 /// Counts each plane of the sample's bytes, less those `lag` before them unless that is 0.
 pub fn count_planes<const WIDTH: usize>(sample: &Sample, lag: usize) -> [Counts; WIDTH] {
     let mut counts = [[0; 256]; WIDTH];
@@ -118,7 +111,7 @@ pub fn count_planes<const WIDTH: usize>(sample: &Sample, lag: usize) -> [Counts;
 /// The best layout for the sample, which is the pricer's excerpt. Gives up early unless bytes alone
 /// get below `rate_to_beat`.
 pub fn best(pricer: &mut Pricer, sample: &Sample, rate_to_beat: f32) -> Option<Trial> {
-    let by_width = ByteRates::by_width(sample);
+    let by_width = WIDTHS.map(|width| ByteRates::new(sample, width));
     let mut bytes = &by_width[0];
     for wider in &by_width[1..] {
         if wider.rate() < bytes.rate() * (1.0 - WIDTH_MARGIN) {

@@ -6,7 +6,7 @@ use crate::model::planes::layout::{LEN_PER_WIDE_PLANE, MAX_WIDTH};
 /// One group of probes is compared at every lag for each this many bytes of a segment.
 const BYTES_PER_GROUP: usize = 512 << 10;
 /// A width must be more alike than each of its divisors by this share, or it is just a multiple.
-const LEAST_LEAD: f32 = 0.12;
+const LEAST_LEAD_OVER_DIVISOR: f32 = 0.12;
 /// It must be more alike than the lag one byte shorter by this share, or it is chance.
 const LEAST_SHARPNESS: f32 = 0.3;
 
@@ -17,7 +17,7 @@ pub fn find(probes: &Probes, len: usize) -> Option<usize> {
     let divisors = (1..=best.lag / 2).filter(|&lag| best.lag.is_multiple_of(lag));
     let width = divisors
         .map(|lag| probes.peak(lag))
-        .find(|divisor| lead(best.likeness, divisor.likeness) < LEAST_LEAD)
+        .find(|divisor| lead(best.likeness, divisor.likeness) < LEAST_LEAD_OVER_DIVISOR)
         .unwrap_or(best);
     let is_sharp = || lead(width.likeness, probes.likeness(width.lag - 1)) > LEAST_SHARPNESS;
     (width.lag > 1 && is_sharp()).then_some(width.lag)

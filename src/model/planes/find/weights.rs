@@ -3,11 +3,10 @@
 //! Coding them is so quick that the full search would take a third of the time.
 
 use super::likeness::{Probes, lead};
-use super::narrow::{WIDTH_MARGIN, WIDTHS, cheaper, count_planes, with_top};
+use super::narrow::{WIDTH_MARGIN, WIDTHS, cheaper, count_planes, plane_rates, with_top};
 use super::trial::{Pricer, Trial, mean};
-use crate::model::planes::layout::{Few, Layout, MAX_WIDTH, Transform, Word};
-use crate::model::sample::{PERIOD, Sample, rate};
-use crate::support::cost::joined;
+use crate::model::planes::layout::{Layout, MAX_WIDTH, Transform, Word};
+use crate::model::sample::{PERIOD, Sample};
 
 /// Bytes this far apart are in the same plane at any narrow width, but are not neighbours.
 const FAR_LAG: usize = MAX_WIDTH / PERIOD * PERIOD;
@@ -26,16 +25,12 @@ pub fn find(pricer: &mut Pricer, sample: &Sample, probes: &Probes) -> Option<Tri
         return None;
     }
     let counts = count_planes::<4>(sample, 0);
-    let mut rates: Few<f32> = counts
-        .iter()
-        .map(|plane| rate(sample.kernel, plane))
-        .collect();
+    let mut rates = plane_rates(sample, &counts, 4);
     let top = rates.iter().position(|&rate| rate < EXPONENT_RATE)?;
     if top < 2 && rates[top + 2] < EXPONENT_RATE {
-        let quads = mean(&rates);
-        let pair_rate = |plane| rate(sample.kernel, &joined(&counts[plane], &counts[plane + 2]));
-        rates = (0..2).map(pair_rate).collect();
-        if quads < mean(&rates) * (1.0 - WIDTH_MARGIN) {
+        let in_fours = mean(&rates);
+        rates = plane_rates(sample, &counts, 2);
+        if in_fours < mean(&rates) * (1.0 - WIDTH_MARGIN) {
             return None;
         }
     }
