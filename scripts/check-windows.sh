@@ -94,7 +94,7 @@ env --default-signal wine "$exe" c -o interrupted <../slow &
 {
     await_temporary
     kill -INT $!
-    timeout 20 tail --pid $! -s 0.05 -f /dev/null || fail "Ctrl-C did not end it"
+    timeout 20 tail --pid $! -s 0.05 -f /dev/null >/dev/null || fail "Ctrl-C did not end it"
 } >../slow
 ! wait $! || fail "it succeeded"
 [ ! -e interrupted ] || fail "the output is there"

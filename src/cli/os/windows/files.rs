@@ -17,19 +17,27 @@ use crate::cli::os::status::{FileId, Kind, Status};
 /// Without this flag a folder cannot be opened.
 const ALSO_FOLDERS: u32 = FILE_FLAG_BACKUP_SEMANTICS;
 
-/// The status of an open file.
+/// Windows says nothing of a console, a device or a pipe, not even which one it is.
+const NO_STATUS: Status = Status {
+    kind: Kind::Other,
+    id: FileId {
+        device: 0,
+        number: 0,
+    },
+    len: 0,
+    modified: None,
+};
+
+/// The status of an open file. One that cannot be described is treated as a pipe would be.
+///
+/// Wine cannot describe a file that a Unix shell has opened for it.
 pub fn status_of(file: &File) -> io::Result<Status> {
+    describe(file).or(Ok(NO_STATUS))
+}
+
+fn describe(file: &File) -> io::Result<Status> {
     if !winapi_util::file::typ(file)?.is_disk() {
-        // Windows says nothing more of a console, a device or a pipe, not even which one it is.
-        return Ok(Status {
-            kind: Kind::Other,
-            id: FileId {
-                device: 0,
-                number: 0,
-            },
-            len: 0,
-            modified: None,
-        });
+        return Ok(NO_STATUS);
     }
     let information = winapi_util::file::information(file)?;
     let metadata = file.metadata()?;
@@ -51,13 +59,13 @@ pub fn status_of(file: &File) -> io::Result<Status> {
 
 /// The status of what a path leads to, through any links.
 pub fn status_at(path: &Path) -> io::Result<Status> {
-    status_of(&open_to_look(path, ALSO_FOLDERS)?)
+    describe(&open_to_look(path, ALSO_FOLDERS)?)
 }
 
 /// The status of what has this name, which may be a link.
 pub fn link_status_at(path: &Path) -> io::Result<Status> {
     let flags = ALSO_FOLDERS | FILE_FLAG_OPEN_REPARSE_POINT;
-    status_of(&open_to_look(path, flags)?)
+    describe(&open_to_look(path, flags)?)
 }
 
 fn open_to_look(path: &Path, flags: u32) -> io::Result<File> {
