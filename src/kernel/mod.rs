@@ -28,11 +28,17 @@ mod portable;
 pub mod branches;
 pub mod bytes;
 pub mod copy;
+#[cfg(target_arch = "x86_64")]
+mod copy_wide;
+pub mod matches;
 pub mod packing;
 mod planes;
 mod prefetch;
 pub mod rows;
 pub mod short;
+pub mod unpack;
+#[cfg(target_arch = "x86_64")]
+mod unpack_shuffles;
 
 pub use dispatch::Kernel;
 pub use prefetch::prefetch;

@@ -35,6 +35,16 @@ impl Encoder {
         self.check = Check { crc, index: 0 };
     }
 
+    /// The index of the next channel.
+    pub(super) fn next_channel(&self) -> u32 {
+        self.check.index
+    }
+
+    /// Numbers channels from an earlier index again, so that they can be written another way.
+    pub(super) fn rewind_to(&mut self, index: u32) {
+        self.check.index = index;
+    }
+
     /// Lends `work` a `T`, which holds whatever its last borrower left in it.
     pub(super) fn with_scratch<T: Reusable + Default, R>(
         &mut self,

@@ -18,6 +18,8 @@ pub struct Effort {
     pub is_hurried: bool,
     /// How matches are looked for.
     pub search: Search,
+    /// The searches of lower levels, which are tried too on regular content.
+    pub quicker_searches: &'static [Search],
     /// A bid is coded too if it is less than this many times the best payload so far.
     pub margin: f32,
     /// Whether what a sample says is acted on without coding the alternative.
@@ -25,9 +27,11 @@ pub struct Effort {
 }
 
 /// How matches are looked for.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Search {
-    /// One candidate from each of two hash tables.
+    /// The first candidate from one hash table.
+    Quickest,
+    /// The best of a few candidates from two hash tables.
     Fast,
     /// The best of several candidates, put off while the next byte has a better one.
     Lazy(LazySearch),
@@ -36,16 +40,28 @@ pub enum Search {
 }
 
 /// How hard the lazy parser looks.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct LazySearch {
-    /// The positions kept for each hash: 4, 16 or 32.
+    /// The positions kept for each hash: 4, 8, 16 or 32.
     pub ways: usize,
     /// How many bytes ahead it looks for a better match.
     pub look_ahead: usize,
 }
 
+impl LazySearch {
+    /// The quickest search, and the most thorough.
+    pub const LEAST: Self = Self {
+        ways: 4,
+        look_ahead: 1,
+    };
+    pub const MOST: Self = Self {
+        ways: 32,
+        look_ahead: 2,
+    };
+}
+
 /// How hard the optimal parser looks.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct OptimalSearch {
     /// The shortest match that the trees hold, from 4 to 8. Longer makes them smaller, and a
     /// shallow search better.
@@ -54,6 +70,6 @@ pub struct OptimalSearch {
     pub depth: usize,
     /// A match this long is taken at once.
     pub enough: usize,
-    /// How often a segment is parsed.
+    /// How often each block is parsed.
     pub passes: usize,
 }

@@ -57,6 +57,27 @@ pub trait Codec {
     /// Fills `content` from the whole of `payload`. The caller checks the content's CRC.
     fn decode(decoder: &mut Decoder, payload: &[u8], content: &mut [u8]) -> Result<(), Fault>;
 
+    /// Encodes content that follows a prefix. A model that has no use for one ignores it.
+    fn encode_after(
+        encoder: &mut Encoder,
+        recipe: &Self::Recipe,
+        _prefix: Prefix,
+        content: &[u8],
+        out: &mut Vec<u8>,
+    ) -> Option<u8> {
+        Self::encode(encoder, recipe, content, out)
+    }
+
+    /// Decodes what [`Self::encode_after`] wrote, given the same prefix.
+    fn decode_after(
+        decoder: &mut Decoder,
+        payload: &[u8],
+        _prefix: &[u8],
+        content: &mut [u8],
+    ) -> Result<(), Fault> {
+        Self::decode(decoder, payload, content)
+    }
+
     /// Adds what the payload for `len` bytes says of itself, without decoding the content.
     fn describe(payload: &[u8], len: usize, description: &mut Description) -> Result<(), Fault>;
 
@@ -91,6 +112,23 @@ pub trait Codec {
 pub struct Segment<'a> {
     pub bytes: &'a [u8],
     pub sample: Sample<'a>,
+    /// Whether its frame will have a [`Prefix`].
+    pub has_prefix: bool,
+}
+
+/// Bytes from outside a frame that the decoder will have too, and that the content may refer to.
+#[derive(Clone, Copy)]
+pub struct Prefix<'a> {
+    pub bytes: &'a [u8],
+    /// It changes whenever the bytes do, so a model may keep what it has made of them.
+    pub serial: u64,
+}
+
+impl Prefix<'_> {
+    pub const NONE: Self = Self {
+        bytes: &[],
+        serial: 0,
+    };
 }
 
 /// A model's offer to code a segment.

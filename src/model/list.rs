@@ -2,7 +2,7 @@
 
 use super::coder::{Decoder, Encoder};
 use super::effort::Effort;
-use super::interface::{Bid, Codec, Description, Segment};
+use super::interface::{Bid, Codec, Description, Prefix, Segment};
 use super::sample::Sample;
 use crate::support::fault::Fault;
 
@@ -76,7 +76,6 @@ macro_rules! models {
                 match self { $(Self::$model => Recipe::$model(<$codec>::forced(encoder, content)),)* }
             }
 
-            /// `crc` is the content's, which the channels' final states are checked against.
             pub(crate) fn decode(
                 self,
                 decoder: &mut Decoder,
@@ -84,7 +83,24 @@ macro_rules! models {
                 crc: u32,
                 content: &mut [u8],
             ) -> Result<(), Fault> {
+                self.decode_after(decoder, payload, crc, &[], content)
+            }
+
+            /// `crc` is the content's, which the channels' final states are checked against.
+            pub(crate) fn decode_after(
+                self,
+                decoder: &mut Decoder,
+                payload: &[u8],
+                crc: u32,
+                prefix: &[u8],
+                content: &mut [u8],
+            ) -> Result<(), Fault> {
                 decoder.start_frame(crc);
+                if !prefix.is_empty() {
+                    return match self {
+                        $(Self::$model => <$codec>::decode_after(decoder, payload, prefix, content),)*
+                    };
+                }
                 match self { $(Self::$model => <$codec>::decode(decoder, payload, content),)* }
             }
 
@@ -112,13 +128,16 @@ macro_rules! models {
             pub fn encode(
                 &self,
                 encoder: &mut Encoder,
+                prefix: Prefix,
                 content: &[u8],
                 crc: u32,
                 out: &mut Vec<u8>,
             ) -> Option<Model> {
                 encoder.start_frame(crc);
                 Model::from_id(match self {
-                    $(Self::$model(recipe) => <$codec>::encode(encoder, recipe, content, out)?,)*
+                    $(Self::$model(recipe) => {
+                        <$codec>::encode_after(encoder, recipe, prefix, content, out)?
+                    })*
                 })
             }
 

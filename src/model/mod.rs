@@ -18,6 +18,6 @@ mod sorted;
 
 pub use coder::{Decoder, Encoder};
 pub use effort::{Effort, LazySearch, OptimalSearch, Search};
-pub use interface::{Bid, Description, MAX_FRAME_LEN, Segment};
+pub use interface::{Bid, Description, MAX_FRAME_LEN, Prefix, Segment};
 pub use list::{MODELS, Model, Recipe};
 pub use sample::{PERIOD, Sample};

@@ -70,6 +70,7 @@ pub(super) struct Chooser<'a> {
     pub models: &'a [Model],
     /// The bits that a nanosecond is worth.
     pub time_price: f32,
+    pub has_prefix: bool,
 }
 
 impl Chooser<'_> {
@@ -112,7 +113,11 @@ impl Chooser<'_> {
 
     fn gather_bids(&mut self, bytes: &[u8]) -> FramePlan {
         let sample = Sample::new(self.encoder.kernel, bytes);
-        let segment = Segment { bytes, sample };
+        let segment = Segment {
+            bytes,
+            sample,
+            has_prefix: self.has_prefix,
+        };
         let mut plan = FramePlan::new(bytes.len());
         // Stored bytes take this many bits each.
         let mut to_beat = 8.0f32;

@@ -18,6 +18,33 @@ const LEAST_GRANULE: usize = 256;
 const LEAST_MATCH_TABLE_CHARGE: f32 = 10.0;
 /// Contexts in the channels of matches must save this many times the share that others must.
 const MATCH_CONTEXT_FACTOR: f32 = 3.0;
+/// From this length of a chunk on, no level hurries: judging samples takes a small share of the time.
+const UNHURRIED_LEN: usize = 128 << 10;
+
+const NARROW_LAZY: Search = Search::Lazy(LazySearch::LEAST);
+const LAZY: Search = Search::Lazy(LazySearch {
+    ways: 16,
+    look_ahead: 1,
+});
+const WIDE_LAZY: Search = Search::Lazy(LazySearch::MOST);
+const SHALLOW_OPTIMAL: Search = Search::Optimal(OptimalSearch {
+    hash_len: 5,
+    depth: 12,
+    enough: 96,
+    passes: 1,
+});
+const OPTIMAL: Search = Search::Optimal(OptimalSearch {
+    hash_len: 4,
+    depth: 32,
+    enough: 160,
+    passes: 1,
+});
+const DEEP_OPTIMAL: Search = Search::Optimal(OptimalSearch {
+    hash_len: 4,
+    depth: 48,
+    enough: 256,
+    passes: 2,
+});
 
 /// A row of the table.
 pub struct Level {
@@ -29,7 +56,12 @@ pub struct Level {
     pub time_price: f32,
     /// Whether the user may add the models that decode slowly.
     pub allows_extreme: bool,
+    /// See [`Effort`] for these two.
     search: Search,
+    quicker_searches: &'static [Search],
+    /// Whether short chunks go without the searches that take about the same time for any input,
+    /// such as for contexts. On a few KiB they would take several times what the coding does.
+    hurries: bool,
     /// Blocks are cut at multiples of this many bytes.
     granule: usize,
     /// The bytes that a table must save to be worth building.
@@ -52,7 +84,9 @@ static TABLE: [Level; 9] = [
         time_limit: 1.0,
         time_price: 0.001,
         allows_extreme: false,
-        search: Search::Fast,
+        search: Search::Quickest,
+        quicker_searches: &[],
+        hurries: false,
         granule: 8192,
         table_charge: 300.0,
         context_saving: 0.015,
@@ -67,7 +101,9 @@ static TABLE: [Level; 9] = [
         time_limit: 2.0,
         time_price: 0.001,
         allows_extreme: false,
-        search: Search::Fast,
+        search: Search::Quickest,
+        quicker_searches: &[],
+        hurries: true,
         granule: 8192,
         table_charge: 120.0,
         context_saving: 0.015,
@@ -83,6 +119,8 @@ static TABLE: [Level; 9] = [
         time_price: 0.001,
         allows_extreme: true,
         search: Search::Fast,
+        quicker_searches: &[],
+        hurries: true,
         granule: 8192,
         table_charge: 200.0,
         context_saving: 0.015,
@@ -97,10 +135,9 @@ static TABLE: [Level; 9] = [
         time_limit: 50.0,
         time_price: 0.0002,
         allows_extreme: true,
-        search: Search::Lazy(LazySearch {
-            ways: 4,
-            look_ahead: 1,
-        }),
+        search: NARROW_LAZY,
+        quicker_searches: &[Search::Fast],
+        hurries: false,
         granule: 4096,
         table_charge: 120.0,
         context_saving: 0.012,
@@ -115,10 +152,9 @@ static TABLE: [Level; 9] = [
         time_limit: 100.0,
         time_price: 0.0001,
         allows_extreme: true,
-        search: Search::Lazy(LazySearch {
-            ways: 16,
-            look_ahead: 1,
-        }),
+        search: LAZY,
+        quicker_searches: &[Search::Fast, NARROW_LAZY],
+        hurries: false,
         granule: 4096,
         table_charge: 80.0,
         context_saving: 0.01,
@@ -133,10 +169,9 @@ static TABLE: [Level; 9] = [
         time_limit: 100.0,
         time_price: 0.0001,
         allows_extreme: true,
-        search: Search::Lazy(LazySearch {
-            ways: 32,
-            look_ahead: 2,
-        }),
+        search: WIDE_LAZY,
+        quicker_searches: &[Search::Fast, NARROW_LAZY, LAZY],
+        hurries: false,
         granule: 2048,
         table_charge: 60.0,
         context_saving: 0.008,
@@ -151,12 +186,9 @@ static TABLE: [Level; 9] = [
         time_limit: 1000.0,
         time_price: 0.0,
         allows_extreme: true,
-        search: Search::Optimal(OptimalSearch {
-            hash_len: 5,
-            depth: 12,
-            enough: 96,
-            passes: 1,
-        }),
+        search: SHALLOW_OPTIMAL,
+        quicker_searches: &[Search::Fast, NARROW_LAZY, LAZY, WIDE_LAZY],
+        hurries: false,
         granule: 1024,
         table_charge: 40.0,
         context_saving: 0.005,
@@ -171,12 +203,9 @@ static TABLE: [Level; 9] = [
         time_limit: 1000.0,
         time_price: 0.0,
         allows_extreme: true,
-        search: Search::Optimal(OptimalSearch {
-            hash_len: 4,
-            depth: 32,
-            enough: 160,
-            passes: 1,
-        }),
+        search: OPTIMAL,
+        quicker_searches: &[Search::Fast, NARROW_LAZY, LAZY, WIDE_LAZY, SHALLOW_OPTIMAL],
+        hurries: false,
         granule: 512,
         table_charge: 20.0,
         context_saving: 0.003,
@@ -191,12 +220,16 @@ static TABLE: [Level; 9] = [
         time_limit: 1000.0,
         time_price: 0.0,
         allows_extreme: true,
-        search: Search::Optimal(OptimalSearch {
-            hash_len: 4,
-            depth: 48,
-            enough: 256,
-            passes: 2,
-        }),
+        search: DEEP_OPTIMAL,
+        quicker_searches: &[
+            Search::Fast,
+            NARROW_LAZY,
+            LAZY,
+            WIDE_LAZY,
+            SHALLOW_OPTIMAL,
+            OPTIMAL,
+        ],
+        hurries: false,
         granule: 256,
         table_charge: 8.0,
         context_saving: 0.002,
@@ -229,9 +262,22 @@ impl Level {
             short: self.short,
             is_hurried: false,
             search: self.search,
+            quicker_searches: self.quicker_searches,
             margin: self.margin,
             trusts_samples: self.trusts_samples,
         }
+    }
+
+    /// What it asks of them for a chunk of `len` bytes.
+    pub fn effort_for(&self, len: usize) -> Effort {
+        let mut effort = self.effort();
+        if self.hurries && len < UNHURRIED_LEN {
+            effort.is_hurried = true;
+            effort.margin = 1.0;
+            effort.match_blocks.contexts = Contexts::Never;
+            effort.short = ShortChannels::HURRIED;
+        }
+        effort
     }
 
     fn blocks(&self) -> channel::Effort {

@@ -5,7 +5,6 @@
 
 mod choose;
 mod cut;
-mod hurry;
 mod levels;
 mod planner;
 mod settings;

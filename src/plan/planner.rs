@@ -1,12 +1,11 @@
 //! Coding a frame with each bid that may win, and keeping the shortest payload.
 
 use super::choose::{Chooser, FramePlan};
-use super::hurry;
 use super::levels::Level;
 use super::settings::Settings;
 use crate::entropy::coder;
 use crate::kernel::Kernel;
-use crate::model::{Effort, Encoder, MODELS, Model, Recipe, Sample, Segment};
+use crate::model::{Encoder, MODELS, Model, Prefix, Recipe, Sample, Segment};
 
 /// A channel's escaped bytes and the stream of its narrow lanes take up to this many times its length.
 const CHANNEL_BUFFERS: usize = 2;
@@ -21,11 +20,12 @@ pub fn decoder_memory(frame_len: usize) -> usize {
 /// Plans and codes frames. It keeps working memory between them, and nothing that affects their bytes.
 pub struct Planner {
     encoder: Encoder,
-    level: u8,
-    usual_effort: Effort,
+    level: &'static Level,
     models: Vec<Model>,
     extreme_models: Vec<Model>,
-    time_price: f32,
+    /// The prefix of every frame, and how often it has been set.
+    prefix: Vec<u8>,
+    prefix_serial: u64,
 }
 
 impl Planner {
@@ -34,21 +34,29 @@ impl Planner {
         let channels = coder::Encoder::new(kernel, settings.header, settings.spread);
         Self {
             encoder: Encoder::new(kernel, level.effort(), channels),
-            level: settings.level,
-            usual_effort: level.effort(),
+            level,
             models: settings.models(),
             extreme_models: settings.extreme_models(),
-            time_price: level.time_price,
+            prefix: Vec::new(),
+            prefix_serial: 0,
         }
+    }
+
+    /// Lets every later frame refer to these bytes, which its decoder then needs too.
+    pub fn set_prefix(&mut self, prefix: &[u8]) {
+        self.prefix.clear();
+        self.prefix.extend_from_slice(prefix);
+        self.prefix_serial += 1;
     }
 
     /// Appends a plan for each frame of a chunk, which is not empty.
     pub fn plan(&mut self, chunk: &[u8], plans: &mut Vec<FramePlan>) {
-        self.encoder.effort = hurry::effort(self.level, &self.usual_effort, chunk.len());
+        self.encoder.effort = self.level.effort_for(chunk.len());
         let mut chooser = Chooser {
             encoder: &mut self.encoder,
             models: &self.models,
-            time_price: self.time_price,
+            time_price: self.level.time_price,
+            has_prefix: !self.prefix.is_empty(),
         };
         chooser.plan(chunk, plans);
     }
@@ -70,6 +78,10 @@ impl Planner {
             effort.margin
         };
         let mut contest = Contest {
+            prefix: Prefix {
+                bytes: &self.prefix,
+                serial: self.prefix_serial,
+            },
             content,
             crc,
             start: out.len(),
@@ -84,7 +96,13 @@ impl Planner {
             }
             let rival = offer.bid.recipe.model();
             let improve = |model: &Model| model.improve(&mut self.encoder, rival, content);
-            let improved = self.models.iter().find_map(improve);
+            // A nested model does not see the prefix, which is likely to save more.
+            let improvers = if self.prefix.is_empty() {
+                &self.models[..]
+            } else {
+                &[]
+            };
+            let improved = improvers.iter().find_map(improve);
             let recipe = improved.as_ref().unwrap_or(&offer.bid.recipe);
             if contest.enter(&mut self.encoder, recipe) {
                 hopeless = hopeless.min(effort.margin * contest.best_rate());
@@ -98,6 +116,7 @@ impl Planner {
             let segment = Segment {
                 bytes: content,
                 sample: Sample::new(self.encoder.kernel, content),
+                has_prefix: !self.prefix.is_empty(),
             };
             if let Some(bid) = model.bid(&mut self.encoder, &segment, contest.best_rate()) {
                 self.encoder.release_scratch();
@@ -110,6 +129,7 @@ impl Planner {
 
 /// The shortest payload so far for a frame's content.
 struct Contest<'a> {
+    prefix: Prefix<'a>,
     content: &'a [u8],
     crc: u32,
     /// It lies here, from `start` on.
@@ -136,7 +156,7 @@ impl Contest<'_> {
     fn enter(&mut self, encoder: &mut Encoder, recipe: &Recipe) -> bool {
         let to_beat = self.best_len();
         let end = self.out.len();
-        let model = recipe.encode(encoder, self.content, self.crc, self.out);
+        let model = recipe.encode(encoder, self.prefix, self.content, self.crc, self.out);
         let has_won = model.is_some() && self.out.len() - end < to_beat;
         if has_won {
             self.out.drain(self.start..end);

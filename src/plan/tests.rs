@@ -237,7 +237,7 @@ fn each_kind_of_data_gets_its_model() {
     let (text, noise) = (random.text(200_000), random.bytes(200_000));
     assert_eq!(
         [1, 2, 3].map(|level| chosen(level, &text).0),
-        [Model::Plain, Model::Context, Model::Lz].map(Some)
+        [Model::Plain, Model::Lz, Model::Lz].map(Some)
     );
     assert_eq!(
         chosen(3, &random.geometric(0.9, 200_000)).0,
@@ -336,5 +336,47 @@ fn calls_of_one_function_make_a_frame_of_branches_from_the_default_level_up() {
     for level in [2, 3, 6] {
         let (model, _) = chosen(level, &code);
         assert_eq!(model == Some(Model::Branches), level >= 3, "{model:?}");
+    }
+}
+
+#[test]
+fn content_gains_from_a_prefix_and_gets_the_same_payload_whatever_came_before() {
+    const CRC: u32 = 7;
+    let mut random = Random::new(31);
+    let prefixes = [random.bytes(9000), random.bytes(9000), random.bytes(30)];
+    for level in 2..=9 {
+        let new_planner = || Planner::new(at_level(level), Kernel::best());
+        let mut reused = new_planner();
+        for prefix in &prefixes {
+            reused.set_prefix(prefix);
+            for copies in [1, 5, 1] {
+                // Pieces of the prefix, one of them its very end, between bytes that are new.
+                let third = prefix.len() / 3;
+                let new = random.bytes(1 + third / 10);
+                let content = [&prefix[2 * third..], &new, &prefix[1..third]].concat();
+                let content = content.repeat(copies);
+                let encode = |planner: &mut Planner| {
+                    let (mut plans, mut payload) = (Vec::new(), Vec::new());
+                    planner.plan(&content, &mut plans);
+                    let model = planner.encode(&plans[0], &content, CRC, &mut payload);
+                    model.map(|model| (model, payload))
+                };
+                let mut fresh = new_planner();
+                fresh.set_prefix(prefix);
+                let coded = encode(&mut fresh);
+                assert!(coded == encode(&mut reused), "level {level}");
+                let Some((model, payload)) = coded else {
+                    assert!(content.len() < 100, "level {level}");
+                    continue;
+                };
+                assert!(payload.len() < new.len() + 100, "level {level}");
+                let mut back = vec![0; content.len()];
+                let mut decoder = Decoder::new(Kernel::best());
+                model
+                    .decode_after(&mut decoder, &payload, CRC, prefix, &mut back)
+                    .unwrap();
+                assert!(back == content, "level {level}");
+            }
+        }
     }
 }

@@ -8,15 +8,17 @@ mod packing;
 mod planes;
 mod rows;
 mod short;
+mod unpack;
 mod vector;
 
 pub use branches::mark_x86;
 pub use bytes::{find, running_sum, transpose};
-pub use copy::copy_tokens;
+pub use copy::copy_matches;
 pub use packing::{pack, unpack};
 pub use planes::{deal, gather};
 pub use rows::{decode_rows, encode_rows};
 pub use short::{decode_short, lay_stripes};
+pub use unpack::{expand, move_to_front, read_fields};
 
 /// Whether this CPU has every feature that a function of this folder may enable.
 pub fn runs_here() -> bool {

@@ -4,9 +4,8 @@ mod rows;
 
 pub use rows::{decode_rows, encode_rows};
 
-pub use super::avx2::copy_tokens;
 pub use super::avx2::mark_x86;
-pub use super::avx2::{decode_short, lay_stripes};
+pub use super::avx2::{copy_matches, expand, move_to_front, read_fields};
 pub use super::avx2::{deal, gather};
 pub use super::avx2::{decode_short, lay_stripes};
 pub use super::avx2::{find, running_sum, transpose};

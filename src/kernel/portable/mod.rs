@@ -11,14 +11,16 @@ pub mod planes;
 mod rows;
 pub mod short;
 pub mod shuffles;
+pub mod unpack;
 
 pub use branches::mark_x86;
 pub use bytes::{find, running_sum, transpose};
-pub use copy::copy_tokens;
+pub use copy::copy_matches;
 pub use packing::{pack, unpack};
 pub use planes::{deal, gather};
 pub use rows::{decode_rows, encode_rows};
 pub use short::{decode_short, lay_stripes};
+pub use unpack::{expand, move_to_front, read_fields};
 
 /// Kept out of line like the other kernels' copies, so that a caller's stack frame does not grow
 /// by all of them.

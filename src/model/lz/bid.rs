@@ -1,23 +1,17 @@
 //! A cheap guess at what LZ would make of some bytes.
 
-use super::matching::{common_len, hash, word_at};
-use super::parser::{Parser, Recipe};
+use super::distant;
+use super::parser::{MOST_MIN_LEN, Method, Parser};
+use super::tokens::Streams;
 use crate::kernel::Kernel;
 use crate::model::coder::Encoder;
 use crate::model::effort::Search;
-use crate::model::interface::{Bid, Segment};
+use crate::model::interface::{Bid, Prefix, Segment};
 use crate::model::sample::{FEW_LETTERS, SHORT_SEGMENT, rate};
-use crate::support::buffers::cleared;
 
-/// One window is parsed for each stretch of this length.
+/// One window is parsed for each stretch of this length, and at least two.
 const STRETCH: usize = 1 << 19;
 const WINDOW: usize = 1 << 13;
-/// Distant repeats are looked for by entering every 127th position and looking up every 128th. The strides share no
-/// factor, so the two meet inside any repeat that is as long as their product, and inside a share of shorter ones.
-const ENTER_STRIDE: usize = 127;
-const LOOK_STRIDE: usize = 128;
-/// Nearer repeats than this are seen in the windows.
-const DISTANT: usize = WINDOW / 2;
 
 /// Text with more bits a byte than this is likely to be noise in disguise, such as Base64.
 const ENCODED_TEXT: f32 = 5.8;
@@ -26,89 +20,140 @@ const LEAST_MATCHED: f32 = 0.005;
 /// The share of the best other bid that LZ offers where it is not worth the time to look.
 const GUESSED_SHARE: f32 = 0.6;
 
+/// The shortest strings that the parsers can hash.
+const LEAST_MIN_LEN: u32 = 4;
+/// From each of these lengths of content on, strings are a byte longer, since offsets are too.
+const LONGER_FROM: [usize; 2] = [32 << 10, 96 << 10];
+/// Few matches reach further back than this many bits, and a match's other fields take about so many.
+const USUAL_OFFSET_BITS: u32 = 20;
+const OTHER_BITS: u32 = 3;
+/// Shorter strings are hashed if the windows then take less than this share of their size. Their
+/// offsets are short, which flatters short matches, so the gain must be plain.
+const CLEAR_GAIN: f32 = 0.8;
+
+/// What a bid has found out about the content.
+#[derive(Clone, Copy, Debug)]
+pub struct Recipe {
+    /// About the bits that a literal takes.
+    pub literal_rate: f32,
+}
+
 pub fn bid(encoder: &mut Encoder, segment: &Segment, to_beat: f32) -> Option<Bid<Recipe>> {
     let literal_rate = segment.sample.plain_rate();
+    let recipe = Recipe { literal_rate };
     // Ordinary text always gains from matches, and more than a few windows would show.
     let is_ordinary_text =
         segment.sample.is_text() && (FEW_LETTERS..ENCODED_TEXT).contains(&literal_rate);
     let may_win = segment.bytes.len() < SHORT_SEGMENT
         || encoder.effort.is_hurried
+        || segment.has_prefix
         || is_ordinary_text
-        || encoder.with_scratch(|encoder, parser: &mut Parser| {
-            let nearby = parser.nearby_rate(encoder.kernel, segment.bytes, literal_rate);
-            let has_nearby = nearby < (1.0 - LEAST_MATCHED) * literal_rate;
-            if has_nearby && nearby < to_beat * encoder.effort.margin {
-                return true;
-            }
-            let distant = parser.distant_share(segment.bytes);
-            distant > LEAST_MATCHED && nearby * (1.0 - distant) < to_beat
-        });
+        || samples_show_matches(encoder, segment.bytes, recipe, to_beat);
     may_win.then_some(Bid {
         rate: GUESSED_SHARE * to_beat,
         is_firm: false,
-        recipe: Recipe { literal_rate },
+        recipe,
     })
 }
 
-impl Parser {
-    /// The bits a byte that a few windows take, each parsed on its own. `literal_rate` is about a literal's bits.
-    pub fn nearby_rate(&mut self, kernel: Kernel, bytes: &[u8], literal_rate: f32) -> f32 {
-        let stretches = bytes.chunks(bytes.len().div_ceil(bytes.len().div_ceil(STRETCH).max(2)));
-        let windows = stretches.flat_map(|stretch| {
-            stretch[stretch.len().saturating_sub(WINDOW) / 2..]
-                .chunks(WINDOW)
-                .next()
-        });
-        let sample = windows.collect::<Vec<_>>().concat();
-        let streams = self.parse(kernel, &sample, Search::Fast, &Recipe { literal_rate });
-        let channels = [
-            streams.literals,
-            streams.tokens,
-            streams.match_lens,
-            streams.literal_lens,
-        ];
-        let coded: f32 = channels
-            .iter()
-            .map(|channel| channel.len() as f32 * rate(kernel, &kernel.count(channel)))
-            .sum();
-        (coded + 8.0 * (streams.extra_bits.len() + streams.long_lens.len()) as f32)
-            / sample.len() as f32
+fn samples_show_matches(encoder: &mut Encoder, bytes: &[u8], recipe: Recipe, to_beat: f32) -> bool {
+    let nearby = encoder.with_scratch(|encoder, windows: &mut Windows| {
+        windows.take(bytes);
+        let min_len = min_len_by_rate(windows.bytes.len(), recipe.literal_rate);
+        windows.rate(encoder, min_len)
+    });
+    let has_nearby = nearby < (1.0 - LEAST_MATCHED) * recipe.literal_rate;
+    if has_nearby && nearby < to_beat * encoder.effort.margin {
+        return true;
+    }
+    if encoder.effort.search == Search::Quickest {
+        return false;
+    }
+    let mut repeated = 0;
+    distant::for_each_repeat(encoder, bytes, |repeat| repeated += repeat.weight);
+    let distant = (repeated as f32 / bytes.len() as f32).min(1.0);
+    distant > LEAST_MATCHED && nearby * (1.0 - distant) < to_beat
+}
+
+/// How the level parses `content`.
+pub fn method(encoder: &mut Encoder, content: &[u8], recipe: &Recipe) -> Method {
+    Method {
+        search: encoder.effort.search,
+        min_len: min_len(encoder, content, recipe),
+        has_few_letters: recipe.literal_rate < FEW_LETTERS,
+    }
+}
+
+/// The length of the strings that the greedy parsers should hash in `content`.
+///
+/// Among few different bytes, short matches are mostly chance, and cost more than they save. Short
+/// lines that are nearly equal have no others, though, so windows of long content are tried both ways.
+fn min_len(encoder: &mut Encoder, content: &[u8], recipe: &Recipe) -> u32 {
+    let usual = min_len_by_rate(content.len(), recipe.literal_rate);
+    let is_lengthened = usual > min_len_by_rate(content.len(), 8.0);
+    if content.len() < STRETCH && !(is_lengthened && content.len() >= 4 * WINDOW) {
+        return usual;
+    }
+    encoder.with_scratch(|encoder, windows: &mut Windows| {
+        windows.take_one(content);
+        let gains =
+            windows.rate(encoder, LEAST_MIN_LEN) < CLEAR_GAIN * windows.rate(encoder, usual);
+        if gains { LEAST_MIN_LEN } else { usual }
+    })
+}
+
+/// A match must stand for more bits than its offset takes, and offsets grow with the content.
+fn min_len_by_rate(len: usize, literal_rate: f32) -> u32 {
+    let match_bits = len.max(1).ilog2().min(USUAL_OFFSET_BITS) + OTHER_BITS;
+    let least = LEAST_MIN_LEN + LONGER_FROM.iter().filter(|&&from| len >= from).count() as u32;
+    let repaying = (match_bits as f32 / literal_rate.max(1.0)).round() as u32;
+    repaying.clamp(least, MOST_MIN_LEN)
+}
+
+/// A few windows of some content, end to end.
+#[derive(Default)]
+struct Windows {
+    bytes: Vec<u8>,
+}
+
+impl Windows {
+    /// Takes the middle of each stretch.
+    fn take(&mut self, content: &[u8]) {
+        let stretches = content.len().div_ceil(STRETCH).max(2);
+        self.bytes.clear();
+        for stretch in content.chunks(content.len().div_ceil(stretches)) {
+            self.bytes.extend_from_slice(middle(stretch));
+        }
     }
 
-    /// About the share of the bytes that repeat, at length, something far before them.
-    pub fn distant_share(&mut self, bytes: &[u8]) -> f32 {
-        let bits = (bytes.len() / ENTER_STRIDE).max(16).ilog2() + 1;
-        let table = cleared(&mut self.table, 1 << bits);
-        let hash_at = |at: usize| {
-            hash(
-                word_at(bytes, at) ^ word_at(bytes, at + 8).rotate_left(29),
-                8,
-                32,
-            )
-        };
-        let (mut entered, mut at, mut repeated) = (0, DISTANT, 0);
-        while at + 16 <= bytes.len() {
-            // An entry is the number of a stride, above 12 more bits of its hash.
-            while entered * ENTER_STRIDE + DISTANT <= at {
-                let hash = hash_at(entered * ENTER_STRIDE);
-                table[(hash >> (32 - bits)) as usize] = (entered as u32) << 12 | hash & 0xfff;
-                entered += 1;
-            }
-            let hash = hash_at(at);
-            let entry = table[(hash >> (32 - bits)) as usize];
-            if (entry ^ hash) & 0xfff == 0 {
-                let len = common_len(bytes, (entry >> 12) as usize * ENTER_STRIDE, at);
-                // A short period, such as a run, repeats nearby too.
-                if len >= 48
-                    && (1..=24).all(|period| word_at(bytes, at) != word_at(bytes, at - period))
-                {
-                    // One short repeat that was met stands for many that were not.
-                    repeated += len.max(ENTER_STRIDE * LOOK_STRIDE / 4);
-                }
-                at += len / LOOK_STRIDE * LOOK_STRIDE;
-            }
-            at += LOOK_STRIDE;
-        }
-        (repeated as f32 / bytes.len() as f32).min(1.0)
+    /// Takes the middle of the whole.
+    fn take_one(&mut self, content: &[u8]) {
+        self.bytes.clear();
+        self.bytes.extend_from_slice(middle(content));
     }
+
+    /// The bits a byte that they take.
+    fn rate(&self, encoder: &mut Encoder, min_len: u32) -> f32 {
+        let method = Method {
+            search: Search::Quickest,
+            min_len,
+            has_few_letters: false,
+        };
+        encoder.with_scratch(|encoder, parser: &mut Parser| {
+            let streams = parser.parse(encoder.kernel, Prefix::NONE, &self.bytes, method);
+            bits(encoder.kernel, &streams) / self.bytes.len() as f32
+        })
+    }
+}
+
+fn middle(bytes: &[u8]) -> &[u8] {
+    let rest = &bytes[bytes.len().saturating_sub(WINDOW) / 2..];
+    &rest[..rest.len().min(WINDOW)]
+}
+
+/// About what the streams take when they are coded.
+fn bits(kernel: Kernel, streams: &Streams) -> f32 {
+    let channel_bits = |channel: &[u8]| channel.len() as f32 * rate(kernel, &kernel.count(channel));
+    let coded: f32 = streams.channels().into_iter().map(channel_bits).sum();
+    coded + 8.0 * (streams.extra_bits.len() + streams.long_lens.len()) as f32
 }

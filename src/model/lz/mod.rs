@@ -4,6 +4,8 @@
 //! entropy coding in it.
 
 mod bid;
+mod decode;
+mod distant;
 mod fast;
 mod lazy;
 mod matching;
@@ -12,15 +14,24 @@ mod parser;
 mod payload;
 mod prices;
 mod sequences;
+mod tokens;
 mod tree;
 
 use super::coder::{Decoder, Encoder};
 use super::effort::{Effort, Search};
-use super::interface::{Bid, Codec, Description, Segment};
-use super::sample::Sample;
+use super::interface::{Bid, Codec, Description, MAX_FRAME_LEN, Prefix, Segment};
+use super::sample::{Sample, rate};
+use crate::kernel::Kernel;
 use crate::support::fault::Fault;
-use parser::{Parser, Recipe};
+use bid::Recipe;
+use parser::{Method, Parser};
 use payload::Payload;
+use tokens::Streams;
+
+/// Content is regular if its match lengths take fewer bits each than this. Ordinary data's take 3 to 6.
+const REGULAR_LENGTH_BITS: f32 = 2.9;
+/// It is also regular if it has fewer matches than one in this many bytes.
+const REGULAR_SPACING: usize = 100;
 
 pub struct Lz;
 
@@ -32,6 +43,7 @@ impl Codec for Lz {
 
     fn time(effort: &Effort) -> f32 {
         match effort.search {
+            Search::Quickest => 2.0,
             Search::Fast => 5.0,
             Search::Lazy(_) => 20.0,
             Search::Optimal(_) => 300.0,
@@ -54,15 +66,67 @@ impl Codec for Lz {
         content: &[u8],
         out: &mut Vec<u8>,
     ) -> Option<u8> {
+        Self::encode_after(encoder, recipe, Prefix::NONE, content, out)
+    }
+
+    /// On regular content, such as a counter, a parser can settle into a habit that costs many times
+    /// what another's does. No price shows that in advance, so the quicker parsers are tried too.
+    fn encode_after(
+        encoder: &mut Encoder,
+        recipe: &Recipe,
+        mut prefix: Prefix,
+        content: &[u8],
+        out: &mut Vec<u8>,
+    ) -> Option<u8> {
+        if prefix.bytes.len() + content.len() > MAX_FRAME_LEN {
+            prefix = Prefix::NONE;
+        }
+        let method = bid::method(encoder, content, recipe);
         encoder.with_scratch(|encoder, parser: &mut Parser| {
-            let streams = parser.parse(encoder.kernel, content, encoder.effort.search, recipe);
+            let kernel = encoder.kernel;
+            let quicker_searches = encoder.effort.quicker_searches;
+            let start = out.len();
+            let first_channel = encoder.next_channel();
+            let streams = parser.parse(kernel, prefix, content, method);
             payload::write(encoder, &streams, out);
+            if quicker_searches.is_empty()
+                || content.len() < prefix.bytes.len()
+                || !is_regular(kernel, &streams, content)
+            {
+                return;
+            }
+            for &search in quicker_searches {
+                let end = out.len();
+                encoder.rewind_to(first_channel);
+                let streams = parser.parse(kernel, prefix, content, Method { search, ..method });
+                payload::write(encoder, &streams, out);
+                if out.len() - end < end - start {
+                    out.drain(start..end);
+                } else {
+                    out.truncate(end);
+                }
+            }
         });
         Some(Self::ID)
     }
 
     fn decode(decoder: &mut Decoder, payload: &[u8], content: &mut [u8]) -> Result<(), Fault> {
-        Payload::open(payload, content.len())?.decode(decoder, content)
+        Payload::open(payload, content.len())?.decode(decoder, content, 0)
+    }
+
+    fn decode_after(
+        decoder: &mut Decoder,
+        payload: &[u8],
+        prefix: &[u8],
+        content: &mut [u8],
+    ) -> Result<(), Fault> {
+        let payload = Payload::open(payload, content.len())?;
+        decoder.with_buffer(prefix.len() + content.len(), |decoder, text| {
+            text[..prefix.len()].copy_from_slice(prefix);
+            payload.decode(decoder, text, prefix.len())?;
+            content.copy_from_slice(&text[prefix.len()..]);
+            Ok(())
+        })
     }
 
     fn describe(payload: &[u8], len: usize, description: &mut Description) -> Result<(), Fault> {
@@ -81,4 +145,9 @@ impl Codec for Lz {
     fn joins(_: &Recipe, _: &Recipe) -> bool {
         true
     }
+}
+
+fn is_regular(kernel: Kernel, streams: &Streams, content: &[u8]) -> bool {
+    let has_few_matches = streams.tokens.len() < content.len() / REGULAR_SPACING;
+    has_few_matches || rate(kernel, &kernel.count(streams.match_lens)) < REGULAR_LENGTH_BITS
 }

@@ -1,32 +1,37 @@
-//! The optimal parser: the cheapest path through a block, at the prices of the tables that the parse will get.
+//! The optimal parser: the cheapest path through a block, at the prices of the tables that the
+//! parse will get.
 //!
 //! A block's matches are found once. It is then parsed, priced by that parse, and parsed again.
 
-use super::matching::{END_MARGIN, common_len, word_at};
-use super::prices::{BIT, MAX_SYMBOL_BITS, Prices, Statistics};
-use super::sequences::{Match, Sequences, after_offset, classify};
+use std::ops::Range;
+
+use super::matching::{END_MARGIN, Text, common_len, start_alike, word_at};
+use super::prices::{BIT, MAX_SYMBOL_BITS, Prices, Progress, Statistics};
+use super::sequences::{Match, Sequences};
+use super::tokens::{CodedOffset, Latest, MIN_MATCH};
 use super::tree::{Candidate, Tree};
 use crate::kernel::Kernel;
-use crate::kernel::copy::{MIN_MATCH, REPEATS};
 use crate::model::effort::OptimalSearch;
+use crate::model::interface::MAX_FRAME_LEN;
 
 const BLOCK: usize = 1 << 16;
 /// The longest match that is weighed against others.
 const MAX_ENOUGH: usize = 512;
 /// Of a match that is long enough, only this many positions at its end enter the tree.
 const EDGE: usize = 24;
+/// The first block's prices start as a guess, so it is parsed this many times more.
+const SETTLING_PASSES: usize = 2;
 
-/// A way to arrive somewhere is one number, so that the cheaper of two is their minimum, which vectorises:
-/// the price from the block's start, then the match's length, then its offset.
+/// A way to arrive somewhere is one number, so that the cheaper of two is their minimum, which
+/// vectorises: the price from the block's start, then the match's length, then its offset.
 const PRICE_SHIFT: u32 = 36;
 const LEN_SHIFT: u32 = 26;
-const _: () = assert!(
-    MAX_ENOUGH < 1 << (PRICE_SHIFT - LEN_SHIFT)
-        && crate::model::interface::MAX_FRAME_LEN < 1 << LEN_SHIFT
-);
-const _: () =
-    assert!((BLOCK as u64 + 64) * (4 * MAX_SYMBOL_BITS * BIT) as u64 <= 1 << (63 - PRICE_SHIFT));
 const UNREACHED: u64 = u64::MAX >> 1;
+const _: () = {
+    assert!(MAX_ENOUGH < 1 << (PRICE_SHIFT - LEN_SHIFT) && MAX_FRAME_LEN < 1 << LEN_SHIFT);
+    let most_per_byte = (4 * MAX_SYMBOL_BITS * BIT) as u64;
+    assert!((BLOCK as u64 + 64) * most_per_byte <= 1 << (63 - PRICE_SHIFT));
+};
 
 /// The coder's state at a position, along one way there.
 #[derive(Clone, Copy, Default)]
@@ -35,7 +40,33 @@ struct State {
     price: u32,
     /// The literals since the last match.
     run: u32,
-    latest: [u32; REPEATS],
+    latest: Latest,
+}
+
+/// The cheapest ways to a position that end in a match, and in a literal.
+#[derive(Clone, Copy, Default)]
+struct Ways {
+    by_match: State,
+    by_literal: State,
+}
+
+impl Ways {
+    #[inline(always)]
+    fn cheaper(&self) -> State {
+        let both = [&self.by_match, &self.by_literal];
+        *both[usize::from(self.by_literal.price < self.by_match.price)]
+    }
+}
+
+/// A block that is being parsed. A *place* is a position counted from its start.
+#[derive(Clone, Copy)]
+struct Block<'a> {
+    /// The text, up to the block's end.
+    bytes: &'a [u8],
+    start: usize,
+    prices: &'a Prices,
+    /// For each length that is weighed, what it adds to an arrival.
+    by_len: &'a [u64],
 }
 
 /// Parses frames, keeping scratch memory from one to the next.
@@ -43,287 +74,276 @@ struct State {
 pub struct Parser {
     tree: Tree,
     candidates: Vec<Candidate>,
-    /// For each position of the block, where its candidates start.
+    /// For each place, where its candidates start.
     firsts: Vec<u32>,
-    /// For each position, the cheapest way there that ends in a match.
+    /// For each place, the cheapest way there that ends in a match.
     arrivals: Vec<u64>,
-    /// For each position, the cheapest state after a match and the cheapest after a literal.
-    states: Vec<[State; 2]>,
+    ways: Vec<Ways>,
+    /// The block's parse.
+    matches: Vec<Match>,
 }
 
 impl Parser {
-    /// Parses `bytes` into matches of any length.
+    /// Parses `text` into matches of any length.
     pub fn parse(
         &mut self,
         kernel: Kernel,
-        bytes: &[u8],
-        effort: OptimalSearch,
+        text: Text,
+        search: OptimalSearch,
         sequences: &mut Sequences,
     ) {
-        let (limit, enough) = (
-            bytes.len().saturating_sub(END_MARGIN),
-            effort.enough.min(MAX_ENOUGH),
-        );
-        self.tree
-            .start(bytes.len(), effort.hash_len, effort.depth, enough);
-        let mut past = Statistics::guess(&kernel.count(&bytes[..bytes.len().min(BLOCK)]));
-        let (mut start, mut matches) = (1, Vec::new());
+        assert!(search.enough <= MAX_ENOUGH);
+        let bytes = text.bytes;
+        let limit = bytes.len().saturating_sub(END_MARGIN);
+        let first = text.start.max(1);
+        self.tree.start(bytes.len(), search);
+        let content = &bytes[text.start..];
+        let mut past = Statistics::guess(&kernel.count(&content[..content.len().min(BLOCK)]));
+        let mut progress = Progress {
+            anchor: text.start,
+            latest: Latest::FIRST,
+        };
         kernel.run(
             #[inline(always)]
             || {
+                for at in 1..first.min(limit) {
+                    self.tree.search(bytes, at, |_| ());
+                }
+                let mut start = first;
                 while start < limit {
-                    let end = self.find(bytes, start, limit, enough);
+                    let end = self.find(bytes, start..limit, search.enough);
                     let mut statistics = past.clone();
                     past.fade();
-                    for _ in 0..effort.passes + 2 * usize::from(start == 1) {
-                        let state = State {
-                            price: 0,
-                            run: (start - sequences.end()) as u32,
-                            latest: sequences.latest(),
+                    for _ in 0..search.passes + SETTLING_PASSES * usize::from(start == first) {
+                        let prices = statistics.prices();
+                        let by_len = arrivals_by_len(&prices);
+                        let block = Block {
+                            bytes: &bytes[..end],
+                            start,
+                            prices: &prices,
+                            by_len: &by_len[..search.enough],
                         };
-                        self.cheapest(
-                            &bytes[..end],
-                            start,
-                            state,
-                            &statistics.prices(),
-                            enough,
-                            &mut matches,
-                        );
+                        self.choose_matches(block, progress);
                         statistics = past.clone();
-                        statistics.add(
-                            &bytes[..end],
-                            start,
-                            &matches,
-                            sequences.end(),
-                            sequences.latest(),
-                        );
+                        statistics.add(block.bytes, start, &self.matches, progress);
                     }
-                    sequences.extend(bytes, &matches);
-                    (past, start) = (statistics, end);
+                    for &found in &self.matches {
+                        sequences.push(kernel, bytes, found);
+                        progress.pass(found);
+                    }
+                    past = statistics;
+                    start = end;
                 }
             },
         );
     }
 
-    /// Finds the candidates of the block at `start`, and gives its end. That is further on if a long match runs over it.
+    /// Finds the candidates of the first block of the positions that are `left`, and gives its end.
+    /// That is further on if a long match runs over it.
     #[inline(always)]
-    fn find(&mut self, bytes: &[u8], start: usize, limit: usize, enough: usize) -> usize {
+    fn find(&mut self, bytes: &[u8], left: Range<usize>, enough: usize) -> usize {
         self.candidates.clear();
         self.firsts.clear();
-        let (mut at, end) = (start, limit.min(start + BLOCK));
+        let end = left.end.min(left.start + BLOCK);
+        let mut at = left.start;
         while at < end {
             let first = self.candidates.len();
             self.firsts.push(first as u32);
             self.tree
                 .search(bytes, at, |candidate| self.candidates.push(candidate));
-            at += 1;
-            if let Some(long) = self.candidates[first..]
-                .last_mut()
-                .filter(|last| last.len as usize >= enough)
-            {
-                long.len = common_len(bytes, at - 1 - long.offset as usize, at - 1) as u32;
-                let after = at - 1 + long.len as usize;
-                for inside in at.max(after - EDGE)..after.min(limit) {
-                    self.tree.search(bytes, inside, |_| ());
-                }
-                self.firsts
-                    .resize(after.min(end) - start, self.candidates.len() as u32);
-                at = after;
+            let longest = self.candidates[first..].last_mut();
+            let Some(long) = longest.filter(|last| last.len as usize >= enough) else {
+                at += 1;
+                continue;
+            };
+            long.len = common_len(bytes, at - long.offset as usize, at) as u32;
+            let after = at + long.len as usize;
+            for inside in (at + 1).max(after - EDGE)..after.min(left.end) {
+                self.tree.search(bytes, inside, |_| ());
             }
+            let places = after.min(end) - left.start;
+            self.firsts.resize(places, self.candidates.len() as u32);
+            at = after;
         }
         self.firsts.push(self.candidates.len() as u32);
         at
     }
 
-    /// Replaces `matches` with the cheapest parse of `bytes` from `start`.
+    fn places(&self) -> usize {
+        self.firsts.len() - 1
+    }
+
+    /// Replaces the block's matches with the cheapest ones.
     #[inline(always)]
-    fn cheapest(
-        &mut self,
-        bytes: &[u8],
-        start: usize,
-        mut state: State,
-        prices: &Prices,
-        enough: usize,
-        matches: &mut Vec<Match>,
-    ) {
-        let by_len: [u64; MAX_ENOUGH] = std::array::from_fn(|len| {
-            u64::from(prices.match_len(len)) << PRICE_SHIFT | (len as u64) << LEN_SHIFT
-        });
-        let len = self.firsts.len() - 1;
-        matches.clear();
+    fn choose_matches(&mut self, block: Block, progress: Progress) {
+        let places = self.places();
+        self.matches.clear();
         self.arrivals.clear();
-        self.arrivals.resize(len + 1 + MAX_ENOUGH, UNREACHED);
-        self.states.resize(len + 1, Default::default());
+        self.arrivals.resize(places + 1 + MAX_ENOUGH, UNREACHED);
+        self.ways.resize(places + 1, Ways::default());
+        let mut run = (block.start - progress.anchor) as u32;
+        let mut latest = progress.latest;
         let mut from = 0;
-        while from < len {
-            let (to, long) = self.weigh(bytes, start, from, state, prices, &by_len[..enough]);
-            state = self.trace(start, from, to, matches);
-            from = to;
-            if let Some(Candidate {
-                len: long_len,
-                offset,
-            }) = long
-            {
-                matches.push(Match {
-                    start: (start + to) as u32,
-                    len: long_len,
-                    offset,
-                });
-                let latest = after_offset(state.latest, offset);
-                (state, from) = (
-                    State {
-                        price: 0,
-                        run: 0,
-                        latest,
-                    },
-                    to + long_len as usize,
-                );
+        while from < places {
+            let price = block.prices.run(run);
+            let to = self.weigh(block, from, State { price, run, latest });
+            self.trace(block.start, from..to);
+            if to == places {
+                break;
             }
+            let long = self.candidates[self.firsts[to + 1] as usize - 1];
+            self.matches.push(Match {
+                start: (block.start + to) as u32,
+                len: long.len,
+                offset: long.offset,
+            });
+            run = 0;
+            latest = self.ways[to].cheaper().latest.after(long.offset);
+            from = to + long.len as usize;
         }
     }
 
-    /// Prices every way on from position `from` of the block, until its end or a match that is long enough.
+    /// Prices every way on from a place, and gives the place where it stops: the block's end, or one
+    /// whose last candidate is long enough to be taken at once.
     #[inline(always)]
-    fn weigh(
-        &mut self,
-        bytes: &[u8],
-        start: usize,
-        from: usize,
-        first: State,
-        prices: &Prices,
-        by_len: &[u64],
-    ) -> (usize, Option<Candidate>) {
-        let (len, none) = (
-            self.firsts.len() - 1,
-            State {
-                price: u32::MAX / 2,
-                ..first
-            },
-        );
-        let first = State {
-            price: prices.run(first.run),
+    fn weigh(&mut self, block: Block, from: usize, first: State) -> usize {
+        let prices = block.prices;
+        let none = State {
+            price: u32::MAX / 2,
             ..first
         };
-        let mut here = if first.run == 0 {
-            [first, none]
-        } else {
-            [none, first]
+        let mut here = Ways {
+            by_match: if first.run == 0 { first } else { none },
+            by_literal: if first.run == 0 { none } else { first },
         };
-        for place in from..len {
-            self.states[place] = here;
-            let (at, candidates) = (
-                start + place,
-                &self.candidates[self.firsts[place] as usize..self.firsts[place + 1] as usize],
-            );
-            if let Some(&long) = candidates
+        let places = self.places();
+        for place in from..places {
+            self.ways[place] = here;
+            let at = block.start + place;
+            let candidates = self.firsts[place] as usize..self.firsts[place + 1] as usize;
+            let candidates = &self.candidates[candidates];
+            if candidates
                 .last()
-                .filter(|last| last.len as usize >= by_len.len())
+                .is_some_and(|last| last.len as usize >= block.by_len.len())
             {
-                return (place, Some(long));
+                return place;
             }
-            let (visible, arrivals) = (
-                &bytes[..bytes.len().min(at + by_len.len() - 1)],
-                &mut self.arrivals[place..][..by_len.len()],
-            );
-            let mut offer = |lens: std::ops::Range<usize>, price: u32, offset: u32| {
-                let base = u64::from(price) << PRICE_SHIFT | u64::from(offset);
-                arrivals[lens.clone()]
-                    .iter_mut()
-                    .zip(&by_len[lens])
-                    .for_each(|(best, by_len)| *best = (*best).min(base + by_len));
-            };
-            let state = here[usize::from(here[1].price < here[0].price)];
-            if at + 8 <= bytes.len() {
-                for (class, offset) in state
-                    .latest
-                    .into_iter()
-                    .enumerate()
-                    .filter(|&(_, offset)| offset as usize <= at)
-                {
-                    if (word_at(bytes, at - offset as usize) ^ word_at(bytes, at)) as u16 == 0 {
-                        let len = common_len(visible, at - offset as usize, at);
-                        offer(
-                            MIN_MATCH..len + 1,
-                            state.price + prices.token(class, state.run),
-                            offset,
-                        );
-                    }
-                }
-            }
-            let mut covered = MIN_MATCH + 1;
-            for candidate in candidates {
-                let (class, bits, _) = classify(candidate.offset);
-                let end = (candidate.len as usize).min(visible.len() - at) + 1;
-                offer(
-                    covered.min(end)..end,
-                    state.price + prices.token(class, state.run) + bits * BIT,
-                    candidate.offset,
-                );
-                covered = end;
-            }
-            let literal = |state: State| State {
+            block.offer_matches(at, here.cheaper(), candidates, &mut self.arrivals[place..]);
+
+            let literal_price = prices.literals[usize::from(block.bytes[at])];
+            let with_literal = |state: State| State {
                 price: state.price - prices.run(state.run)
                     + prices.run(state.run + 1)
-                    + prices.literals[usize::from(bytes[at])],
+                    + literal_price,
                 run: state.run + 1,
                 ..state
             };
-            let [a, b] = here.map(literal);
-            here = [
-                self.arrived(place + 1).unwrap_or(none),
-                if a.price <= b.price { a } else { b },
-            ];
+            let longer = Ways {
+                by_match: with_literal(here.by_match),
+                by_literal: with_literal(here.by_literal),
+            };
+            here = Ways {
+                by_match: self.arrived(place + 1).unwrap_or(none),
+                by_literal: longer.cheaper(),
+            };
         }
-        self.states[len] = here;
-        (len, None)
+        self.ways[places] = here;
+        places
     }
 
     /// The state after the cheapest match that ends at `place`.
     #[inline(always)]
     fn arrived(&self, place: usize) -> Option<State> {
-        let (len, offset) =
-            unpack(Some(self.arrivals[place]).filter(|&arrival| arrival != UNREACHED)?);
-        let before = self.states[place - len];
-        let latest = before[usize::from(before[1].price < before[0].price)].latest;
-        let price = (self.arrivals[place] >> PRICE_SHIFT) as u32;
+        let arrival = self.arrivals[place];
+        if arrival == UNREACHED {
+            return None;
+        }
+        let last = last_match(arrival);
+        let before = self.ways[place - last.len as usize].cheaper();
         Some(State {
-            price,
+            price: (arrival >> PRICE_SHIFT) as u32,
             run: 0,
-            latest: after_offset(latest, offset),
+            latest: before.latest.after(last.offset),
         })
     }
 
-    /// Appends the matches of the cheapest way from `from` to `to`, and gives the state that it ends in.
+    /// Appends the matches of the cheapest way through some places of the block at `start`.
     #[inline(always)]
-    fn trace(&self, start: usize, from: usize, to: usize, matches: &mut Vec<Match>) -> State {
-        let cheaper = |place: usize| {
-            self.states[place]
-                [usize::from(self.states[place][1].price < self.states[place][0].price)]
-        };
-        let (first, mut place) = (matches.len(), to);
+    fn trace(&mut self, start: usize, places: Range<usize>) {
+        let first = self.matches.len();
+        let mut place = places.end;
         loop {
-            place = place.saturating_sub(cheaper(place).run as usize);
-            if place <= from {
+            place = place.saturating_sub(self.ways[place].cheaper().run as usize);
+            if place <= places.start {
                 break;
             }
-            let (len, offset) = unpack(self.arrivals[place]);
-            place -= len;
-            matches.push(Match {
+            let last = last_match(self.arrivals[place]);
+            place -= last.len as usize;
+            self.matches.push(Match {
                 start: (start + place) as u32,
-                len: len as u32,
-                offset,
+                len: last.len,
+                offset: last.offset,
             });
         }
-        matches[first..].reverse();
-        cheaper(to)
+        self.matches[first..].reverse();
     }
 }
 
-/// The length and offset of the match that an arrival ends with.
+impl Block<'_> {
+    /// Lowers the `arrivals`, which count from `at`, that a match from `state` there can beat.
+    #[inline(always)]
+    fn offer_matches(
+        &self,
+        at: usize,
+        state: State,
+        candidates: &[Candidate],
+        arrivals: &mut [u64],
+    ) {
+        let visible = &self.bytes[..self.bytes.len().min(at + self.by_len.len() - 1)];
+        let mut offer = |lens: Range<usize>, price: u32, offset: u32| {
+            let base = u64::from(state.price + price) << PRICE_SHIFT | u64::from(offset);
+            for (best, by_len) in arrivals[lens.clone()].iter_mut().zip(&self.by_len[lens]) {
+                *best = (*best).min(base + by_len);
+            }
+        };
+        if at + size_of::<u64>() <= self.bytes.len() {
+            let word = word_at(self.bytes, at);
+            for (rank, offset) in state.latest.offsets().into_iter().enumerate() {
+                if let Some(earlier) = at.checked_sub(offset as usize)
+                    && start_alike(word_at(self.bytes, earlier), word, MIN_MATCH as u32)
+                {
+                    let len = common_len(visible, earlier, at);
+                    offer(
+                        MIN_MATCH..len + 1,
+                        self.prices.token(rank, state.run),
+                        offset,
+                    );
+                }
+            }
+        }
+        let mut covered = MIN_MATCH + 1;
+        for candidate in candidates {
+            let coded = CodedOffset::new(candidate.offset);
+            let price = self.prices.token(coded.class, state.run) + coded.bits * BIT;
+            let end = (candidate.len as usize).min(visible.len() - at) + 1;
+            offer(covered.min(end)..end, price, candidate.offset);
+            covered = end;
+        }
+    }
+}
+
 #[inline(always)]
-fn unpack(arrival: u64) -> (usize, u32) {
-    (
-        (arrival >> LEN_SHIFT) as usize % (1 << (PRICE_SHIFT - LEN_SHIFT)),
-        arrival as u32 % (1 << LEN_SHIFT),
-    )
+fn arrivals_by_len(prices: &Prices) -> [u64; MAX_ENOUGH] {
+    std::array::from_fn(|len| {
+        u64::from(prices.match_len(len)) << PRICE_SHIFT | (len as u64) << LEN_SHIFT
+    })
+}
+
+/// The match that an arrival ends with.
+#[inline(always)]
+fn last_match(arrival: u64) -> Candidate {
+    Candidate {
+        len: (arrival >> LEN_SHIFT) as u32 % (1 << (PRICE_SHIFT - LEN_SHIFT)),
+        offset: arrival as u32 % (1 << LEN_SHIFT),
+    }
 }

@@ -1,71 +1,173 @@
 //! Running the parser that a level asks for.
 
+use super::matching::{END_MARGIN, Text};
 use super::sequences::Sequences;
+use super::tokens::Streams;
 use super::{fast, lazy, optimal};
 use crate::kernel::Kernel;
-use crate::kernel::copy::Streams;
-use crate::model::effort::{OptimalSearch, Search};
-use crate::model::sample::FEW_LETTERS;
+use crate::model::effort::{LazySearch, OptimalSearch, Search};
+use crate::model::interface::Prefix;
 
-/// What a bid has found out about the content.
-#[derive(Clone, Copy, Debug)]
-pub struct Recipe {
-    /// About the bits that a literal takes.
-    pub literal_rate: f32,
+const MIB: usize = 1 << 20;
+/// Content up to this length is copied and padded, so that matches can reach its very end.
+const PADDED_LEN: usize = 16 << 10;
+const PADDING: [u8; END_MARGIN] = [0; _];
+/// The parsers cannot hash longer strings than this.
+pub const MOST_MIN_LEN: u32 = 8;
+/// Short content after a prefix is worth matches this short, as its offsets are short too.
+const PREPARED_MIN_LEN: u32 = 4;
+
+/// How to parse.
+#[derive(Clone, Copy)]
+pub struct Method {
+    pub search: Search,
+    /// The length, from 4 to [`MOST_MIN_LEN`], of the strings that are hashed.
+    pub min_len: u32,
+    /// Whether the content has so few different bytes that short strings say nothing.
+    pub has_few_letters: bool,
 }
 
 /// The parsers' working memory.
 #[derive(Default)]
 pub struct Parser {
     sequences: Sequences,
-    pub table: Vec<u32>,
+    /// A copy of a text that must be padded, or joined to its prefix.
+    text: Vec<u8>,
+    finders: Finders,
+    prepared: Option<Prepared>,
+}
+
+#[derive(Default)]
+struct Finders {
+    fast: Option<fast::Tables>,
+    lazy: lazy::Table,
     optimal: optimal::Parser,
+}
+
+/// A prefix whose positions have been entered once, for any number of short contents.
+struct Prepared {
+    serial: u64,
+    /// The prefix, and then the last content.
+    text: Vec<u8>,
+    table: lazy::Table,
+    /// The same table, which no parse ever changes.
+    pristine: lazy::Table,
 }
 
 impl Parser {
     /// A bound on the memory that parsing `len` bytes takes.
     pub fn memory(search: Search, len: usize) -> usize {
         match search {
-            Search::Fast => len + (1 << 20),
-            Search::Lazy(_) => len + (8 << 20),
-            Search::Optimal(_) => 9 * len + (32 << 20),
+            Search::Quickest | Search::Fast => len + MIB,
+            Search::Lazy(_) => len + 9 * MIB,
+            Search::Optimal(_) => 9 * len + 41 * MIB,
         }
     }
 
+    /// Parses `content`, whose matches may reach into `prefix`.
     pub fn parse(
         &mut self,
         kernel: Kernel,
-        bytes: &[u8],
-        search: Search,
-        recipe: &Recipe,
+        prefix: Prefix,
+        content: &[u8],
+        method: Method,
     ) -> Streams<'_> {
-        let min_len = min_len(bytes.len(), recipe.literal_rate);
-        let sequences = &mut self.sequences;
-        sequences.start(bytes.len());
-        match search {
-            Search::Fast => fast::parse(kernel, bytes, min_len, &mut self.table, sequences),
-            Search::Lazy(search) => {
-                lazy::parse(kernel, bytes, min_len, search, &mut self.table, sequences);
-            }
-            Search::Optimal(mut search) => {
-                if recipe.literal_rate < FEW_LETTERS {
-                    search = OptimalSearch {
-                        hash_len: 8,
-                        ..search
-                    };
-                }
-                self.optimal.parse(kernel, bytes, search, sequences);
-            }
+        let start = prefix.bytes.len();
+        if content.len() < start {
+            return self.parse_after_prepared(kernel, prefix, content, method.search);
         }
-        sequences.finish(bytes)
+        let mut bytes = content;
+        if start > 0 || content.len() <= PADDED_LEN {
+            self.text.clear();
+            for part in [prefix.bytes, content, &PADDING] {
+                self.text.extend_from_slice(part);
+            }
+            bytes = &self.text;
+        }
+        let text = Text { bytes, start };
+        self.sequences.start(text, content.len());
+        self.finders
+            .parse(kernel, text, method, &mut self.sequences);
+        self.sequences.finish(kernel, bytes);
+        self.sequences.streams()
+    }
+
+    /// Takes a time that depends on the content alone, once the prefix has been seen.
+    fn parse_after_prepared(
+        &mut self,
+        kernel: Kernel,
+        prefix: Prefix,
+        content: &[u8],
+        search: Search,
+    ) -> Streams<'_> {
+        self.prepared
+            .take_if(|prepared| prepared.serial != prefix.serial);
+        let prepared = self
+            .prepared
+            .get_or_insert_with(|| Prepared::new(kernel, prefix, search));
+        let start = prefix.bytes.len();
+        prepared.text.truncate(start);
+        prepared.text.extend_from_slice(content);
+        prepared.text.extend_from_slice(&PADDING);
+        let bytes = &prepared.text[..];
+        let text = Text { bytes, start };
+        self.sequences.start(text, content.len());
+        prepared.table.parse(kernel, text, &mut self.sequences);
+        prepared.table.restore(&prepared.pristine, bytes);
+        self.sequences.finish(kernel, bytes);
+        self.sequences.streams()
     }
 }
 
-/// The length, from 4 to 8, of the strings that the greedy parsers hash in a frame of `len` bytes.
-///
-/// A match must stand for more bits than its offset takes, and offsets grow with the frame.
-fn min_len(len: usize, rate: f32) -> u32 {
-    let offset_bits = (len.max(1).ilog2().min(20) + 3) as f32;
-    let least = 4 + u32::from(len >= 32 << 10) + u32::from(len >= 96 << 10);
-    ((offset_bits / rate.max(1.0)).round() as u32).clamp(least, 8)
+impl Finders {
+    fn parse(&mut self, kernel: Kernel, text: Text, method: Method, sequences: &mut Sequences) {
+        let min_len = method.min_len;
+        match method.search {
+            Search::Quickest => {
+                let tables = self.fast.get_or_insert_default();
+                tables.parse::<false>(kernel, text, min_len, sequences);
+            }
+            Search::Fast => {
+                let tables = self.fast.get_or_insert_default();
+                tables.parse::<true>(kernel, text, min_len, sequences);
+            }
+            Search::Lazy(search) => {
+                self.lazy.clear(search, min_len, text.bytes.len());
+                self.lazy.parse(kernel, text, sequences);
+            }
+            Search::Optimal(mut search) => {
+                // It weighs each match itself, and needs long strings only where few letters would
+                // put them all in a few trees.
+                if method.has_few_letters {
+                    search = OptimalSearch {
+                        hash_len: MOST_MIN_LEN,
+                        ..search
+                    };
+                }
+                self.optimal.parse(kernel, text, search, sequences);
+            }
+        }
+    }
+}
+
+impl Prepared {
+    fn new(kernel: Kernel, prefix: Prefix, search: Search) -> Self {
+        let search = match search {
+            Search::Quickest | Search::Fast => LazySearch::LEAST,
+            Search::Lazy(search) => search,
+            Search::Optimal(_) => LazySearch::MOST,
+        };
+        let table = || {
+            let mut table = lazy::Table::default();
+            table.clear(search, PREPARED_MIN_LEN, 2 * prefix.bytes.len());
+            table.enter_prefix(kernel, prefix.bytes);
+            table
+        };
+        Self {
+            serial: prefix.serial,
+            text: prefix.bytes.to_vec(),
+            table: table(),
+            pristine: table(),
+        }
+    }
 }

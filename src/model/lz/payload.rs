@@ -1,6 +1,8 @@
 //! Writing and reading the payload of an LZ frame.
 
-use crate::kernel::copy::{MIN_MATCH, SLACK, Streams};
+use super::decode::Batch;
+use super::tokens::{MIN_MATCH, Streams};
+use crate::kernel::copy::SLACK;
 use crate::model::coder::{Decoder, Encoder};
 use crate::model::interface::Description;
 use crate::model::sections::take_section;
@@ -12,12 +14,7 @@ pub fn write(encoder: &mut Encoder, streams: &Streams, out: &mut Vec<u8>) {
     for stream in [streams.literals, streams.tokens, streams.literal_lens] {
         put_length(stream.len(), out);
     }
-    for stream in [
-        streams.literals,
-        streams.tokens,
-        streams.match_lens,
-        streams.literal_lens,
-    ] {
+    for stream in streams.channels() {
         encoder.put_channel_section(stream, encoder.effort.match_blocks, out);
     }
     put_length(streams.long_lens.len(), out);
@@ -77,8 +74,14 @@ impl<'a> Payload<'a> {
         description.add_channel(self.coded.literal_lens, self.runs)
     }
 
-    pub fn decode(&self, decoder: &mut Decoder, content: &mut [u8]) -> Result<(), Fault> {
-        decoder.with_buffer(Self::buffer_len(content.len()), |decoder, buffer| {
+    /// Fills `text` from `start` on. The bytes before that are the prefix.
+    pub fn decode(
+        &self,
+        decoder: &mut Decoder,
+        text: &mut [u8],
+        start: usize,
+    ) -> Result<(), Fault> {
+        decoder.with_buffer(Self::buffer_len(text.len() - start), |decoder, buffer| {
             let (literals, buffer) = buffer.split_at_mut(self.literals + SLACK);
             let (tokens, buffer) = buffer.split_at_mut(self.matches);
             let (match_lens, buffer) = buffer.split_at_mut(self.matches);
@@ -94,7 +97,9 @@ impl<'a> Payload<'a> {
                 literal_lens,
                 ..self.coded
             };
-            decoder.kernel.copy_matches(streams, content)
+            decoder.with_scratch(|decoder, batch: &mut Batch| {
+                batch.decode(decoder.kernel, streams, text, start)
+            })
         })
     }
 }

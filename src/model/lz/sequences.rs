@@ -1,42 +1,17 @@
 //! What a parser finds, as the streams that the format stores.
 
-use crate::kernel::copy::{FIRST_OFFSETS, HAS_LITERALS, LONG, MIN_MATCH, REPEATS, Streams};
+use super::matching::Text;
+use super::tokens::{
+    HAS_LITERALS, LONG, Latest, MIN_MATCH, OCTAVE_BITS, OFFSET_BIAS, REPEATS, Streams,
+};
+use crate::kernel::Kernel;
 use crate::support::bits::put_length;
 use crate::support::buffers::scratch;
-use std::hint::select_unpredictable;
 
-/// The class of an offset that is not a repeat, its number of extra bits, and their value.
-#[inline(always)]
-pub fn classify(offset: u32) -> (usize, u32, u32) {
-    let bits = ((offset + 3) | 4).ilog2() - 2;
-    (
-        REPEATS + (4 * bits + ((offset + 3) >> bits & 3)) as usize,
-        bits,
-        (offset + 3) & ((1 << bits) - 1),
-    )
-}
-
-/// The class that `offset` takes after the `latest` ones, its number of extra bits, and their value.
-#[inline(always)]
-pub fn classify_after(latest: [u32; REPEATS], offset: u32) -> (usize, u32, u32) {
-    let (mut class, bits, extra) = classify(offset);
-    for repeat in (0..REPEATS).rev() {
-        class = select_unpredictable(offset == latest[repeat], repeat, class);
-    }
-    let keep = u32::from(class >= REPEATS).wrapping_neg();
-    (class, bits & keep, extra & keep)
-}
-
-/// The latest offsets after a match at `offset`.
-#[inline(always)]
-pub fn after_offset([first, second, third]: [u32; REPEATS], offset: u32) -> [u32; REPEATS] {
-    let (is_first, is_second) = (offset == first, offset == second);
-    [
-        offset,
-        select_unpredictable(is_first, second, first),
-        select_unpredictable(is_first | is_second, third, second),
-    ]
-}
+/// Matches are written this many at a time, which keeps the parsers' loops short.
+const BATCH: usize = 256;
+/// Up to this many literals are copied as one move of this width.
+const WIDE_RUN: usize = 32;
 
 /// A match, and where it starts.
 #[derive(Clone, Copy, Default)]
@@ -55,134 +30,268 @@ impl Match {
             offset: offset as u32,
         }
     }
+
+    #[inline(always)]
+    pub fn end(self) -> usize {
+        (self.start + self.len) as usize
+    }
 }
 
-/// The streams of a frame. Parsers hand over their matches in batches, which keeps their own loops short.
+/// A buffer that is filled from its start, by writes that may run past what they keep.
+#[derive(Default)]
+struct Stream {
+    buffer: Vec<u8>,
+    len: usize,
+}
+
+impl Stream {
+    fn start(&mut self, capacity: usize) {
+        scratch(&mut self.buffer, capacity);
+        self.len = 0;
+    }
+
+    #[inline(always)]
+    fn room(&mut self) -> &mut [u8] {
+        &mut self.buffer[self.len..]
+    }
+
+    fn filled(&self) -> &[u8] {
+        &self.buffer[..self.len]
+    }
+}
+
+/// The matches that wait to be written, a field at a time so that vectors can work on them.
+struct Batch {
+    starts: [u32; BATCH],
+    lens: [u32; BATCH],
+    /// The offsets, which then become their extra bits.
+    offsets: [u32; BATCH],
+    /// The number of each match's extra bits.
+    widths: [u32; BATCH],
+    len: usize,
+}
+
+impl Default for Batch {
+    fn default() -> Self {
+        Self {
+            starts: [0; _],
+            lens: [0; _],
+            offsets: [0; _],
+            widths: [0; _],
+            len: 0,
+        }
+    }
+}
+
+/// The streams of a frame.
 #[derive(Default)]
 pub struct Sequences {
-    /// Room for each stream, and how much of it is filled.
-    literals: (Vec<u8>, usize),
-    tokens: Vec<u8>,
-    match_lens: (Vec<u8>, usize),
-    literal_lens: (Vec<u8>, usize),
-    extra_bits: (Vec<u8>, usize),
+    batch: Batch,
+    literals: Stream,
+    tokens: Stream,
+    match_lens: Stream,
+    literal_lens: Stream,
     long_lens: Vec<u8>,
-    /// The bits of `extra_bits` that do not yet fill a byte.
-    pending: (u64, u32),
-    latest: [u32; REPEATS],
-    /// Where the last match ended.
+    extra_bits: Stream,
+    /// The extra bits that do not yet fill a byte, and their number.
+    pending: u64,
+    pending_bits: u32,
+    latest: Latest,
+    /// Where the last match that has been written ended.
+    written: usize,
+    /// Where the content ends. Any text after that is padding.
     end: usize,
 }
 
 impl Sequences {
-    /// Starts on a frame of `len` bytes.
-    pub fn start(&mut self, len: usize) {
-        let matches = len / MIN_MATCH + 1;
-        scratch(&mut self.tokens, matches);
-        for (stream, room) in [
-            (&mut self.literals, len + 32),
-            (&mut self.match_lens, matches),
-            (&mut self.literal_lens, matches),
-            (&mut self.extra_bits, 3 * matches + 8),
-        ] {
-            scratch(&mut stream.0, room);
-            stream.1 = 0;
-        }
+    /// Starts on the first `len` bytes of a text's content.
+    pub fn start(&mut self, text: Text, len: usize) {
+        let most_matches = len / MIN_MATCH + 1;
+        self.literals.start(len + WIDE_RUN);
+        self.tokens.start(most_matches);
+        self.match_lens.start(most_matches);
+        self.literal_lens.start(most_matches);
+        self.extra_bits.start(3 * most_matches + size_of::<u64>());
         self.long_lens.clear();
-        (self.pending, self.latest, self.end) = ((0, 0), FIRST_OFFSETS, 0);
+        self.batch.len = 0;
+        self.pending = 0;
+        self.pending_bits = 0;
+        self.latest = Latest::FIRST;
+        self.written = text.start;
+        self.end = text.start + len;
     }
 
-    pub fn latest(&self) -> [u32; REPEATS] {
-        self.latest
-    }
-
-    /// Where the last match ended.
-    pub fn end(&self) -> usize {
-        self.end
-    }
-
-    /// Adds matches, in order. The bytes between them are literals.
+    /// Adds the next match. The bytes between matches are literals.
     #[inline(always)]
-    pub fn extend(&mut self, bytes: &[u8], matches: &[Match]) {
-        // Two loops, because the state of one does not fit in registers.
-        self.add_lengths(bytes, matches);
-        self.add_offsets(matches);
-        self.match_lens.1 += matches.len();
-    }
-
-    /// Adds the literals and the lengths, and starts each token.
-    #[inline(always)]
-    fn add_lengths(&mut self, bytes: &[u8], matches: &[Match]) {
-        let tokens = &mut self.tokens[self.match_lens.1..][..matches.len()];
-        let match_lens = &mut self.match_lens.0[self.match_lens.1..][..matches.len()];
-        let literal_lens = &mut self.literal_lens.0[self.literal_lens.1..];
-        let (mut literals, mut lens_len, mut end) =
-            (&mut self.literals.0[self.literals.1..], 0, self.end as u32);
-        let room = literals.len();
-        for ((found, token), match_len) in matches.iter().zip(tokens).zip(match_lens) {
-            let (from, run, len) = (
-                end as usize,
-                (found.start - end) as usize,
-                found.len as usize - MIN_MATCH,
-            );
-            match (bytes.get(from..from + 32), literals.get_mut(..32)) {
-                (Some(wide), Some(to)) if run <= 32 && len < usize::from(LONG) => {
-                    to.copy_from_slice(wide);
-                    (literal_lens[lens_len], *match_len) = ((run as u8).wrapping_sub(1), len as u8);
-                }
-                _ => {
-                    literals[..run].copy_from_slice(&bytes[from..][..run]);
-                    literal_lens[lens_len] =
-                        length_byte(run.saturating_sub(1), &mut self.long_lens);
-                    *match_len = length_byte(len, &mut self.long_lens);
-                }
-            }
-            *token = HAS_LITERALS * u8::from(run > 0);
-            (literals, lens_len, end) = (
-                &mut literals[run..],
-                lens_len + usize::from(run > 0),
-                found.start + found.len,
-            );
+    pub fn push(&mut self, kernel: Kernel, bytes: &[u8], found: Match) {
+        let at = self.batch.len % BATCH;
+        self.batch.starts[at] = found.start;
+        self.batch.lens[at] = found.len;
+        self.batch.offsets[at] = found.offset;
+        self.batch.len = at + 1;
+        if at + 1 == BATCH {
+            self.write_batch(kernel, bytes);
         }
-        self.literals.1 += room - literals.len();
-        (self.literal_lens.1, self.end) = (self.literal_lens.1 + lens_len, end as usize);
     }
 
-    /// Adds each token's class and extra bits.
-    #[inline(always)]
-    fn add_offsets(&mut self, matches: &[Match]) {
-        let (extra_bits, mut extra_len) = (&mut self.extra_bits.0[..], self.extra_bits.1 as u32);
-        let ((mut pending, mut pending_bits), mut latest) = (self.pending, self.latest);
-        for (found, token) in matches.iter().zip(&mut self.tokens[self.match_lens.1..]) {
-            let (class, bits, extra) = classify_after(latest, found.offset);
-            *token |= class as u8;
-            latest = after_offset(latest, found.offset);
-            (pending, pending_bits) = (
-                pending | u64::from(extra) << pending_bits,
-                pending_bits + bits,
-            );
-            extra_bits[extra_len as usize..extra_len as usize + 8]
-                .copy_from_slice(&pending.to_le_bytes());
-            extra_len += pending_bits / 8;
-            (pending, pending_bits) = (pending >> (pending_bits & 56), pending_bits % 8);
-        }
-        (self.extra_bits.1, self.pending, self.latest) =
-            (extra_len as usize, (pending, pending_bits), latest);
+    /// Takes the rest of the content as literals.
+    pub fn finish(&mut self, kernel: Kernel, bytes: &[u8]) {
+        self.write_batch(kernel, bytes);
+        let rest = &bytes[self.written..self.end];
+        self.literals.room()[..rest.len()].copy_from_slice(rest);
+        self.literals.len += rest.len();
+        self.extra_bits.len += usize::from(self.pending_bits > 0);
     }
 
-    /// Takes the rest of the frame as literals, and gives the streams. Their literals have no slack.
-    pub fn finish(&mut self, bytes: &[u8]) -> Streams<'_> {
-        let rest = &bytes[self.end..];
-        self.literals.0[self.literals.1..][..rest.len()].copy_from_slice(rest);
+    /// The streams of a finished frame.
+    pub fn streams(&self) -> Streams<'_> {
         Streams {
-            literals: &self.literals.0[..self.literals.1 + rest.len()],
-            tokens: &self.tokens[..self.match_lens.1],
-            match_lens: &self.match_lens.0[..self.match_lens.1],
-            literal_lens: &self.literal_lens.0[..self.literal_lens.1],
+            literals: self.literals.filled(),
+            tokens: self.tokens.filled(),
+            match_lens: self.match_lens.filled(),
+            literal_lens: self.literal_lens.filled(),
             long_lens: &self.long_lens,
-            extra_bits: &self.extra_bits.0[..self.extra_bits.1 + usize::from(self.pending.1 > 0)],
+            extra_bits: self.extra_bits.filled(),
         }
     }
+
+    /// Kept out of the parsers' loops, which need every register.
+    #[cold]
+    #[inline(never)]
+    fn write_batch(&mut self, kernel: Kernel, bytes: &[u8]) {
+        let count = self.trim_batch();
+        kernel.run(
+            #[inline(always)]
+            || {
+                self.write_lengths(bytes, count);
+                self.write_classes(count);
+                self.write_extra_bits(count);
+            },
+        );
+        self.tokens.len += count;
+        self.match_lens.len += count;
+        self.batch.len = 0;
+    }
+
+    /// Takes off whatever the batch's matches cover of the padding, and gives how many are left.
+    fn trim_batch(&mut self) -> usize {
+        let batch = &mut self.batch;
+        let is_inside = |&start: &u32| start as usize + MIN_MATCH <= self.end;
+        let Some(last) = batch.starts[..batch.len].iter().rposition(is_inside) else {
+            return 0;
+        };
+        batch.lens[last] = batch.lens[last].min(self.end as u32 - batch.starts[last]);
+        last + 1
+    }
+
+    /// Writes the literals and the lengths, and starts each token.
+    #[inline(always)]
+    fn write_lengths(&mut self, bytes: &[u8], count: usize) {
+        let starts = &self.batch.starts[..count];
+        let lens = &self.batch.lens[..count];
+        let tokens = &mut self.tokens.room()[..count];
+        let match_lens = &mut self.match_lens.room()[..count];
+        let mut run_bytes = [0; BATCH];
+        let mut runs = 0;
+        let mut literals = self.literals.room();
+        let room = literals.len();
+        let mut written = self.written as u32;
+        for at in 0..count {
+            let from = written as usize;
+            let run = (starts[at] - written) as usize;
+            let match_len = lens[at] as usize - MIN_MATCH;
+            if run <= WIDE_RUN
+                && match_len < usize::from(LONG)
+                && let Some(wide) = bytes.get(from..from + WIDE_RUN)
+            {
+                literals[..WIDE_RUN].copy_from_slice(wide);
+                run_bytes[runs % BATCH] = (run as u8).wrapping_sub(1);
+                match_lens[at] = match_len as u8;
+            } else {
+                literals[..run].copy_from_slice(&bytes[from..][..run]);
+                run_bytes[runs % BATCH] = length_byte(run.saturating_sub(1), &mut self.long_lens);
+                match_lens[at] = length_byte(match_len, &mut self.long_lens);
+            }
+            tokens[at] = u8::from(run > 0);
+            runs += usize::from(run > 0);
+            literals = &mut literals[run..];
+            written = starts[at] + lens[at];
+        }
+        self.literals.len += room - literals.len();
+        self.literal_lens.room()[..runs].copy_from_slice(&run_bytes[..runs]);
+        self.literal_lens.len += runs;
+        self.written = written as usize;
+    }
+
+    /// Finishes each token, and leaves its extra bits in the batch.
+    #[inline(always)]
+    fn write_classes(&mut self, count: usize) {
+        let offsets = &mut self.batch.offsets[..count];
+        let widths = &mut self.batch.widths[..count];
+        let tokens = &mut self.tokens.room()[..count];
+        let mut latest = self.latest;
+        for (&offset, rank) in offsets.iter().zip(&mut *widths) {
+            *rank = latest.rank(offset) as u32;
+            latest = latest.after(offset);
+        }
+        self.latest = latest;
+
+        for at in 0..count {
+            let rank = widths[at];
+            let biased = offsets[at] + OFFSET_BIAS;
+            let new_class = if rank == REPEATS as u32 {
+                new_class(biased)
+            } else {
+                0
+            };
+            let width = new_class >> OCTAVE_BITS;
+            let has_literals = tokens[at];
+            tokens[at] = has_literals.wrapping_mul(HAS_LITERALS) | (rank + new_class) as u8;
+            widths[at] = width;
+            offsets[at] = biased & !u32::MAX.wrapping_shl(width);
+        }
+    }
+
+    #[inline(always)]
+    fn write_extra_bits(&mut self, count: usize) {
+        // Two fields fit in a word beside the pending bits. An odd one gets an empty partner.
+        if count % 2 == 1 {
+            self.batch.offsets[count] = 0;
+            self.batch.widths[count] = 0;
+        }
+        let (fields, _) = self.batch.offsets.as_chunks::<2>();
+        let (widths, _) = self.batch.widths.as_chunks::<2>();
+        let room = self.extra_bits.room();
+        let mut len = 0u32;
+        let mut pending = self.pending;
+        let mut pending_bits = self.pending_bits;
+        for (fields, widths) in fields.iter().zip(widths).take(count.div_ceil(2)) {
+            let both = u64::from(fields[0]) | u64::from(fields[1]) << widths[0];
+            pending |= both << pending_bits;
+            pending_bits += widths[0] + widths[1];
+            room[len as usize..len as usize + 8].copy_from_slice(&pending.to_le_bytes());
+            len += pending_bits / 8;
+            pending >>= pending_bits / 8 * 8;
+            pending_bits %= 8;
+        }
+        self.extra_bits.len += len as usize;
+        self.pending = pending;
+        self.pending_bits = pending_bits;
+    }
+}
+
+/// The class of a biased offset, counted from the first that is no repeat.
+///
+/// That is a float's exponent and first bits, and vectors can convert to floats where they cannot
+/// count zeros.
+#[inline(always)]
+fn new_class(biased: u32) -> u32 {
+    const FRACTION_BITS: u32 = f32::MANTISSA_DIGITS - 1;
+    const DROPPED_BITS: u32 = FRACTION_BITS - OCTAVE_BITS;
+    const FIRST: u32 = ((1 << OCTAVE_BITS) as f32).to_bits() >> DROPPED_BITS;
+    // A zero some way below the top bit keeps rounding from carrying into the bits that count.
+    let safe = biased & !(biased >> 8);
+    ((safe as i32 as f32).to_bits() >> DROPPED_BITS).wrapping_sub(FIRST)
 }
 
 /// The byte for a length, which leaves the rest of a long one in `long_lens`.
@@ -192,4 +301,24 @@ fn length_byte(value: usize, long_lens: &mut Vec<u8>) -> u8 {
         put_length(rest, long_lens);
     }
     value.min(LONG.into()) as u8
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::tokens::CodedOffset;
+    use super::*;
+
+    #[test]
+    fn a_float_gives_the_class_on_both_sides_of_every_boundary() {
+        for bits in 0..=23 {
+            for lead in 4u32..=8 {
+                for biased in
+                    ((lead << bits) - 3..=lead << bits).filter(|&biased| biased > OFFSET_BIAS)
+                {
+                    let expected = CodedOffset::new(biased - OFFSET_BIAS).class - REPEATS;
+                    assert_eq!(new_class(biased) as usize, expected, "{biased}");
+                }
+            }
+        }
+    }
 }

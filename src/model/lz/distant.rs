@@ -1,0 +1,75 @@
+//! Noticing long repeats of distant bytes, without parsing.
+//!
+//! Every 127th position is entered, and every 128th is looked up. The strides share no factor, so
+//! the two meet inside any repeat that is as long as their product, and inside a share of shorter ones.
+
+use super::matching::{hash, long_common_len, word_at};
+use crate::model::coder::Encoder;
+use crate::support::buffers::cleared;
+
+const ENTER_STRIDE: usize = 127;
+const LOOK_STRIDE: usize = 128;
+/// Nearer repeats than this are seen in a bid's windows.
+const DISTANT: usize = 4 << 10;
+/// The length of the strings that are hashed, and of the shortest repeat that counts.
+const HASHED_LEN: usize = 16;
+const LEAST_LEN: usize = 48;
+/// Bytes with a period up to this, such as a run, repeat nearby too.
+const SHORT_PERIOD: usize = 24;
+/// An entry is the number of a stride, above this many more bits of its hash.
+const TAG_BITS: u32 = 12;
+const TAG_MASK: u32 = (1 << TAG_BITS) - 1;
+
+/// Bytes that stand earlier too.
+pub struct Repeat {
+    pub earlier: usize,
+    pub at: usize,
+    /// The bytes that it stands for. One short repeat that was met stands for many that were not.
+    pub weight: usize,
+}
+
+#[derive(Default)]
+struct Table {
+    entries: Vec<u32>,
+}
+
+pub fn for_each_repeat(encoder: &mut Encoder, bytes: &[u8], mut found: impl FnMut(Repeat)) {
+    encoder.with_scratch(|_, table: &mut Table| {
+        let bits = (bytes.len() / ENTER_STRIDE).max(1).ilog2() + 1;
+        let entries = cleared(&mut table.entries, 1 << bits);
+        let hash_at = |at: usize| {
+            hash(
+                word_at(bytes, at) ^ word_at(bytes, at + 8).rotate_left(29),
+                8,
+                32,
+            )
+        };
+        let place_of = |hash: u32| (hash >> (u32::BITS - bits)) as usize;
+        let mut strides_entered = 0;
+        let mut at = DISTANT;
+        while at + HASHED_LEN <= bytes.len() {
+            while strides_entered * ENTER_STRIDE + DISTANT <= at {
+                let hash = hash_at(strides_entered * ENTER_STRIDE);
+                entries[place_of(hash)] = (strides_entered as u32) << TAG_BITS | hash & TAG_MASK;
+                strides_entered += 1;
+            }
+            let hash = hash_at(at);
+            let entry = entries[place_of(hash)];
+            if (entry ^ hash) & TAG_MASK == 0 {
+                let earlier = (entry >> TAG_BITS) as usize * ENTER_STRIDE;
+                let len = long_common_len(bytes, earlier, at);
+                let has_period = |period| word_at(bytes, at) == word_at(bytes, at - period);
+                if len >= LEAST_LEN && !(1..=SHORT_PERIOD).any(has_period) {
+                    let weight = len.max(ENTER_STRIDE * LOOK_STRIDE / 4);
+                    found(Repeat {
+                        earlier,
+                        at,
+                        weight,
+                    });
+                }
+                at += len / LOOK_STRIDE * LOOK_STRIDE;
+            }
+            at += LOOK_STRIDE;
+        }
+    });
+}
