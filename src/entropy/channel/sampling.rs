@@ -65,12 +65,14 @@ pub fn sampled_entropy(counts: &Counts) -> f32 {
     entropy(counts) + BIAS_PER_SYMBOL * float(present(counts)) + BIAS_PER_SINGLE * float(singles)
 }
 
-/// An estimate of the size of a channel that is `scale` times as long as its `sample`, as one block.
-pub(super) fn channel_bits(kernel: Kernel, sample: &[u8], scale: f32) -> f32 {
-    let counts = kernel.count(sample);
-    let coded = kernel.run(
+/// An estimate of the size, as one block, of a channel that is `scale` times as long as the sample
+/// with these counts.
+pub(super) fn channel_bits(kernel: Kernel, counts: &Counts, scale: f32) -> f32 {
+    kernel.run(
         #[inline(always)]
-        || scale * sampled_entropy(&counts) + table_bits(&counts),
-    );
-    coded.min(scale * 8.0 * sample.len() as f32)
+        || {
+            let coded = scale * sampled_entropy(counts) + table_bits(counts);
+            coded.min(scale * 8.0 * float(counts.iter().sum()))
+        },
+    )
 }

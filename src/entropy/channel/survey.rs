@@ -8,6 +8,7 @@ use super::split::{PlainBlock, Splitter};
 use super::{BLOCK_UNIT, sparse};
 use crate::kernel::Kernel;
 use crate::kernel::packing::Alphabet;
+use crate::support::cost::{entropy, joined};
 
 /// A channel is surveyed in equal *spans* of at most this length. A span becomes one block with
 /// contexts, or is split into blocks without.
@@ -34,6 +35,12 @@ const CONTEXT_SET_UP: f32 = 400_000.0;
 /// A gain from contexts, as a share of the size with one table, that cutting into blocks is
 /// unlikely to match.
 const SURE_GAIN: f32 = 0.12;
+/// Where contexts must save this share or more, time is dear, and classes are sought only if the
+/// sample promises to beat the split.
+const HURRIED_SAVING: f32 = 0.015;
+/// That promise must also pay for about this many tables, each with a header of this size.
+const LIKELY_CLASSES: f32 = 3.0;
+const CLASS_HEADER_BITS: f32 = 400.0;
 
 /// The share of a channel's size that packing may add, for each bit of the charge for a table.
 /// Both stand for what time is worth: this allows 0.7% at the quickest level.
@@ -188,8 +195,10 @@ impl Surveyor {
         self.spare_parts = parts;
     }
 
-    pub fn survey(&mut self, bytes: &[u8], effort: Effort) -> Survey {
+    pub fn survey(&mut self, bytes: &[u8], mut effort: Effort) -> Survey {
         let most_loss = PACKING_LOSS_PER_CHARGE * effort.table_charge;
+        let most_charge = SHORT_CHARGE + bytes.len() as f32 / LEN_PER_CHARGED_BIT;
+        effort.table_charge = effort.table_charge.min(most_charge);
         let sampled_loss = most_loss + PACKING_SAMPLE_ERROR;
         let prospect = packing::choose(self.kernel, bytes, sampled_loss, &mut self.spare_parts);
         let Some(prospect) = prospect else {
@@ -249,8 +258,6 @@ impl Surveyor {
 
     /// Cuts `bytes` into blocks, as they are.
     pub fn blocks(&mut self, bytes: &[u8], mut effort: Effort) -> Blocks {
-        let most_charge = SHORT_CHARGE + bytes.len() as f32 / LEN_PER_CHARGED_BIT;
-        effort.table_charge = effort.table_charge.min(most_charge);
         let least_granule = (bytes.len() / MOST_BLOCKS).next_multiple_of(BLOCK_UNIT);
         effort.granule = effort.granule.max(least_granule);
         let spans = bytes.len().div_ceil(MAX_SPAN).max(1);
@@ -266,41 +273,84 @@ impl Surveyor {
     }
 
     fn survey_span(&mut self, span: &[u8], effort: Effort, blocks: &mut Vec<Block>) {
-        let plain = |block| Block::Plain(Box::new(block));
-        let least_saving = match effort.contexts {
-            Contexts::Always => 0.0,
-            Contexts::IfSaving(share) if self.contexts_may_save(share, span) => share,
-            _ => {
-                let split = self.splitter.split(self.kernel, span, effort);
-                return blocks.extend(split.into_iter().map(plain));
+        let mut split = None;
+        match self.classes_that_pay(span, effort, &mut split) {
+            Some(classes) => {
+                let len = span.len();
+                blocks.push(Block::Context { len, classes });
             }
-        };
-        let classes = self
-            .clusterer
-            .cluster(self.kernel, span, effort.table_charge);
-        // Cutting seldom wins back a large gain, and the levels that count sparsely do not wait to
-        // see.
-        let is_large_gain = classes.bits < (1.0 - SURE_GAIN - least_saving) * classes.plain_bits;
-        let is_sure =
-            effort.contexts == Contexts::Always || effort.counts_sparsely && is_large_gain;
-        if !is_sure {
-            let split = self.splitter.split(self.kernel, span, effort);
-            let split_bits: f32 = split.iter().map(|block| block.price.bits).sum();
-            if classes.bits >= split_bits * (1.0 - least_saving) {
-                return blocks.extend(split.into_iter().map(plain));
+            None => {
+                let split = split.unwrap_or_else(|| self.splitter.split(self.kernel, span, effort));
+                blocks.extend(split.into_iter().map(Box::new).map(Block::Plain));
             }
         }
-        let len = span.len();
-        blocks.push(Block::Context { len, classes });
     }
 
-    /// Whether a sample shows that contexts may save this share of the span's size.
-    fn contexts_may_save(&self, share: f32, span: &[u8]) -> bool {
-        if (span.len() as f32) < LEAST_CONTEXT_LEN.max(share * CONTEXT_SET_UP) {
-            return false;
+    /// The span's classes, if it should have contexts. If it is split to see, that goes to `split`.
+    fn classes_that_pay(
+        &mut self,
+        span: &[u8],
+        effort: Effort,
+        split: &mut Option<Vec<PlainBlock>>,
+    ) -> Option<Classes> {
+        let kernel = self.kernel;
+        let least_saving = match effort.contexts {
+            Contexts::Never => return None,
+            Contexts::Always => {
+                return Some(self.clusterer.cluster(kernel, span, effort.table_charge));
+            }
+            Contexts::IfSaving(share) => share,
+        };
+        if (span.len() as f32) < LEAST_CONTEXT_LEN.max(least_saving * CONTEXT_SET_UP) {
+            return None;
         }
-        let starts = span.chunks(span.len().div_ceil(SAMPLE_RUNS));
-        let runs = starts.map(|rest| &rest[..rest.len().min(SAMPLE_RUN_LEN)]);
-        context_gain(self.kernel, runs) > SAMPLED_SHARE_OF_GAIN * share
+        let likely_gain = likely_context_gain(kernel, span);
+        if likely_gain <= least_saving {
+            return None;
+        }
+
+        // Splitting is the cheaper search, so it goes first unless contexts look sure to win.
+        let mut split_span = || self.splitter.split(kernel, span, effort);
+        let sure_gain = SURE_GAIN + least_saving;
+        let looks_sure = effort.counts_sparsely && likely_gain > sure_gain;
+        if !looks_sure && least_saving >= HURRIED_SAVING {
+            let blocks = split.insert(split_span());
+            let one_table_bits = bits_with_one_table(kernel, blocks);
+            let headers = LIKELY_CLASSES * (effort.table_charge + CLASS_HEADER_BITS);
+            let likely_bits = one_table_bits * (1.0 - likely_gain) + headers;
+            if likely_bits >= total_bits(blocks) * (1.0 - least_saving) {
+                return None;
+            }
+        }
+        let classes = self.clusterer.cluster(kernel, span, effort.table_charge);
+        if looks_sure && classes.bits < (1.0 - sure_gain) * classes.plain_bits {
+            return Some(classes);
+        }
+        let split_bits = total_bits(split.get_or_insert_with(split_span));
+        (classes.bits < split_bits * (1.0 - least_saving)).then_some(classes)
     }
+}
+
+/// The most that a sample promises from contexts, as a share of the span's size with one table.
+fn likely_context_gain(kernel: Kernel, span: &[u8]) -> f32 {
+    let starts = span.chunks(span.len().div_ceil(SAMPLE_RUNS));
+    let runs = starts.map(|rest| &rest[..rest.len().min(SAMPLE_RUN_LEN)]);
+    context_gain(kernel, runs) / SAMPLED_SHARE_OF_GAIN
+}
+
+fn total_bits(blocks: &[PlainBlock]) -> f32 {
+    blocks.iter().map(|block| block.price.bits).sum()
+}
+
+fn bits_with_one_table(kernel: Kernel, blocks: &[PlainBlock]) -> f32 {
+    kernel.run(
+        #[inline(always)]
+        || {
+            let mut all = [0; 256];
+            for block in blocks {
+                all = joined(&all, &block.counts);
+            }
+            entropy(&all)
+        },
+    )
 }

@@ -69,9 +69,9 @@ pub fn choose(kernel: Kernel, bytes: &[u8], most_loss: f32, parts: &mut Parts) -
     for mut prospect in prospects {
         let alphabet = &prospect.alphabet;
         if prospect.steps() < MOST_STEPS && parts.pack(kernel, alphabet, sample) {
-            let codes_bits = channel_bits(kernel, parts.codes(), scale);
+            let codes_bits = channel_bits(kernel, &kernel.count(parts.codes()), scale);
             let packed_bits = codes_bits + parts.bits_beside_codes(kernel, alphabet, scale);
-            prospect.gain = 1.0 - packed_bits / channel_bits(kernel, sample, scale);
+            prospect.gain = 1.0 - packed_bits / channel_bits(kernel, &counts, scale);
             if -prospect.gain <= most_loss {
                 return Some(prospect);
             }

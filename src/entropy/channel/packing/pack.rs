@@ -32,8 +32,8 @@ impl Parts {
     /// long as the one that was packed.
     pub fn bits_beside_codes(&self, kernel: Kernel, alphabet: &Alphabet, scale: f32) -> f32 {
         let script_bits = SCRIPT_BITS + 8.0 * alphabet.values().len() as f32;
-        let escapes = [&self.gaps, &self.escaped].map(|part| channel_bits(kernel, part, scale));
-        script_bits + escapes.iter().sum::<f32>()
+        let bits = |part| channel_bits(kernel, &kernel.count(part), scale);
+        script_bits + bits(&self.gaps) + bits(&self.escaped)
     }
 
     /// Replaces the parts with those of `values`. Gives `false` if they have more escapes than the
