@@ -10,7 +10,7 @@ const BLOCK_BITS: f32 = 24.0;
 const HEADER_BITS: f32 = 48.0;
 const HEADER_BITS_PER_SYMBOL: f32 = 3.0;
 /// A table of 2048 states falls short of the entropy by about this much for each coded byte.
-const SHORTFALL: f32 = 0.003;
+pub const SHORTFALL: f32 = 0.003;
 
 /// The part of the whole `table_charge` that a table takes. Half of a full table's time goes on
 /// its symbols.

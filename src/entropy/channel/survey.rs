@@ -2,7 +2,7 @@
 
 use super::classes::{Classes, Clusterer};
 use super::packing::{self, Parts, Prospect};
-use super::price::Kind;
+use super::price::{Kind, SHORTFALL};
 use super::sampling::context_gain;
 use super::split::{PlainBlock, Splitter};
 use super::{BLOCK_UNIT, sparse};
@@ -165,6 +165,14 @@ impl Survey {
         self.blocks.bits() + beside.unwrap_or(0.0)
     }
 
+    /// The same without the tables' shortfall. That is counted for each step, so it would favour
+    /// packing, though a table of codes has more symbols and falls further short.
+    fn bits_to_compare(&self) -> f32 {
+        let plain = |block: &&Block| matches!(block, Block::Plain(_));
+        let steps: usize = self.blocks.coded().filter(plain).map(Block::len).sum();
+        self.bits() - SHORTFALL * steps as f32
+    }
+
     /// Whether any block has contexts.
     pub fn has_contexts(&self) -> bool {
         let mut blocks = self.blocks.blocks.iter();
@@ -216,7 +224,7 @@ impl Surveyor {
             return packed;
         }
         let unpacked = self.survey_unpacked(bytes, effort);
-        if packed.bits() < unpacked.bits() * (1.0 + most_loss) {
+        if packed.bits_to_compare() < unpacked.bits_to_compare() * (1.0 + most_loss) {
             return packed;
         }
         if let Some(packed) = packed.packed {
