@@ -18,6 +18,9 @@ macro_rules! dispatch {
             #[cfg(target_arch = "x86_64")]
             // SAFETY: as above.
             InstructionSet::Avx512 => unsafe { kernel::avx512::$($call)+ },
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            // SAFETY: as above.
+            InstructionSet::Neon => unsafe { kernel::neon::$($call)+ },
         }
     }};
 }
@@ -36,6 +39,8 @@ pub(super) enum InstructionSet {
     Avx2,
     #[cfg(target_arch = "x86_64")]
     Avx512,
+    #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+    Neon,
 }
 
 impl InstructionSet {
@@ -48,6 +53,8 @@ impl InstructionSet {
         Self::Avx2,
         #[cfg(target_arch = "x86_64")]
         Self::Avx512,
+        #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+        Self::Neon,
     ];
 
     fn name(self) -> &'static str {
@@ -59,6 +66,8 @@ impl InstructionSet {
             Self::Avx2 => "avx2",
             #[cfg(target_arch = "x86_64")]
             Self::Avx512 => "avx512",
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            Self::Neon => "neon",
         }
     }
 
@@ -69,13 +78,15 @@ impl InstructionSet {
             Self::Avx2NoPdep | Self::Avx2 => super::avx2::runs_here(),
             #[cfg(target_arch = "x86_64")]
             Self::Avx512 => super::avx512::runs_here(),
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            Self::Neon => super::neon::runs_here(),
         }
     }
 }
 
 impl Kernel {
     /// The values that `ANSCOMP_CPU` takes on every architecture, slowest first.
-    pub const NAMES: [&str; 4] = ["portable", "avx2-nopdep", "avx2", "avx512"];
+    pub const NAMES: [&str; 5] = ["portable", "neon", "avx2-nopdep", "avx2", "avx512"];
 
     /// The kernel that runs everywhere.
     pub const PORTABLE: Self = Self(InstructionSet::Portable);

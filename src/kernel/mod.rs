@@ -23,12 +23,17 @@ mod dispatch;
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+mod neon;
 mod portable;
 
 pub mod branches;
 pub mod bytes;
 pub mod copy;
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_endian = "little")
+))]
 mod copy_wide;
 pub mod matches;
 pub mod packing;
@@ -37,7 +42,10 @@ mod prefetch;
 pub mod rows;
 pub mod short;
 pub mod unpack;
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_endian = "little")
+))]
 mod unpack_shuffles;
 
 pub use dispatch::Kernel;

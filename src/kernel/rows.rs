@@ -114,4 +114,45 @@ mod tests {
             }
         }
     }
+
+    #[test]
+    fn every_kernel_encodes_as_the_portable_one() {
+        let mut random = Random::new(2);
+        let mut table = EncodeEntries {
+            symbols: zeroed(),
+            next: zeroed(),
+        };
+        for entry in table.symbols.iter_mut() {
+            // States from some point on shed one bit more than those below it.
+            let most_bits = 1 + random.below(11) as u16;
+            let turning_state = 2048 + random.below(2048) as u16;
+            *entry = u32::from(EncodeStep {
+                bias: (most_bits << EncodeStep::BITS_PLACE) - turning_state,
+                offset: random.below(1 << 16) as u16,
+            });
+        }
+        table.next.fill_with(|| 2048 + random.below(2048) as u16);
+        for count in Lanes::COUNTS {
+            for rows in [1, 2, 3, 50] {
+                let symbols = random.bytes(rows * count);
+                let mut start = random_lanes(&mut random, count);
+                start.state[..count]
+                    .iter_mut()
+                    .for_each(|state| *state += 2048);
+                let encode = |kernel: Kernel| {
+                    let mut lanes = start.clone();
+                    let mut words = vec![0; encode_room(2 * symbols.len())];
+                    let end = kernel.encode_rows::<false>(&table, &mut lanes, &symbols, &mut words);
+                    let free = &mut words[..end];
+                    let first = kernel.encode_rows::<true>(&table, &mut lanes, &symbols, free);
+                    (words.split_off(first), lanes)
+                };
+                let expected = encode(Kernel::PORTABLE);
+                assert!(!expected.0.is_empty());
+                for kernel in Kernel::available() {
+                    assert!(encode(kernel) == expected, "{kernel:?}, {count} by {rows}");
+                }
+            }
+        }
+    }
 }

@@ -3,7 +3,7 @@
 use super::vector::{load, load_table, store};
 use crate::kernel::portable;
 use crate::kernel::portable::byte_set::ByteSet;
-use crate::kernel::portable::bytes::{Transposition, find_by_masks};
+use crate::kernel::portable::bytes::{Transposition, find_by_masks, tile_starts};
 use std::arch::x86_64::*;
 
 /// A matrix is transposed in tiles of this shape, which fill 16 vectors.
@@ -38,10 +38,8 @@ pub fn transpose(shape: Transposition, from: &[u8], to: &mut [u8]) {
         return portable::transpose(shape, from, to);
     }
     assert!(shape.fits(from, to));
-    // The last tiles overlap those before them.
-    let starts = |len: usize, step: usize| (0..len).step_by(step).map(move |at| at.min(len - step));
-    for column in starts(shape.columns, TILE_COLUMNS) {
-        for row in starts(shape.rows, TILE_ROWS) {
+    for column in tile_starts(shape.columns, TILE_COLUMNS) {
+        for row in tile_starts(shape.rows, TILE_ROWS) {
             // SAFETY: the tile lies inside the matrix, which fits both slices by the assertion.
             unsafe {
                 let source = from.as_ptr().add(row * shape.from_stride + column);

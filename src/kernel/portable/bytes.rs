@@ -104,6 +104,14 @@ impl Transposition {
     }
 }
 
+/// The starts of tiles of `tile_len` that cover `len`. The last overlaps the one before it.
+#[allow(dead_code, reason = "only the vector kernels need it")]
+pub fn tile_starts(len: usize, tile_len: usize) -> impl Iterator<Item = usize> {
+    (0..len)
+        .step_by(tile_len)
+        .map(move |at| at.min(len - tile_len))
+}
+
 pub fn transpose(shape: Transposition, from: &[u8], to: &mut [u8]) {
     for column in 0..shape.columns {
         let sources = from[column..].iter().step_by(shape.from_stride);
