@@ -77,6 +77,29 @@ fn look_up(table: &[u32; 1 << 16], index_of: impl Fn(usize) -> u16) -> Halves {
     }
 }
 
+/// The same for entries of 16 bits.
+#[inline]
+#[target_feature(enable = "neon")]
+fn look_up_words(table: &[u16; (1 << 16) + 1], indices: &Group) -> uint16x8_t {
+    let entry = |lane: usize| {
+        let entry: uint16x8_t;
+        // SAFETY: the table has an entry for any index of 16 bits.
+        unsafe {
+            asm!(
+                "ldr {entry:h}, [{table}, {index}, lsl #1]",
+                entry = out(vreg) entry,
+                table = in(reg) table,
+                index = in(reg) usize::from(indices[lane]),
+                options(pure, readonly, nostack, preserves_flags),
+            );
+        }
+        entry
+    };
+    let two = |lane: usize| vreinterpretq_u32_u16(vzip1q_u16(entry(lane), entry(lane + 1)));
+    let four = |lane: usize| vreinterpretq_u64_u32(vzip1q_u32(two(lane), two(lane + 2)));
+    vreinterpretq_u16_u64(vzip1q_u64(four(0), four(4)))
+}
+
 /// The 16 bits that start `count` bits below the top of the 32 of `high` and `low`.
 #[inline]
 #[target_feature(enable = "neon")]
@@ -232,9 +255,11 @@ pub fn encode_rows<const LANES: usize, const PAIRS: bool>(
                 start = start.sub(complete.bytes);
             }
         }
-        for group in (0..LANES / GROUP).rev() {
-            for state in group_of(&mut lanes.state, group) {
-                *state = next_table[usize::from(*state)];
+        // Four groups a turn, so that the loop's own instructions count for less.
+        let (groups, _) = lanes.state[..LANES].as_chunks_mut::<GROUP>();
+        for four in groups.as_chunks_mut::<4>().0.iter_mut().rev() {
+            for states in four.iter_mut().rev() {
+                set(states, look_up_words(next_table, states));
             }
         }
     }
