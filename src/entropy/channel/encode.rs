@@ -87,7 +87,7 @@ impl Encoder {
     /// Gives the channel for some escaped bytes, or for their gaps.
     fn innermost_channel(&mut self, bytes: &[u8], table_charge: f32, check: Check) -> Vec<u8> {
         let effort = Effort::for_escapes(table_charge);
-        let blocks = self.surveyor.blocks(bytes, effort);
+        let blocks = self.surveyor.blocks(bytes, effort, false);
         let mut channel = Vec::new();
         self.encode_blocks(bytes, blocks, check, Nesting::Innermost, &mut channel);
         channel

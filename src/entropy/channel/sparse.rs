@@ -10,6 +10,8 @@ use std::f32::consts::LOG2_E;
 
 /// Fewer bytes than this are always counted in full.
 pub const LEAST_LEN: usize = 1 << 18;
+/// The same for the codes of a packed channel, where counting is a larger share of the time.
+pub const LEAST_CODES: usize = 1 << 16;
 /// A sparse count is noisier, so it takes this many granules as one.
 pub const GRANULES: usize = 2;
 /// A block is counted again, in full, if its sparse count would add more than this share to its

@@ -47,8 +47,13 @@ pub struct Splitter {
 
 impl Splitter {
     /// Cuts `bytes` at multiples of the effort's granule.
-    pub fn split(&mut self, kernel: Kernel, bytes: &[u8], effort: Effort) -> Vec<PlainBlock> {
-        let is_sparse = effort.counts_sparsely && bytes.len() >= sparse::LEAST_LEN;
+    pub fn split(
+        &mut self,
+        kernel: Kernel,
+        bytes: &[u8],
+        effort: Effort,
+        is_sparse: bool,
+    ) -> Vec<PlainBlock> {
         let pricing = Pricing {
             table_charge: effort.table_charge,
             is_sparse,

@@ -243,16 +243,19 @@ impl Surveyor {
     }
 
     fn survey_unpacked(&mut self, bytes: &[u8], effort: Effort) -> Survey {
+        let is_sparse = effort.counts_sparsely && bytes.len() >= sparse::LEAST_LEN;
         Survey {
             packed: None,
-            blocks: self.blocks(bytes, effort),
+            blocks: self.blocks(bytes, effort, is_sparse),
         }
     }
 
     /// Surveys the parts that have just been packed with `alphabet`.
     fn survey_packed(&mut self, alphabet: Alphabet, effort: Effort) -> Survey {
         let parts = std::mem::take(&mut self.spare_parts);
-        let blocks = self.blocks(parts.codes(), effort);
+        let codes = parts.codes();
+        let is_sparse = effort.counts_sparsely && codes.len() >= sparse::LEAST_CODES;
+        let blocks = self.blocks(codes, effort, is_sparse);
         let packed = Packed {
             bits_beside_codes: parts.bits_beside_codes(self.kernel, &alphabet, 1.0),
             alphabet,
@@ -264,15 +267,15 @@ impl Surveyor {
         }
     }
 
-    /// Cuts `bytes` into blocks, as they are.
-    pub fn blocks(&mut self, bytes: &[u8], mut effort: Effort) -> Blocks {
+    /// Cuts `bytes` into blocks, as they are. `is_sparse` says that only some are to be counted.
+    pub fn blocks(&mut self, bytes: &[u8], mut effort: Effort, is_sparse: bool) -> Blocks {
         let least_granule = (bytes.len() / MOST_BLOCKS).next_multiple_of(BLOCK_UNIT);
         effort.granule = effort.granule.max(least_granule);
         let spans = bytes.len().div_ceil(MAX_SPAN).max(1);
         let span_len = bytes.len().div_ceil(spans).max(1);
         let mut blocks = Vec::new();
         for span in bytes.chunks(span_len.next_multiple_of(BLOCK_UNIT)) {
-            self.survey_span(span, effort, &mut blocks);
+            self.survey_span(span, effort, is_sparse, &mut blocks);
         }
         Blocks {
             blocks,
@@ -280,15 +283,22 @@ impl Surveyor {
         }
     }
 
-    fn survey_span(&mut self, span: &[u8], effort: Effort, blocks: &mut Vec<Block>) {
+    fn survey_span(
+        &mut self,
+        span: &[u8],
+        effort: Effort,
+        is_sparse: bool,
+        blocks: &mut Vec<Block>,
+    ) {
         let mut split = None;
-        match self.classes_that_pay(span, effort, &mut split) {
+        match self.classes_that_pay(span, effort, is_sparse, &mut split) {
             Some(classes) => {
                 let len = span.len();
                 blocks.push(Block::Context { len, classes });
             }
             None => {
-                let split = split.unwrap_or_else(|| self.splitter.split(self.kernel, span, effort));
+                let split = split
+                    .unwrap_or_else(|| self.splitter.split(self.kernel, span, effort, is_sparse));
                 blocks.extend(split.into_iter().map(Box::new).map(Block::Plain));
             }
         }
@@ -299,6 +309,7 @@ impl Surveyor {
         &mut self,
         span: &[u8],
         effort: Effort,
+        is_sparse: bool,
         split: &mut Option<Vec<PlainBlock>>,
     ) -> Option<Classes> {
         let kernel = self.kernel;
@@ -318,7 +329,7 @@ impl Surveyor {
         }
 
         // Splitting is the cheaper search, so it goes first unless contexts look sure to win.
-        let mut split_span = || self.splitter.split(kernel, span, effort);
+        let mut split_span = || self.splitter.split(kernel, span, effort, is_sparse);
         let sure_gain = SURE_GAIN + least_saving;
         let looks_sure = effort.counts_sparsely && likely_gain > sure_gain;
         if !looks_sure && least_saving >= HURRIED_SAVING {
