@@ -40,7 +40,7 @@ pub fn read_fields(widths: &[u8], bytes: &[u8], mut bit_pos: usize, out: &mut [u
         // them all, and a byte holds the place of each.
         let window = load(&padded::<32>(bytes, bit_pos / 8));
         let packed = u64::from_le_bytes(widths);
-        let places = (packed << 8 | bit_pos as u64 % 8).wrapping_mul(RUNNING_SUM);
+        let places = (packed << 8 | (bit_pos % 8) as u64).wrapping_mul(RUNNING_SUM);
         bit_pos += (packed.wrapping_mul(RUNNING_SUM) >> 56) as usize;
 
         let places = _mm256_cvtepu8_epi32(eight(places.to_le_bytes()));
