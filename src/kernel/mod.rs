@@ -39,6 +39,7 @@ pub mod matches;
 pub mod packing;
 mod planes;
 mod prefetch;
+pub mod records;
 pub mod rows;
 pub mod short;
 pub mod unpack;

@@ -159,6 +159,8 @@ pub struct Description {
     pub detail: String,
     /// Each table's header encoding and its size in bytes, rounded up.
     pub tables: Vec<(Header, usize)>,
+    /// The bytes that each column takes, if the model has columns.
+    pub columns: Vec<usize>,
 }
 
 impl Description {

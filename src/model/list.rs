@@ -178,6 +178,8 @@ models! {
     Sorted: super::sorted::Sorted,
     /// Machine code, with the targets of its calls made absolute in front of LZ.
     Branches: super::branches::Branches,
+    /// Tables, JSON and logs, with their fields sorted into columns.
+    Records: super::records::Records,
 }
 
 impl Model {

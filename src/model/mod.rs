@@ -11,6 +11,7 @@ mod interface;
 mod list;
 mod lz;
 mod planes;
+mod records;
 mod sample;
 mod scratch;
 mod sections;

@@ -4,6 +4,7 @@ mod rows;
 
 pub use rows::{decode_rows, encode_rows};
 
+pub use super::avx2::mark;
 pub use super::avx2::mark_x86;
 pub use super::avx2::{copy_matches, expand, move_to_front, read_fields};
 pub use super::avx2::{deal, gather};

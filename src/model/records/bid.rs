@@ -1,0 +1,263 @@
+//! Finding which parts of a segment are records, from a few lines here and there.
+
+use super::encode::put_lz;
+use super::split::{self, Splitter, best_guess, probe};
+use crate::model::coder::Encoder;
+use crate::model::effort::Search;
+use crate::model::interface::{Bid, Segment};
+
+/// In a shorter segment, columns are too short to repay their descriptions.
+const LEAST_LEN: usize = 4 << 10;
+/// The same at the levels that have no time to try.
+const LEAST_HURRIED_LEN: usize = 64 << 10;
+/// A segment is probed at this many places or fewer, and at least [`LEAST_STEP`] bytes apart.
+const MOST_PROBES: usize = 16;
+const LEAST_STEP: usize = 64 << 10;
+/// Among other data, records must be found by this many probes in a row to get a frame.
+const LEAST_AGREEING: usize = 3;
+/// Where records start or end is found to within this many bytes.
+const EDGE_PRECISION: usize = 2 << 10;
+/// The share of the best other bid that records offer.
+const GUESSED_SHARE: f32 = 0.5;
+/// LZ is tried on one part in this many of a frame, and on at least [`LEAST_TRIAL`] bytes.
+const TRIAL_SHARE: usize = 48;
+const LEAST_TRIAL: usize = 16 << 10;
+/// Records win if they take less than this share of what the quickest LZ takes in a trial.
+const SURE_SHARE: f32 = 0.8;
+/// The same if the trial is the whole frame, and a deeper search would follow.
+const SURE_SHARE_OF_DEEP: f32 = 0.7;
+
+/// What a bid has found out about the content.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Recipe {
+    /// All of it is records of one kind.
+    Uniform(Splitter),
+    /// It is not. Unless it is divided, it goes to LZ.
+    Mixed,
+    /// The user has asked for records.
+    Forced(Splitter),
+}
+
+pub fn bid(encoder: &mut Encoder, segment: &Segment, to_beat: f32) -> Option<Bid<Recipe>> {
+    let least_len = if encoder.effort.trusts_samples {
+        LEAST_HURRIED_LEN + 1
+    } else {
+        LEAST_LEN
+    };
+    // LZ gains from a prefix, and records do not.
+    if segment.bytes.len() < least_len || segment.has_prefix {
+        return None;
+    }
+    let recipe = match stretches(encoder, segment.bytes)[..] {
+        [] => return None,
+        [only] if only.probes == probe_count(segment.bytes) => Recipe::Uniform(only.splitter),
+        _ => Recipe::Mixed,
+    };
+    Some(Bid {
+        rate: GUESSED_SHARE * to_beat,
+        is_firm: true,
+        recipe,
+    })
+}
+
+pub fn forced(encoder: &mut Encoder, content: &[u8]) -> Recipe {
+    encoder.with_scratch(|encoder, memory: &mut split::Memory| {
+        Recipe::Forced(best_guess(encoder.kernel, content, memory))
+    })
+}
+
+/// Neighbouring probes that have found the same records.
+#[derive(Clone, Copy)]
+struct Stretch {
+    splitter: Splitter,
+    first_probe: usize,
+    probes: usize,
+}
+
+fn probe_count(text: &[u8]) -> usize {
+    (text.len() / LEAST_STEP).clamp(1, MOST_PROBES)
+}
+
+/// Where a probe looks: a little before the middle of its share of the text.
+fn probe_place(text: &[u8], number: usize) -> usize {
+    let step = text.len() / probe_count(text);
+    number * step + step / 3
+}
+
+/// The stretches of records that are worth a frame each.
+fn stretches(encoder: &mut Encoder, text: &[u8]) -> Vec<Stretch> {
+    let count = probe_count(text);
+    let mut found = [None; MOST_PROBES];
+    encoder.with_scratch(|encoder, memory: &mut split::Memory| {
+        let mut look = |number| probe(encoder.kernel, text, probe_place(text, number), memory);
+        // Any stretch has one of these probes in it. Most text needs no others.
+        for number in (0..count).rev().step_by(LEAST_AGREEING) {
+            found[number] = look(number);
+        }
+        let first = found[count - 1];
+        let is_uniform = found[..count]
+            .iter()
+            .rev()
+            .step_by(LEAST_AGREEING)
+            .all(|&one| one == first);
+        for number in
+            (0..count).filter(|number| !(count - 1 - number).is_multiple_of(LEAST_AGREEING))
+        {
+            let is_known = is_uniform && (first.is_none() || number > 0);
+            found[number] = if is_known { first } else { look(number) };
+        }
+    });
+
+    let mut stretches: Vec<Stretch> = Vec::new();
+    for (number, splitter) in found[..count].iter().enumerate() {
+        let Some(splitter) = *splitter else { continue };
+        // One probe that finds something else between two that agree is taken for a slip.
+        let near = stretches.iter().rposition(|stretch| {
+            number <= stretch.first_probe + stretch.probes + 1
+                && common(stretch.splitter, splitter).is_some()
+        });
+        if let Some(near) = near {
+            stretches.truncate(near + 1);
+            let stretch = &mut stretches[near];
+            stretch.splitter = common(stretch.splitter, splitter).unwrap_or(splitter);
+            stretch.probes = number + 1 - stretch.first_probe;
+        } else {
+            stretches.push(Stretch {
+                splitter,
+                first_probe: number,
+                probes: 1,
+            });
+        }
+    }
+    stretches.retain(|stretch| stretch.probes >= LEAST_AGREEING.min(count.div_ceil(2)));
+    stretches
+}
+
+/// A splitter that suits the records of both, if they are of one kind.
+fn common(first: Splitter, second: Splitter) -> Option<Splitter> {
+    use Splitter::{Keyed, Table, Template};
+    match (first, second) {
+        _ if first == second => Some(first),
+        (Keyed { .. }, Keyed { .. }) => Some(Keyed { is_regular: false }),
+        (
+            Table {
+                separator,
+                width,
+                is_ragged,
+            },
+            Table {
+                separator: other_separator,
+                width: other_width,
+                is_ragged: is_other_ragged,
+            },
+        ) if separator == other_separator
+            && (is_ragged || is_other_ragged || width.abs_diff(other_width) <= width / 8) =>
+        {
+            Some(Table {
+                separator,
+                width: width.min(other_width),
+                is_ragged: true,
+            })
+        }
+        // Where a log has one kind of line, it looks like a table.
+        (
+            Template,
+            Table {
+                separator: b' ' | b',',
+                ..
+            },
+        )
+        | (
+            Table {
+                separator: b' ' | b',',
+                ..
+            },
+            Template,
+        )
+        | (
+            Table {
+                separator: b' ', ..
+            },
+            Table {
+                separator: b' ', ..
+            },
+        ) => Some(Template),
+        _ => None,
+    }
+}
+
+/// Gives each stretch of records a frame, and the bytes between them another.
+pub fn divide(
+    encoder: &mut Encoder,
+    text: &[u8],
+    recipe: &Recipe,
+    mut frame: impl FnMut(usize, Recipe),
+) {
+    if *recipe != Recipe::Mixed {
+        return frame(text.len(), *recipe);
+    }
+    let mut done = 0;
+    for stretch in stretches(encoder, text) {
+        let last_probe = stretch.first_probe + stretch.probes - 1;
+        let after = probe_place(text, last_probe + 1).min(text.len());
+        let mut edge =
+            |inside, outside| find_edge(encoder, text, stretch.splitter, inside, outside);
+        let start = edge(probe_place(text, stretch.first_probe).max(done), done);
+        let mut end = edge(probe_place(text, last_probe).max(start), after);
+        if text.len() - end < LEAST_STEP {
+            end = text.len();
+        }
+        if start - done >= LEAST_STEP {
+            frame(start - done, Recipe::Mixed);
+            done = start;
+        }
+        if end > done {
+            frame(end - done, Recipe::Uniform(stretch.splitter));
+            done = end;
+        }
+    }
+    if done < text.len() {
+        frame(text.len() - done, Recipe::Mixed);
+    }
+}
+
+/// Where the records end, between a place that has them and one that may not.
+fn find_edge(
+    encoder: &mut Encoder,
+    text: &[u8],
+    splitter: Splitter,
+    mut inside: usize,
+    mut outside: usize,
+) -> usize {
+    encoder.with_scratch(|encoder, memory: &mut split::Memory| {
+        while inside.abs_diff(outside) > EDGE_PRECISION {
+            let middle = inside.midpoint(outside);
+            let found = probe(encoder.kernel, text, middle, memory);
+            if found.is_some_and(|found| common(found, splitter).is_some()) {
+                inside = middle;
+            } else {
+                outside = middle;
+            }
+        }
+        outside
+    })
+}
+
+/// Whether LZ might take less than the `len` bytes that records have taken.
+pub fn may_lose_to_lz(encoder: &mut Encoder, content: &[u8], len: usize) -> bool {
+    let effort = encoder.effort;
+    let (trial_len, sure_share) = if effort.trusts_samples {
+        ((content.len() / TRIAL_SHARE).max(LEAST_TRIAL), SURE_SHARE)
+    } else {
+        (content.len(), SURE_SHARE_OF_DEEP)
+    };
+    let trial = &content[content.len().saturating_sub(trial_len) / 2..];
+    let trial = &trial[..trial_len.min(trial.len())];
+    encoder.effort.search = Search::Fast;
+    encoder.effort.quicker_searches = &[];
+    let trial_size = encoder.measure(|encoder, out| {
+        put_lz(encoder, trial, out);
+    });
+    encoder.effort = effort;
+    len as f32 / content.len() as f32 > sure_share * trial_size as f32 / trial.len() as f32
+}

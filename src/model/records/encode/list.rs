@@ -1,0 +1,167 @@
+//! Listing the different values of a column.
+
+use crate::kernel::Kernel;
+use crate::kernel::records::Span;
+use crate::model::records::pieces::{WORD, are_same, hash, head, mix};
+use crate::support::buffers::{cleared, scratch};
+
+/// The values after which it is first decided whether to go on. Each later run is twice as long.
+const FIRST_RUN: usize = 512;
+/// A search gives up after this many slots and lists the value again, which bounds its time.
+const MOST_PROBES: usize = 16;
+/// The table has this many slots for each entry, or more, so that few searches need a second.
+const SLOTS_PER_ENTRY: usize = 4;
+const FIRST_TABLE_BITS: u32 = 8;
+/// A table of this size is emptied when it is full. Its entries then go unfound.
+const MOST_TABLE_BITS: u32 = 18;
+
+pub struct List {
+    /// In the order of their first use.
+    pub entries: Vec<Span>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    /// The value itself if it fits, and otherwise its hash.
+    key: u64,
+    /// 0 in an empty slot.
+    len_plus_one: u32,
+    id: u32,
+}
+
+#[derive(Default)]
+pub struct Memory {
+    /// The ids of the values that were listed last.
+    pub ids: Vec<u32>,
+    table: Vec<Slot>,
+    old_table: Vec<Slot>,
+}
+
+/// Lists the values. If it `may_give_up`, it does so once it is clear that few repeat.
+pub fn build(
+    kernel: Kernel,
+    text: &[u8],
+    values: &[Span],
+    may_give_up: bool,
+    memory: &mut Memory,
+) -> Option<List> {
+    memory.ids.resize(values.len(), 0);
+    cleared(&mut memory.table, 1 << FIRST_TABLE_BITS);
+    let mut entries = Vec::new();
+    let mut done = 0;
+    let mut next_look = FIRST_RUN;
+    // The entries in the table.
+    let mut held = 0;
+    while done < values.len() {
+        let end = next_look.min(values.len());
+        let room = memory.table.len() / SLOTS_PER_ENTRY - held;
+        let listed = entries.len();
+        done += kernel.run(
+            #[inline(always)]
+            || {
+                let ids = &mut memory.ids[done..end];
+                add(
+                    text,
+                    &values[done..end],
+                    &mut memory.table,
+                    room,
+                    &mut entries,
+                    ids,
+                )
+            },
+        );
+        held += entries.len() - listed;
+        if done < end {
+            held = grow(memory);
+        } else if end == next_look {
+            if may_give_up && has_few_repeats(done, entries.len(), values.len()) {
+                return None;
+            }
+            next_look *= 2;
+        }
+    }
+    Some(List { entries })
+}
+
+/// Whether the first `done` of `count` values, with this many `entries`, promise few repeats.
+///
+/// If values are drawn by chance, their repeats grow with the square of their number.
+fn has_few_repeats(done: usize, entries: usize, count: usize) -> bool {
+    let repeats = (done - entries) as u64;
+    let (done, count) = (done as u64, count as u64);
+    repeats * 12 < done && repeats * 4 * count < done * done
+}
+
+#[inline(always)]
+fn first_slot(key: u64, table: &[Slot]) -> usize {
+    (mix(key, 0) >> 32) as usize & (table.len() - 1)
+}
+
+/// Gives values their ids until `room` entries have been added, and tells how many it has done.
+#[inline(always)]
+fn add(
+    text: &[u8],
+    values: &[Span],
+    table: &mut [Slot],
+    mut room: usize,
+    entries: &mut Vec<Span>,
+    ids: &mut [u32],
+) -> usize {
+    for (done, (&value, id)) in values.iter().zip(ids).enumerate() {
+        let is_short = value.len() <= WORD;
+        let key = if is_short {
+            head(text, value)
+        } else {
+            hash(text, value, 0)
+        };
+        let mut at = first_slot(key, table);
+        let mut probes = 0;
+        *id = loop {
+            let slot = table[at];
+            let is_alike = slot.key == key && slot.len_plus_one == value.len + 1;
+            if is_alike && (is_short || are_same(text, entries[slot.id as usize], value)) {
+                break slot.id;
+            }
+            if slot.len_plus_one == 0 || probes == MOST_PROBES {
+                if room == 0 {
+                    return done;
+                }
+                room -= 1;
+                table[at] = Slot {
+                    key,
+                    len_plus_one: value.len + 1,
+                    id: entries.len() as u32,
+                };
+                entries.push(value);
+                break table[at].id;
+            }
+            probes += 1;
+            at = (at + 1) & (table.len() - 1);
+        };
+    }
+    values.len()
+}
+
+/// Makes room in the table, and gives the number of entries in it.
+fn grow(memory: &mut Memory) -> usize {
+    let len = memory.table.len();
+    if len >= 1 << MOST_TABLE_BITS {
+        memory.table.fill(Slot::default());
+        return 0;
+    }
+    let mut held = 0;
+    let old = scratch(&mut memory.old_table, len / SLOTS_PER_ENTRY + 1);
+    for slot in &memory.table {
+        old[held] = *slot;
+        held += usize::from(slot.len_plus_one > 0);
+    }
+    let table = cleared(&mut memory.table, 4 * len);
+    for slot in &old[..held] {
+        let first = first_slot(slot.key, table);
+        let mut places = (first..first + MOST_PROBES).map(|at| at & (4 * len - 1));
+        if let Some(at) = places.find(|&at| table[at].len_plus_one == 0) {
+            table[at] = *slot;
+        }
+    }
+    held
+}

@@ -1,0 +1,212 @@
+//! How a column's integers become tokens and extra bits.
+//!
+//! Each integer has a token, which is a byte. Two tokens stand for "as predicted" and "other". The
+//! rest stand for a *residual*: either a common one, which is listed, or a class of them, in which
+//! extra bits pick one.
+
+use super::MOST_COLUMNS;
+use super::fields::{Reader, put_signed, put_varint};
+use crate::support::buffers::cleared;
+use crate::support::fault::{Fault, ensure};
+
+/// The token of an integer that is its prediction. The tokens below it have residuals.
+pub const PREDICTED: u8 = 254;
+/// The token of a new entry or shape, or of a value that is no number.
+pub const OTHER: u8 = 255;
+/// The most bits below its highest that a residual's class can tell.
+pub const MOST_PRECISION: u32 = 7;
+/// The extra bits of the classes that lie beyond 64-bit integers, which no encoder needs.
+const MOST_EXTRA_BITS: u32 = 62;
+/// A keyed predictor tells keys apart by at most this many of their low bits.
+const MOST_KEY_BITS: u32 = 14;
+
+/// What a residual says.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Mode {
+    /// The integer itself.
+    #[default]
+    Absolute,
+    /// Its difference from the prediction.
+    Relative,
+    /// How many places earlier the column has the same integer.
+    Distance,
+}
+
+/// What predicts an integer. A number in it is that of the *guide*, a column of as many integers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Predictor {
+    /// The integer before it.
+    #[default]
+    Previous,
+    /// The guide's integer at the same place.
+    Beside(usize),
+    /// The guide's integer at the place before.
+    Above(usize),
+    /// The integer before it, changed by as much as the guide's has.
+    Change(usize),
+    /// The integer that it had when the guide's was last the same.
+    Keyed(usize),
+}
+
+impl Predictor {
+    pub fn guide(self) -> Option<usize> {
+        match self {
+            Self::Previous => None,
+            Self::Beside(guide) | Self::Above(guide) | Self::Change(guide) | Self::Keyed(guide) => {
+                Some(guide)
+            }
+        }
+    }
+}
+
+/// What a keyed predictor remembers: the last integer for each key, or 0.
+pub struct Recall<'a> {
+    by_key: &'a mut [u64],
+}
+
+impl<'a> Recall<'a> {
+    /// For a column of `count` integers.
+    pub fn new(memory: &'a mut Vec<u64>, count: usize) -> Self {
+        let keys = count.next_power_of_two().min(1 << MOST_KEY_BITS);
+        Self {
+            by_key: cleared(memory, keys),
+        }
+    }
+
+    #[inline(always)]
+    pub fn slot(&mut self, key: u64) -> &mut u64 {
+        &mut self.by_key[key as usize & (self.by_key.len() - 1)]
+    }
+
+    /// The prediction from a slot that holds `recalled`.
+    #[inline(always)]
+    pub fn prediction(recalled: u64, previous: u64) -> u64 {
+        std::hint::select_unpredictable(recalled == 0, previous, recalled)
+    }
+}
+
+/// The residuals that a token stands for.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Class {
+    /// The least, modulo 2^64.
+    pub least: u64,
+    pub extra_bits: u32,
+}
+
+/// The number of the class of a magnitude, and how many of its low bits are extra bits.
+#[inline(always)]
+pub fn class_of(magnitude: u64, precision: u32) -> (u32, u32) {
+    let extra_bits = (magnitude >> precision | 1).ilog2();
+    let class = (extra_bits << precision) + (magnitude >> extra_bits) as u32;
+    (class, extra_bits)
+}
+
+/// The parameters of a column's integers. All sums are modulo 2^64.
+#[derive(Clone, Debug, Default)]
+pub struct Coding {
+    pub mode: Mode,
+    pub predictor: Predictor,
+    /// What counts as the integer before the first.
+    pub start: u64,
+    /// A residual `r` stands for `centre + step * r`.
+    pub centre: u64,
+    pub step: u64,
+    /// The bits below its highest that a residual's class tells.
+    pub precision: u32,
+    /// The number of classes of negative residuals, whose tokens follow those of the common ones.
+    pub negatives: usize,
+    /// The residuals that have a token each, from 0 up.
+    pub commons: Vec<u64>,
+}
+
+impl Coding {
+    /// What a token below [`PREDICTED`] stands for.
+    #[inline]
+    pub fn class(&self, token: usize) -> Class {
+        let Some(number) = token.checked_sub(self.commons.len()) else {
+            return Class {
+                least: self.commons[token],
+                extra_bits: 0,
+            };
+        };
+        let is_negative = number < self.negatives;
+        let number = (number - if is_negative { 0 } else { self.negatives }) as u32;
+        let excess = (number >> self.precision).saturating_sub(1);
+        let extra_bits = excess.min(MOST_EXTRA_BITS);
+        let high_bits = u64::from(number - (excess << self.precision));
+        let least = if is_negative {
+            !high_bits << extra_bits
+        } else {
+            high_bits << extra_bits
+        };
+        Class { least, extra_bits }
+    }
+
+    pub fn write(&self, out: &mut Vec<u8>) {
+        let predictor = match self.predictor {
+            Predictor::Previous => 0,
+            Predictor::Beside(_) => 1,
+            Predictor::Above(_) => 2,
+            Predictor::Change(_) => 3,
+            Predictor::Keyed(_) => 4,
+        };
+        out.push(self.mode as u8 | predictor << 2 | (self.precision as u8) << 5);
+        if let Some(guide) = self.predictor.guide() {
+            put_varint(guide as u64, out);
+        }
+        put_signed(self.start, out);
+        put_signed(self.centre, out);
+        put_varint(self.step, out);
+        put_varint(self.negatives as u64, out);
+        put_varint(self.commons.len() as u64, out);
+        let mut before = 0;
+        for &common in &self.commons {
+            put_signed(common.wrapping_sub(before), out);
+            before = common;
+        }
+    }
+
+    pub fn read(reader: &mut Reader) -> Result<Self, Fault> {
+        const TOO_MANY: &str = "a column has more than 254 tokens for residuals";
+        let head = reader.byte()?;
+        let mode = match head & 3 {
+            0 => Mode::Absolute,
+            1 => Mode::Relative,
+            2 => Mode::Distance,
+            _ => return Err(Fault::Unsupported("mode of a column")),
+        };
+        let mut guide = || reader.at_most(MOST_COLUMNS, "a column's guide does not exist");
+        let predictor = match head >> 2 & 7 {
+            0 => Predictor::Previous,
+            1 => Predictor::Beside(guide()?),
+            2 => Predictor::Above(guide()?),
+            3 => Predictor::Change(guide()?),
+            4 => Predictor::Keyed(guide()?),
+            _ => return Err(Fault::Unsupported("predictor of a column")),
+        };
+        let is_allowed = mode != Mode::Distance || predictor == Predictor::Previous;
+        ensure(is_allowed, "a column of distances has a guide")?;
+        let start = reader.signed()?;
+        let centre = reader.signed()?;
+        let step = reader.varint()?;
+        let negatives = reader.at_most(PREDICTED.into(), TOO_MANY)?;
+        let common_count = reader.at_most(PREDICTED.into(), TOO_MANY)?;
+        ensure(negatives + common_count <= PREDICTED.into(), TOO_MANY)?;
+        let mut commons = Vec::with_capacity(common_count);
+        let mut common = 0u64;
+        for _ in 0..common_count {
+            common = common.wrapping_add(reader.signed()?);
+            commons.push(common);
+        }
+        Ok(Self {
+            mode,
+            predictor,
+            start,
+            centre,
+            step,
+            precision: u32::from(head >> 5),
+            negatives,
+            commons,
+        })
+    }
+}

@@ -1,0 +1,118 @@
+//! The records model: tables, JSON and logs, sorted into columns.
+//!
+//! A *column* is a sequence of strings, its *values*. It is text, numbers, ids into a list of
+//! entries, or *shapes*: literals with the values of other columns between them. The content is the
+//! values of one column of shapes, end to end.
+//!
+//! [`split`] finds the fields, [`encode`] gives each column the type and coding that suit it, and
+//! [`decode`] knows nothing of separators or keys.
+
+mod bid;
+mod decode;
+mod encode;
+mod format;
+mod pieces;
+mod retry;
+mod split;
+
+use super::coder::{Decoder, Encoder};
+use super::effort::Effort;
+use super::interface::{Bid, Codec, Description, Segment};
+use super::lz::Lz;
+use crate::support::fault::Fault;
+use bid::Recipe;
+use format::{Method, Payload};
+
+pub struct Records;
+
+impl Codec for Records {
+    const ID: u8 = 12;
+    const NAME: &str = "records";
+
+    type Recipe = Recipe;
+
+    /// Some of its columns go to LZ, and the others take about as long as the quickest search.
+    fn time(effort: &Effort) -> f32 {
+        Lz::time(effort).max(5.0)
+    }
+
+    fn bid(encoder: &mut Encoder, segment: &Segment, to_beat: f32) -> Option<Bid<Recipe>> {
+        bid::bid(encoder, segment, to_beat)
+    }
+
+    fn forced(encoder: &mut Encoder, content: &[u8]) -> Recipe {
+        bid::forced(encoder, content)
+    }
+
+    /// The frame is one of LZ if that is shorter, unless the user has asked for records.
+    fn encode(
+        encoder: &mut Encoder,
+        recipe: &Recipe,
+        content: &[u8],
+        out: &mut Vec<u8>,
+    ) -> Option<u8> {
+        let start = encoder.position(out);
+        let splitter = match *recipe {
+            Recipe::Forced(splitter) => {
+                return encode::encode(encoder, splitter, content, out).map(|()| Self::ID);
+            }
+            Recipe::Uniform(splitter) => Some(splitter),
+            Recipe::Mixed => None,
+        };
+        let coded = splitter.and_then(|splitter| encode::encode(encoder, splitter, content, out));
+        if coded.is_none() {
+            encoder.go_back(start, out);
+            return encode::put_lz(encoder, content, out);
+        }
+        let len = start.written(out);
+        if !bid::may_lose_to_lz(encoder, content, len) {
+            return Some(Self::ID);
+        }
+        let is_lz = encoder.replace_if_shorter(start, out, |encoder, out| {
+            encode::put_lz(encoder, content, out);
+        });
+        Some(if is_lz { Lz::ID } else { Self::ID })
+    }
+
+    fn decode(decoder: &mut Decoder, payload: &[u8], content: &mut [u8]) -> Result<(), Fault> {
+        decode::decode(decoder, payload, content)
+    }
+
+    fn describe(payload: &[u8], len: usize, description: &mut Description) -> Result<(), Fault> {
+        let payload = Payload::open(payload, len)?;
+        description.columns = vec![0; payload.labels];
+        for string in &payload.strings {
+            match string.method {
+                Method::Channel => description.add_channel(string.bytes, string.len)?,
+                Method::Lz => Lz::describe(string.bytes, string.len, description)?,
+            }
+            if let Some(column) = string.label.checked_sub(1) {
+                description.columns[column] += string.bytes.len();
+            }
+        }
+        description.detail = format!("{}, {} columns", payload.split_name(), payload.labels);
+        Ok(())
+    }
+
+    fn encoder_memory(_: &Effort, len: usize) -> usize {
+        encode::memory(len)
+    }
+
+    fn decoder_memory(len: usize) -> usize {
+        decode::memory(len)
+    }
+
+    /// Columns are better long, and [`Self::divide`] cuts where the records change.
+    fn joins(first: &Recipe, second: &Recipe) -> bool {
+        first == second
+    }
+
+    fn divide(
+        encoder: &mut Encoder,
+        content: &[u8],
+        recipe: &Recipe,
+        frame: impl FnMut(usize, Recipe),
+    ) {
+        bid::divide(encoder, content, recipe, frame);
+    }
+}

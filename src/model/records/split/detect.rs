@@ -1,0 +1,158 @@
+//! Telling from a few lines how text should be split, if at all.
+
+use super::table::{Rows, read_at};
+use super::{MOST_COLUMNS, Memory, Splitter};
+use crate::kernel::Kernel;
+use crate::kernel::records::Span;
+use crate::support::cost::Counts;
+
+/// The bytes whose counts rule out most text at once.
+const GLANCE: usize = 1 << 10;
+/// A probe reads this many lines, or stops after [`MOST_LOOKED_AT`] bytes.
+const LINES: usize = 20;
+const FEWEST_LINES: usize = 3;
+const MOST_LOOKED_AT: usize = 96 << 10;
+/// The bytes in which the lines of a log must repeat their literals.
+const LOG_WINDOW: usize = 8 << 10;
+/// The separators of tables. One that is rare in fields comes before one that is common in them.
+const SEPARATORS: &[u8] = b"\t;|, ";
+/// Longer fields than this on average are sentences, which happen to have a comma each.
+const LONGEST_MEAN_FIELD: usize = 48;
+/// A table must be this wide for rows of different widths to be no accident.
+const LEAST_RAGGED_WIDTH: usize = 8;
+/// JSON has a key in each this many bytes, or more.
+const BYTES_PER_KEY: usize = 128;
+/// One byte in this many is a digit in a log, or more.
+const BYTES_PER_DIGIT: usize = 24;
+/// Lines of JSON with fewer keys than this gain nothing from a column for each use of a key.
+const LEAST_REGULAR_KEYS: usize = 8;
+
+/// How the text at `at` should be split, if it has records.
+pub fn probe(kernel: Kernel, text: &[u8], at: usize, memory: &mut Memory) -> Option<Splitter> {
+    let glance = &text[at..text.len().min(at + GLANCE)];
+    let counts = kernel.count(glance);
+    let count = |bytes: &[u8]| count_of(&counts, bytes);
+    let controls: u32 = counts[..usize::from(b'\t')].iter().sum();
+    if controls as usize > glance.len() / 64 {
+        return None;
+    }
+    let digits = count(b"0123456789");
+    if is_json(glance, &counts) {
+        let is_regular = whole_lines(text, at).is_some_and(has_regular_keys);
+        return Some(Splitter::Keyed { is_regular });
+    }
+
+    let lines = whole_lines(text, at)?;
+    if has_reads(lines) {
+        return Some(Splitter::Reads);
+    }
+    let line_feeds = count(b"\n");
+    for &separator in SEPARATORS {
+        let needs_digits = separator == b' ';
+        if count(&[separator]) >= line_feeds.max(1)
+            && (!needs_digits || digits * BYTES_PER_DIGIT >= glance.len())
+            && let Some(table) = as_table(kernel, lines, separator, memory)
+        {
+            return Some(table);
+        }
+    }
+    let window = &text[at..text.len().min(at + LOG_WINDOW)];
+    let has_digits = digits * BYTES_PER_DIGIT >= glance.len();
+    (has_digits && is_log(kernel, window, memory)).then_some(Splitter::Template)
+}
+
+/// How text should be split if it must be.
+pub fn best_guess(kernel: Kernel, text: &[u8], memory: &mut Memory) -> Splitter {
+    let places = [text.len() / 2, text.len() / 4, 0];
+    (places.into_iter())
+        .find_map(|at| probe(kernel, text, at, memory))
+        .unwrap_or(Splitter::Template)
+}
+
+fn count_of(counts: &Counts, bytes: &[u8]) -> usize {
+    bytes
+        .iter()
+        .map(|&byte| counts[usize::from(byte)] as usize)
+        .sum()
+}
+
+fn is_json(glance: &[u8], counts: &Counts) -> bool {
+    let count = |bytes: &[u8]| count_of(counts, bytes);
+    let visible = glance.len() - count(b" \t\r\n");
+    let least_keys = visible / BYTES_PER_KEY + 1;
+    let has_keys = count(b":") >= least_keys
+        && count(b"\"") >= 2 * least_keys
+        && count_keys(glance) >= least_keys;
+    let in_arrays = count(b"0123456789.-,[]eE");
+    let has_arrays = count(b"[") >= least_keys && in_arrays >= visible - visible / 16;
+    has_keys || has_arrays
+}
+
+fn count_keys(text: &[u8]) -> usize {
+    let ends_key = |&at: &usize| text[..at].trim_ascii_end().ends_with(b"\"");
+    memchr::memchr_iter(b':', text).filter(ends_key).count()
+}
+
+/// Whether every line has about as many keys as the next.
+fn has_regular_keys(lines: &[u8]) -> bool {
+    const TRIED: usize = 6;
+    let lines = lines.split_inclusive(|&byte| byte == b'\n');
+    let keys: Vec<usize> = lines.take(TRIED).map(count_keys).collect();
+    let most = keys.iter().copied().max().unwrap_or(0);
+    (LEAST_REGULAR_KEYS..MOST_COLUMNS / 2).contains(&most)
+        && keys.iter().all(|&count| count >= most - most / 16)
+}
+
+/// Some whole lines that start after `at`.
+fn whole_lines(text: &[u8], at: usize) -> Option<&[u8]> {
+    let window = &text[at..text.len().min(at + MOST_LOOKED_AT)];
+    let mut line_feeds = memchr::memchr_iter(b'\n', window);
+    let first = line_feeds.next()?;
+    let (count, last) = (1..=LINES).zip(line_feeds).last()?;
+    (count >= FEWEST_LINES).then(|| &window[first + 1..=last])
+}
+
+fn has_reads(lines: &[u8]) -> bool {
+    let starts = memchr::memchr_iter(b'\n', lines).take(4);
+    (starts.filter_map(|at| read_at(lines, at + 1)))
+        .any(|[.., last]| read_at(lines, last.end() + 1).is_some())
+}
+
+fn as_table(kernel: Kernel, lines: &[u8], separator: u8, memory: &mut Memory) -> Option<Splitter> {
+    let mut rows = Rows::new(kernel, lines, separator, &mut memory.ends);
+    let mut widths = Vec::with_capacity(LINES);
+    while rows.start < lines.len() {
+        let start = rows.start;
+        let width = rows.read(&mut [Span::default()]);
+        if !lines[start..rows.start].trim_ascii().is_empty() {
+            widths.push(width);
+        }
+    }
+    widths.sort_unstable();
+    // The first and last rows may be parts of rows, whose fields have line feeds in them.
+    let width = *widths.get(widths.len() / 8)?;
+    let alike = widths.iter().filter(|&&other| other == width).count();
+    let is_ragged = alike < widths.len() - widths.len() / 8;
+    let may_be_ragged = separator != b' ' && width >= LEAST_RAGGED_WIDTH;
+    let is_wide = width >= LEAST_RAGGED_WIDTH / 2 && separator != b' ';
+    let has_short_fields = lines.len() <= LONGEST_MEAN_FIELD * width * widths.len();
+    let is_table = width >= 2 && (may_be_ragged || !is_ragged) && (is_wide || has_short_fields);
+    is_table.then_some(Splitter::Table {
+        separator,
+        width: width.min(MOST_COLUMNS),
+        is_ragged,
+    })
+}
+
+/// Whether most of the window's literals are repeats.
+fn is_log(kernel: Kernel, window: &[u8], memory: &mut Memory) -> bool {
+    let records = Splitter::Template.split(kernel, window, memory);
+    let new_literals: usize = records.nodes.iter().map(|node| node.literal.len()).sum();
+    let fields: usize = records.columns.iter().map(Vec::len).sum();
+    let is_log = 3 * (new_literals + records.odd_bytes) < window.len()
+        && 2 * records.nodes.len() < fields + records.ids.len();
+    for column in records.columns {
+        memory.pool.give_back(column);
+    }
+    is_log
+}

@@ -1,0 +1,116 @@
+//! Splitting the values of one column further, so that the numbers in them get columns too.
+
+use super::builder::{Builder, NONE, Pool, ROOT, Records};
+use crate::kernel::records::Span;
+use crate::model::records::format::MOST_DIGITS;
+use crate::model::records::pieces::{hash, spread};
+
+/// The values may differ in one place for each this many of them, and in [`FREE_NODES`] more.
+const VALUES_PER_NODE: usize = 6;
+const FREE_NODES: usize = 24;
+const MOST_NODES: usize = 1 << 12;
+const MOST_COLUMNS: usize = 64;
+/// The values that are tried before all are split.
+const SAMPLE_LEN: usize = 32;
+/// A word of hexadecimal digits must be this long to pass for a number.
+const LEAST_HEX_DIGITS: usize = 4;
+const MOST_HEX_DIGITS: usize = 16;
+
+/// Makes each value a record, whose fields are its numbers. Gives nothing if they are too unlike.
+pub fn split_values(text: &[u8], values: &[Span], pool: &mut Pool) -> Option<Records> {
+    let sample = spread(values, SAMPLE_LEN);
+    let has_digit = |value: &&Span| value.of(text).iter().any(u8::is_ascii_digit);
+    if 2 * sample.clone().filter(has_digit).count() < sample.len() {
+        return None;
+    }
+    let most_nodes = (values.len() / VALUES_PER_NODE + FREE_NODES).min(MOST_NODES);
+    let mut builder = Builder::new(text, pool, most_nodes, MOST_COLUMNS);
+    // A value is one record however many others are like it, and no name comes twice in one.
+    builder.uses_of_name = 2;
+    for (done, &value) in values.iter().enumerate() {
+        let mut at = value.start();
+        while let Some(number) = next_number(&text[..value.end()], value.start(), at) {
+            let literal = Span::between(at, number.start());
+            builder.field(literal, number, |builder| {
+                hash(text, literal, u64::from(builder.last().depth) << 32)
+            });
+            at = number.end();
+        }
+        builder.end(Span::between(at, value.end()));
+        if builder.records.odd_bytes > 0 || builder.records.ids.len() != done + 1 {
+            return None;
+        }
+    }
+    Some(builder.finish())
+}
+
+/// The first number from `from` on, in a value that runs from `value_start` to the end of `text`.
+#[inline(always)]
+fn next_number(text: &[u8], value_start: usize, from: usize) -> Option<Span> {
+    let run = |start: usize, most: usize, is_member: fn(&u8) -> bool| {
+        text[start..]
+            .iter()
+            .take(most)
+            .take_while(|byte| is_member(byte))
+            .count()
+    };
+    let mut start = from + text[from..].iter().position(u8::is_ascii_digit)?;
+    if text[start..].starts_with(b"0x") && run(start + 2, 1, u8::is_ascii_hexdigit) > 0 {
+        start += 2;
+        return Some(Span::new(
+            start,
+            run(start, MOST_HEX_DIGITS, u8::is_ascii_hexdigit),
+        ));
+    }
+
+    let digits = run(start, MOST_DIGITS, u8::is_ascii_digit);
+    let mut end = start + digits;
+    let letters_before = text[from..start].iter().rev();
+    let hex_start = start
+        - letters_before
+            .take_while(|byte| byte.is_ascii_hexdigit())
+            .count();
+    let is_hex_next = text
+        .get(end)
+        .is_some_and(|byte| byte.is_ascii_hexdigit() && !byte.is_ascii_digit());
+    if hex_start < start || is_hex_next {
+        let hex_len = run(hex_start, MOST_HEX_DIGITS, u8::is_ascii_hexdigit);
+        let is_in_word = hex_start > from && text[hex_start - 1].is_ascii_alphabetic();
+        if hex_len >= LEAST_HEX_DIGITS && !is_in_word {
+            return Some(Span::new(hex_start, hex_len));
+        }
+    }
+
+    // One point makes a fraction. More make an address or a version.
+    let is_after_point = start > value_start && text[start - 1] == b'.';
+    if text.get(end) == Some(&b'.') && !is_after_point {
+        let decimals = run(end + 1, MOST_DIGITS - digits, u8::is_ascii_digit);
+        if decimals > 0 && text.get(end + 1 + decimals) != Some(&b'.') {
+            end += 1 + decimals;
+        }
+    }
+    Some(Span::between(start, end))
+}
+
+/// Makes each value a record of two fields, with the first `head_len` bytes in the first.
+pub fn cut_tails(
+    text: &[u8],
+    values: &[Span],
+    pool: &mut Pool,
+    head_len: impl Fn(Span) -> usize,
+) -> Records {
+    let mut builder = Builder::new(text, pool, 0, 0);
+    let mut node = ROOT;
+    for _ in ["head", "tail"] {
+        let column = builder.add_column();
+        node = builder.add_node(node, Span::default(), column);
+    }
+    node = builder.add_node(node, Span::default(), NONE);
+    for &value in values {
+        let cut = value.start() + head_len(value);
+        builder.records.columns[0].push(Span::between(value.start(), cut));
+        builder.records.columns[1].push(Span::between(cut, value.end()));
+        builder.add_record(node);
+    }
+    builder.finish()
+}
