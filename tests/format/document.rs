@@ -102,3 +102,9 @@ fn the_sorted_payload_decodes_to_what_it_says() {
     let frame = Frame::new(sorted::SORTED, b"banana".to_vec(), payload);
     assert_both_decode(&frame.alone().file, b"banana", "the example");
 }
+
+#[test]
+fn the_short_channel_decodes_to_what_it_says() {
+    let file = listing_in(include_str!("../../docs/format/short.md"), "## An example");
+    assert_both_decode(&file, b"\0\x01\0\x02\0A\x01\0", "the example");
+}

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use crate::forge::archive::{self, Forged, Frame};
-use crate::forge::{any_size, branches, lz, planes, sorted};
+use crate::forge::{any_size, branches, lz, planes, short, sorted};
 use crate::reference::archive::MAX_LEN;
 use crate::reference::lz::{CLASSES, class_base};
 use crate::samples::noise;
@@ -25,9 +25,17 @@ fn joined_archives_with_masks_and_metadata() {
 }
 
 #[test]
-fn short_channels_of_every_length() {
+fn long_coded_channels_of_every_small_length() {
     for_seeds(300, |rng, seed| {
         Frame::any_plain(rng, 1 + seed % 300).alone()
+    });
+}
+
+#[test]
+fn short_channels_of_any_table_header_and_patches() {
+    for_seeds(400, |rng, _| {
+        let len = 4 + any_size(rng, 40_000);
+        short::any_plain(rng, len).alone()
     });
 }
 

@@ -11,6 +11,7 @@ pub mod lz;
 pub mod packing;
 pub mod planes;
 pub mod script;
+pub mod short;
 pub mod sorted;
 
 use fastrand::Rng;

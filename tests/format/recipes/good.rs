@@ -18,6 +18,7 @@ pub fn good() -> Vec<(&'static str, Forged)> {
         models(),
         super::branches::good(),
         super::packing::good(),
+        super::short::good(),
         super::sorted::good(),
     ]
     .concat()

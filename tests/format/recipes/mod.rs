@@ -6,6 +6,7 @@ mod bad_models;
 mod branches;
 mod good;
 mod packing;
+mod short;
 mod sorted;
 
 pub use bad_models::lz as bad_lz;
@@ -28,6 +29,7 @@ pub fn refused() -> Files {
         bad_lz(&mut rng(), 40),
         branches::refused(),
         packing::refused(),
+        short::refused(),
         sorted::refused(),
     ]
     .concat()

@@ -5,7 +5,7 @@ use std::{env, fs};
 
 use anscomp::{Model, Options};
 use anscomp_fuzz::forge::archive::{self, Frame};
-use anscomp_fuzz::forge::{any_bytes, any_size, branches, lz, planes, sorted};
+use anscomp_fuzz::forge::{any_bytes, any_size, branches, lz, planes, short, sorted};
 use anscomp_fuzz::{payload, samples};
 use fastrand::Rng;
 
@@ -77,6 +77,9 @@ fn inputs(rng: &mut Rng, seed: u64) -> Vec<(&'static str, Vec<u8>)> {
     let packed = payload::input(len, &packed.payload);
     inputs.push(("second_decoder", [&[0], &packed[..]].concat()));
     inputs.push(("packed", packed));
+
+    let short = short::any_plain(rng, len + 3);
+    inputs.push(("short", payload::input(short.content.len(), &short.payload)));
 
     let layouts = planes::layouts(rng);
     let layout = rng.choice(layouts).unwrap();
