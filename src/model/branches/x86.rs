@@ -20,15 +20,22 @@ const LISTED_BLINDLY: usize = 4;
 
 /// Converts `code`, which lies at `start` in its frame.
 pub fn convert(kernel: Kernel, code: &mut [u8], start: usize, direction: Direction) {
-    change_operands(
-        kernel,
-        code,
-        #[inline(always)]
-        |end, operand| {
-            let moved = narrowed(operand.wrapping_add(direction.signed(start + end)));
-            std::hint::select_unpredictable(is_address(operand), moved, operand)
-        },
-    );
+    // Each direction gets its own loop.
+    match direction {
+        Direction::ToAbsolute => change_operands(kernel, code, move |end, operand| {
+            moved(operand, start + end, Direction::ToAbsolute)
+        }),
+        Direction::ToRelative => change_operands(kernel, code, move |end, operand| {
+            moved(operand, start + end, Direction::ToRelative)
+        }),
+    }
+}
+
+/// The `operand` that ends at `position`, converted if it is an address.
+#[inline(always)]
+fn moved(operand: i32, position: usize, direction: Direction) -> i32 {
+    let moved = narrowed(operand.wrapping_add(direction.signed(position)));
+    std::hint::select_unpredictable(is_address(operand), moved, operand)
 }
 
 /// Whether an operand is one that is converted.
@@ -48,19 +55,24 @@ fn narrowed(value: i32) -> i32 {
 /// No instruction starts within an operand, even one that stays as it is. So the same instructions
 /// are found whatever the operands hold, which makes the conversion reversible on any bytes.
 #[inline(always)]
-pub fn change_operands(kernel: Kernel, code: &mut [u8], mut change: impl FnMut(usize, i32) -> i32) {
+pub fn change_operands(kernel: Kernel, code: &mut [u8], change: impl FnMut(usize, i32) -> i32) {
     kernel.run(
         #[inline(always)]
-        || {
+        move || {
+            // Values that a closure has captured would be read again after each store.
+            let mut change = change;
+            let code = code;
             let mut places = [0; TILE + LISTED_BLINDLY];
             let mut end = 0;
-            for tile_start in (0..code.len()).step_by(TILE) {
-                let count = list_marked(kernel, &code[tile_start..], &mut places);
+            let Some(last) = code.len().checked_sub(LONGEST) else {
+                return;
+            };
+            for tile_start in (0..=last as u32).step_by(TILE) {
+                let count = list_marked(kernel, code, tile_start, &mut places);
                 for &place in &places[..count] {
-                    let at = tile_start + usize::from(place);
-                    if at >= end
-                        && let Some(instruction) = code.get_mut(at..at + LONGEST)
-                    {
+                    let at = place as usize;
+                    if at >= end && at <= last {
+                        let instruction = &mut code[at..at + LONGEST];
                         let opcode_len = 1 + usize::from(instruction[0] != CALL);
                         end = at + opcode_len + OPERAND_LEN;
                         let operand = &mut instruction[opcode_len..][..OPERAND_LEN];
@@ -75,7 +87,13 @@ pub fn change_operands(kernel: Kernel, code: &mut [u8], mut change: impl FnMut(u
 
 /// Lists the marked places in the first tile of `code`, and gives their number.
 #[inline(always)]
-fn list_marked(kernel: Kernel, code: &[u8], places: &mut [u16; TILE + LISTED_BLINDLY]) -> usize {
+fn list_marked(
+    kernel: Kernel,
+    code: &[u8],
+    start: u32,
+    places: &mut [u32; TILE + LISTED_BLINDLY],
+) -> usize {
+    let code = &code[start as usize..];
     let mut marks = [0; TILE / GROUP];
     let mut groups = marks.len().min((code.len() - 1) / GROUP);
     kernel.mark_x86(code, &mut marks[..groups]);
@@ -88,12 +106,12 @@ fn list_marked(kernel: Kernel, code: &[u8], places: &mut [u16; TILE + LISTED_BLI
     }
 
     let mut count = 0;
-    for (group, mut mark) in marks.into_iter().take(groups).enumerate() {
+    for (group, mut mark) in marks[..groups].iter().copied().enumerate() {
         let mut listed = count;
         count += mark.count_ones() as usize;
         loop {
             for place in &mut places[listed..listed + LISTED_BLINDLY] {
-                *place = (group * GROUP) as u16 + mark.trailing_zeros() as u16;
+                *place = start + (group * GROUP) as u32 + mark.trailing_zeros();
                 mark &= mark.wrapping_sub(1);
             }
             listed += LISTED_BLINDLY;
