@@ -8,6 +8,8 @@
 const LONGEST_RUN: usize = 256;
 /// The bytes at the front of a queue that stay in registers. Most ranks are within them.
 const FRONT: usize = size_of::<u128>();
+/// The rank of a byte that stays at the front.
+const STAYS: u8 = u8::MAX;
 
 /// The runs of a column.
 #[derive(Clone, Copy)]
@@ -42,7 +44,7 @@ pub fn shorten(column: &mut Vec<u8>) -> Vec<u8> {
 pub struct Ranked {
     /// The queue before the first run.
     pub queue: Vec<u8>,
-    /// For each run, its byte's next place in the queue, less one. Place 0 is the rank 255.
+    /// For each run, its byte's next place in the queue, less one. Place 0 is [`STAYS`].
     pub ranks: Vec<u8>,
 }
 
@@ -66,10 +68,12 @@ impl Ranked {
 
 /// The decoder's queue.
 pub struct Queue<'a> {
-    /// The first [`FRONT`] bytes, from the lowest up.
+    /// It is kept apart so that the next run need not wait for this run's rank.
+    first: u8,
+    /// The next [`FRONT`] bytes, from the lowest up.
     front: u128,
-    /// All of the bytes, of which those in `front` are out of date.
-    all: &'a mut [u8; 256],
+    /// All but the first, of which those in `front` are out of date.
+    rest: &'a mut [u8; 255],
 }
 
 /// For each place in the front, the mask of the bytes before it.
@@ -86,20 +90,27 @@ static BEFORE: [u128; FRONT + 1] = {
 impl<'a> Queue<'a> {
     #[inline(always)]
     pub fn new(all: &'a mut [u8; 256]) -> Self {
-        let front = u128::from_le_bytes(std::array::from_fn(|place| all[place]));
-        Self { front, all }
+        let [first, rest @ ..] = all;
+        Self {
+            first: *first,
+            front: u128::from_le_bytes(std::array::from_fn(|place| rest[place])),
+            rest,
+        }
     }
 
     #[inline(always)]
     pub fn first(&self) -> u8 {
-        self.front as u8
+        self.first
     }
 
     /// Moves the first byte to the place that a rank stands for.
     #[inline(always)]
     pub fn send_back(&mut self, rank: u8) {
-        let place = usize::from(rank.wrapping_add(1));
-        let byte = self.first();
+        if rank == STAYS {
+            return;
+        }
+        let place = usize::from(rank);
+        let byte = std::mem::replace(&mut self.first, self.front as u8);
         let shifted = self.front >> 8;
         if place < FRONT {
             let half = u128::from(u64::from_le_bytes([byte; 8]));
@@ -107,9 +118,9 @@ impl<'a> Queue<'a> {
             let moved = shifted & BEFORE[place] | everywhere & !BEFORE[place];
             self.front = moved & BEFORE[place + 1] | self.front & !BEFORE[place + 1];
         } else {
-            self.front = shifted | u128::from(self.all[FRONT]) << (u128::BITS - 8);
-            self.all.copy_within(FRONT + 1..=place, FRONT);
-            self.all[place] = byte;
+            self.front = shifted | u128::from(self.rest[FRONT]) << (u128::BITS - 8);
+            self.rest.copy_within(FRONT + 1..=place, FRONT);
+            self.rest[place] = byte;
         }
     }
 }
@@ -129,7 +140,7 @@ mod tests {
     #[test]
     fn the_queue_gives_back_the_bytes_that_were_ranked() {
         let mut random = Random::new(2);
-        for alphabet in [1, 2, FRONT - 1, FRONT, FRONT + 1, 256] {
+        for alphabet in [1, 2, FRONT, FRONT + 1, FRONT + 2, 256] {
             let bytes: Vec<_> = (0..5000).map(|_| !(random.below(alphabet) as u8)).collect();
             let ranked = Ranked::new(&bytes);
             let mut queued = [0; 256];
