@@ -5,6 +5,7 @@
 
 mod branches;
 mod bytes;
+mod classes;
 mod coder;
 mod effort;
 mod interface;

@@ -326,10 +326,11 @@ fn the_extreme_shortens_text_and_lengthens_nothing() {
 #[test]
 fn calls_of_one_function_make_a_frame_of_branches_from_the_default_level_up() {
     let mut random = Random::new(31);
+    let phrases = random.bytes(1100);
     let mut code = Vec::new();
     while code.len() < 100_000 {
-        code.extend(b"\x48\x89\xc7\xbe");
-        code.extend(random.bytes(2));
+        let start = 10 * random.below(100);
+        code.extend(&phrases[start..][..4 + random.below(30)]);
         code.push(0xe8);
         code.extend((-4 - code.len() as i32).to_le_bytes());
     }
@@ -343,6 +344,7 @@ fn calls_of_one_function_make_a_frame_of_branches_from_the_default_level_up() {
 fn content_gains_from_a_prefix_and_gets_the_same_payload_whatever_came_before() {
     const CRC: u32 = 7;
     let mut random = Random::new(31);
+    let phrases = random.bytes(1100);
     let prefixes = [random.bytes(9000), random.bytes(9000), random.bytes(30)];
     for level in 2..=9 {
         let new_planner = || Planner::new(at_level(level), Kernel::best());
@@ -378,5 +380,26 @@ fn content_gains_from_a_prefix_and_gets_the_same_payload_whatever_came_before() 
                 assert!(back == content, "level {level}");
             }
         }
+    }
+}
+
+#[test]
+fn the_top_levels_file_the_literals_of_arm64_code_by_phase() {
+    let mut random = Random::new(32);
+    // Each byte of a word has 16 values of its own.
+    let word = |random: &mut Random| [0, 16, 32, 48].map(|first| first + random.below(16) as u8);
+    let phrases: Vec<_> = (0..200).map(|_| word(&mut random)).collect();
+    let mut words = Vec::new();
+    while words.len() < 20_000 {
+        words.extend(&phrases[random.below(190)..][..4 + random.below(6)]);
+        words.push(word(&mut random));
+        let back_to_start = (words.len() as u32).wrapping_neg() & 0x03ff_ffff;
+        words.push((0x9400_0000 | back_to_start).to_le_bytes());
+    }
+    let code: Vec<u8> = words.into_flattened();
+    for level in [6, 7] {
+        let (_, detail) = chosen(level, &code);
+        assert!(detail.contains("ARM64"), "{detail}");
+        assert_eq!(detail.contains("by phase"), level >= 7, "{detail}");
     }
 }

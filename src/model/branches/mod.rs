@@ -5,17 +5,19 @@
 
 mod arm64;
 mod detect;
+mod phases;
 mod region;
 #[cfg(test)]
 mod tests;
 mod x86;
 
 use super::coder::{Decoder, Encoder};
-use super::effort::Effort;
-use super::interface::{Bid, Codec, Description, Segment};
-use super::lz::Lz;
+use super::effort::{Effort, Search};
+use super::interface::{Bid, Codec, Description, Prefix, Segment};
+use super::lz::{self, Lz};
 use crate::kernel::Kernel;
 use crate::support::fault::Fault;
+use phases::Filing;
 use region::{Direction, Machine, Region};
 
 /// A level that trusts samples looks for code in each step of this many bytes.
@@ -79,14 +81,21 @@ impl Codec for Branches {
             converted.copy_from_slice(content);
             convert(encoder.kernel, regions, converted, Direction::ToAbsolute);
             let recipe = Lz::forced(encoder, converted);
-            Lz::encode(encoder, &recipe, converted, out)
-        })?;
+            let write = match encoder.effort.search {
+                Search::Optimal(_) => phases::write_shorter,
+                _ => phases::write_in_turn,
+            };
+            lz::encode_with(encoder, &recipe, Prefix::NONE, converted, write, out);
+        });
         Some(Self::ID)
     }
 
     fn decode(decoder: &mut Decoder, mut payload: &[u8], content: &mut [u8]) -> Result<(), Fault> {
         let regions = region::take_list(&mut payload, content.len())?;
-        Lz::decode(decoder, payload, content)?;
+        match Filing::take(&mut payload)? {
+            Some(filing) => filing.decode(decoder, payload, content)?,
+            None => Lz::decode(decoder, payload, content)?,
+        }
         convert(decoder.kernel, &regions, content, Direction::ToRelative);
         Ok(())
     }
@@ -97,7 +106,11 @@ impl Codec for Branches {
         description: &mut Description,
     ) -> Result<(), Fault> {
         let regions = region::take_list(&mut payload, len)?;
+        let filing = Filing::take(&mut payload)?;
         Lz::describe(payload, len, description)?;
+        if filing.is_some() {
+            description.detail += ", by phase";
+        }
         for machine in Machine::ALL {
             let own = regions.iter().filter(|region| region.machine == machine);
             let bytes: usize = own.map(|region| region.range.len()).sum();
@@ -108,14 +121,19 @@ impl Codec for Branches {
         Ok(())
     }
 
-    /// The converted copy.
-    fn encoder_memory(_: &Effort, len: usize) -> usize {
-        len
+    /// The converted copy, and at the top levels the phases and the filed channels.
+    fn encoder_memory(effort: &Effort, len: usize) -> usize {
+        match effort.search {
+            Search::Optimal(_) => 3 * len,
+            _ => len,
+        }
     }
 
     fn decoder_memory(len: usize) -> usize {
         let regions = 1 + len / region::BYTES_PER_REGION;
-        Lz::decoder_memory(len) + regions.next_power_of_two() * size_of::<Region>()
+        Lz::decoder_memory(len)
+            + Filing::buffer_len(len)
+            + regions.next_power_of_two() * size_of::<Region>()
     }
 }
 

@@ -25,8 +25,8 @@ use crate::kernel::Kernel;
 use crate::support::fault::Fault;
 use bid::Recipe;
 use parser::{Method, Parser};
-use payload::Payload;
-use tokens::Streams;
+pub use payload::{Payload, expand, write};
+pub use tokens::{HAS_LITERALS, LONG, MIN_MATCH, Streams};
 
 /// Content is regular if its match lengths take fewer bits each than this. Ordinary data's take 3 to 6.
 const REGULAR_LENGTH_BITS: f32 = 2.9;
@@ -69,44 +69,14 @@ impl Codec for Lz {
         Self::encode_after(encoder, recipe, Prefix::NONE, content, out)
     }
 
-    /// On regular content, such as a counter, a parser can settle into a habit that costs many times
-    /// what another's does. No price shows that in advance, so the quicker parsers are tried too.
     fn encode_after(
         encoder: &mut Encoder,
         recipe: &Recipe,
-        mut prefix: Prefix,
+        prefix: Prefix,
         content: &[u8],
         out: &mut Vec<u8>,
     ) -> Option<u8> {
-        if prefix.bytes.len() + content.len() > MAX_FRAME_LEN {
-            prefix = Prefix::NONE;
-        }
-        let method = bid::method(encoder, content, recipe);
-        encoder.with_scratch(|encoder, parser: &mut Parser| {
-            let kernel = encoder.kernel;
-            let quicker_searches = encoder.effort.quicker_searches;
-            let start = out.len();
-            let first_channel = encoder.next_channel();
-            let streams = parser.parse(kernel, prefix, content, method);
-            payload::write(encoder, &streams, out);
-            if quicker_searches.is_empty()
-                || content.len() < prefix.bytes.len()
-                || !is_regular(kernel, &streams, content)
-            {
-                return;
-            }
-            for &search in quicker_searches {
-                let end = out.len();
-                encoder.rewind_to(first_channel);
-                let streams = parser.parse(kernel, prefix, content, Method { search, ..method });
-                payload::write(encoder, &streams, out);
-                if out.len() - end < end - start {
-                    out.drain(start..end);
-                } else {
-                    out.truncate(end);
-                }
-            }
-        });
+        encode_with(encoder, recipe, prefix, content, write, out);
         Some(Self::ID)
     }
 
@@ -145,6 +115,49 @@ impl Codec for Lz {
     fn joins(_: &Recipe, _: &Recipe) -> bool {
         true
     }
+}
+
+/// Parses `content`, and appends what `write` makes of the streams.
+///
+/// On regular content, such as a counter, a parser can settle into a habit that costs many times
+/// what another's does. No price shows that in advance, so the quicker parsers are tried too.
+pub fn encode_with(
+    encoder: &mut Encoder,
+    recipe: &Recipe,
+    mut prefix: Prefix,
+    content: &[u8],
+    write: fn(&mut Encoder, &Streams, &mut Vec<u8>),
+    out: &mut Vec<u8>,
+) {
+    if prefix.bytes.len() + content.len() > MAX_FRAME_LEN {
+        prefix = Prefix::NONE;
+    }
+    let method = bid::method(encoder, content, recipe);
+    encoder.with_scratch(|encoder, parser: &mut Parser| {
+        let kernel = encoder.kernel;
+        let quicker_searches = encoder.effort.quicker_searches;
+        let start = out.len();
+        let first_channel = encoder.next_channel();
+        let streams = parser.parse(kernel, prefix, content, method);
+        write(encoder, &streams, out);
+        if quicker_searches.is_empty()
+            || content.len() < prefix.bytes.len()
+            || !is_regular(kernel, &streams, content)
+        {
+            return;
+        }
+        for &search in quicker_searches {
+            let end = out.len();
+            encoder.rewind_to(first_channel);
+            let streams = parser.parse(kernel, prefix, content, Method { search, ..method });
+            write(encoder, &streams, out);
+            if out.len() - end < end - start {
+                out.drain(start..end);
+            } else {
+                out.truncate(end);
+            }
+        }
+    });
 }
 
 fn is_regular(kernel: Kernel, streams: &Streams, content: &[u8]) -> bool {

@@ -81,7 +81,19 @@ impl<'a> Payload<'a> {
         text: &mut [u8],
         start: usize,
     ) -> Result<(), Fault> {
-        decoder.with_buffer(Self::buffer_len(text.len() - start), |decoder, buffer| {
+        self.with_streams(decoder, text.len() - start, |decoder, streams| {
+            expand(decoder, streams, text, start)
+        })
+    }
+
+    /// Lends `work` the decoded streams of `len` bytes. The literals are followed by [`SLACK`].
+    pub fn with_streams(
+        &self,
+        decoder: &mut Decoder,
+        len: usize,
+        work: impl FnOnce(&mut Decoder, Streams) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
+        decoder.with_buffer(Self::buffer_len(len), |decoder, buffer| {
             let (literals, buffer) = buffer.split_at_mut(self.literals + SLACK);
             let (tokens, buffer) = buffer.split_at_mut(self.matches);
             let (match_lens, buffer) = buffer.split_at_mut(self.matches);
@@ -97,9 +109,19 @@ impl<'a> Payload<'a> {
                 literal_lens,
                 ..self.coded
             };
-            decoder.with_scratch(|decoder, batch: &mut Batch| {
-                batch.decode(decoder.kernel, streams, text, start)
-            })
+            work(decoder, streams)
         })
     }
+}
+
+/// Fills `text` from `start` on, from the streams that [`Payload::with_streams`] lends.
+pub fn expand(
+    decoder: &mut Decoder,
+    streams: Streams,
+    text: &mut [u8],
+    start: usize,
+) -> Result<(), Fault> {
+    decoder.with_scratch(|decoder, batch: &mut Batch| {
+        batch.decode(decoder.kernel, streams, text, start)
+    })
 }

@@ -83,7 +83,7 @@ impl<'a> Payload<'a> {
         )?;
         let mut take_filed = || {
             Ok(Filed {
-                sizes: Sizes::take(&mut payload, class_count, run_count)?,
+                sizes: Sizes::take(&mut payload, class_count)?,
                 channel: take_section(&mut payload)?,
             })
         };
@@ -134,8 +134,8 @@ impl<'a> Payload<'a> {
         decoder.kernel.run(
             #[inline(always)]
             || {
-                let mut rank_reader = Reader::new(&self.ranks.sizes, rank_channel);
-                let mut extra_reader = Reader::new(&self.extras.sizes, extra_channel);
+                let mut rank_reader = Reader::new(&self.ranks.sizes, rank_channel)?;
+                let mut extra_reader = Reader::new(&self.extras.sizes, extra_channel)?;
                 let mut queued = [0; 256];
                 queued[..self.queue.len()].copy_from_slice(self.queue);
                 let mut queue = Queue::new(&mut queued);
@@ -149,8 +149,8 @@ impl<'a> Payload<'a> {
                     let count = &mut counts[usize::from(first)];
                     *count = count.wrapping_add(u32::from(*extra) + 1);
                 }
-                rank_reader.finish(&self.ranks.sizes)?;
-                extra_reader.finish(&self.extras.sizes)?;
+                rank_reader.finish()?;
+                extra_reader.finish()?;
                 Ok(counts)
             },
         )

@@ -22,12 +22,67 @@ pub struct Region {
     pub len: usize,
 }
 
-/// A frame of `len` bytes, most of which look like instructions, and a few more.
+/// How the literals and match lengths lie.
+pub struct Order {
+    pub id: u8,
+    pub sizes: Vec<usize>,
+}
+
+impl Order {
+    pub fn in_turn() -> Self {
+        Self {
+            id: 0,
+            sizes: Vec::new(),
+        }
+    }
+
+    /// Files the channels of a draft that is complete.
+    pub fn by_phase(draft: &mut lz::Draft) -> Self {
+        let mut literals = [const { Vec::new() }; 4];
+        let mut match_lengths = [const { Vec::new() }; 4];
+        let mut runs = draft.literal_lengths.iter();
+        let mut long_lengths = draft.long_lengths.iter();
+        let mut whole = |byte: u8| {
+            usize::from(byte)
+                + if byte == 255 {
+                    *long_lengths.next().unwrap()
+                } else {
+                    0
+                }
+        };
+        let mut copy_literals = |range: std::ops::Range<usize>| {
+            range.for_each(|at| literals[at % 4].push(draft.content[at]));
+        };
+        let mut at = 0;
+        for (&token, &match_length) in draft.tokens.iter().zip(&draft.match_lengths) {
+            let run = if token >= 128 {
+                whole(*runs.next().unwrap()) + 1
+            } else {
+                0
+            };
+            copy_literals(at..at + run);
+            match_lengths[(at + run) % 4].push(match_length);
+            at += run + whole(match_length) + 2;
+        }
+        copy_literals(at..draft.content.len());
+        draft.literals = literals.concat();
+        draft.match_lengths = match_lengths.concat();
+        let sizes = literals
+            .iter()
+            .chain(&match_lengths)
+            .map(Vec::len)
+            .collect();
+        Self { id: 1, sizes }
+    }
+}
+
+/// A frame of `len` bytes, most of which look like instructions, and then any matches.
 pub fn any(rng: &mut Rng, len: usize) -> Frame {
     let any_byte = |rng: &mut Rng| TELLING.get(rng.usize(..20)).copied().unwrap_or(rng.u8(..));
     let literals: Vec<u8> = (0..len).map(|_| any_byte(rng)).collect();
     let mut draft = lz::Draft::starting_with(&literals);
-    draft.copy(rng.usize(1..=len), rng.usize(2..40));
+    let more = any_size(rng, len);
+    draft.grow(rng, more);
     let mut left = draft.content.len();
     let mut regions = Vec::new();
     for _ in 0..=any_size(rng, left / 256) {
@@ -37,11 +92,16 @@ pub fn any(rng: &mut Rng, len: usize) -> Frame {
         regions.push(Region { machine, gap, len });
         left -= gap + len;
     }
-    frame(rng, &regions, draft)
+    let order = if rng.bool() {
+        Order::in_turn()
+    } else {
+        Order::by_phase(&mut draft)
+    };
+    frame(rng, &regions, &order, draft)
 }
 
 /// The frame whose converted bytes are the content of `draft`.
-pub fn frame(rng: &mut Rng, regions: &[Region], mut draft: lz::Draft) -> Frame {
+pub fn frame(rng: &mut Rng, regions: &[Region], order: &Order, mut draft: lz::Draft) -> Frame {
     let mut list = length(rng, regions.len());
     let mut end = 0;
     for region in regions {
@@ -56,6 +116,8 @@ pub fn frame(rng: &mut Rng, regions: &[Region], mut draft: lz::Draft) -> Frame {
             _ => {}
         }
     }
+    list.push(order.id);
+    list.extend(order.sizes.iter().flat_map(|&size| length(rng, size)));
     let lz = draft.frame(rng);
     Frame::new(BRANCHES, lz.content, [list, lz.payload].concat())
 }
