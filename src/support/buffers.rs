@@ -1,6 +1,7 @@
 //! Scratch memory that is kept from one frame to the next.
 
-/// The first `len` values of a scratch buffer, with whatever they last held. New memory stays untouched until used.
+/// The first `len` values of a scratch buffer, with whatever they last held. New memory stays
+/// untouched until used.
 pub fn scratch<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) -> &mut [T] {
     if buffer.len() < len {
         *buffer = Vec::new();

@@ -1,7 +1,8 @@
 //! Estimates in bits, which steer the encoder.
 //!
-//! An archive must not depend on the platform, so these use only the operations that IEEE 754 defines exactly, in a
-//! fixed order, and never the system's `log` or `pow`. They are written to be vectorised under `Kernel::run`.
+//! An archive must not depend on the platform, so these use only the operations that IEEE 754
+//! defines exactly, in a fixed order, and never the system's `log` or `pow`. They are written to be
+//! vectorised under `Kernel::run`.
 
 /// How often each byte value occurs.
 pub type Counts = [u32; 256];
@@ -19,7 +20,8 @@ pub const fn log2(x: f32) -> f32 {
         x.to_bits()
             .wrapping_sub((exponent << EXPONENT_PLACE) as u32),
     );
-    // Its logarithm is 2 log2(e) artanh(t). These are that series' first terms, fitted to the range.
+    // Its logarithm is 2 log2(e) artanh(t). These are that series' first terms, fitted to the
+    // range.
     let t = (factor - 1.0) / (factor + 1.0);
     exponent as f32 + t * (2.885_39 + t * t * (0.961_6 + t * t * 0.594_4))
 }

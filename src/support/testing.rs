@@ -2,15 +2,19 @@
 
 use crate::support::cost::Counts;
 
-pub struct Random(fastrand::Rng);
+pub struct Random {
+    rng: fastrand::Rng,
+}
 
 impl Random {
     pub fn new(seed: u64) -> Self {
-        Self(fastrand::Rng::with_seed(seed))
+        Self {
+            rng: fastrand::Rng::with_seed(seed),
+        }
     }
 
     pub fn below(&mut self, limit: usize) -> usize {
-        self.0.u64(..limit as u64) as usize
+        self.rng.u64(..limit as u64) as usize
     }
 
     pub fn bytes(&mut self, len: usize) -> Vec<u8> {
@@ -19,13 +23,15 @@ impl Random {
 
     /// Counts of any alphabet size, scale and skew, with at least one symbol.
     pub fn counts(&mut self) -> Counts {
-        let (symbols, top) = (1 << self.below(11), self.below(15));
+        let symbols = 1 << self.below(11);
+        let top = self.below(15);
         let spread = self.below(top + 1);
         let mut counts = [0; 256];
         for _ in 0..=self.below(symbols) {
             let scale = 1 << (top - self.below(spread + 1));
             counts[self.below(256)] = (scale + self.below(scale)) as u32;
         }
+        // One time in eight, one symbol dwarfs the others.
         counts[self.below(256)] += (self.below(8) / 7) as u32 * (1 << 22);
         counts
     }
@@ -53,8 +59,10 @@ impl Random {
     pub fn text(&mut self, len: usize) -> Vec<u8> {
         let mut word = || {
             let letters = 2 + self.below(8);
-            let mut letter =
-                |at: usize| [&b"aeiou"[..], b"bcdfghlmnprstv"][at % 2][self.below([5, 14][at % 2])];
+            let mut letter = |at: usize| {
+                let choices = [&b"aeiou"[..], b"bcdfghlmnprstv"][at % 2];
+                choices[self.below(choices.len())]
+            };
             (0..letters).map(&mut letter).chain([b' ']).collect()
         };
         let words: Vec<Vec<u8>> = (0..500).map(|_| word()).collect();

@@ -1,7 +1,9 @@
-//! Tabled ANS: from probabilities to slot counts, to a spread, to the tables that the kernels run on.
+//! Tabled ANS: from probabilities to slot counts, to a spread, to the tables that the kernels run
+//! on.
 //!
-//! Duda's states `x` run from `L` to `2L - 1`. The encoder keeps them so; the decoder and the format use `x - L`.
-//! All of this is integer arithmetic, so that every platform builds the same table.
+//! Duda's states `x` run from `L` to `2L - 1`. The encoder keeps them so; the decoder and the
+//! format use `x - L`. All of this is integer arithmetic, so that every platform builds the same
+//! table.
 
 pub mod narrow;
 mod quantize;

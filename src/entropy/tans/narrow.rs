@@ -12,7 +12,8 @@ use crate::support::fault::{Fault, ensure};
 const LANES: usize = 4;
 const _: () = assert!(LANES as u32 * STATE_BITS <= PEEK_BITS);
 
-/// The states in which the encoder starts and the decoder must end: the bits of `check`, then zeros.
+/// The states in which the encoder starts and the decoder must end: the bits of `check`, then
+/// zeros.
 fn end_states(check: u32) -> [u16; LANES] {
     std::array::from_fn(|lane| {
         (u64::from(check) >> (lane as u32 * STATE_BITS)) as u16 % STATES as u16

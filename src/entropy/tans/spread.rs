@@ -1,6 +1,7 @@
 //! Laying a table's slots over its states.
 //!
-//! A symbol with `n` slots numbers them from `n` to `2n - 1`, and they must take states in that order.
+//! A symbol with `n` slots numbers them from `n` to `2n - 1`, and they must take states in that
+//! order.
 
 use super::{Distribution, STATES};
 

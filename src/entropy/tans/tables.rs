@@ -137,7 +137,8 @@ impl EncodeTable {
             #[inline(always)]
             || {
                 let slots = quantize(distribution);
-                let next = &mut next.as_chunks_mut::<STATES>().0[class];
+                let (next_by_class, _) = next.as_chunks_mut::<STATES>();
+                let next = &mut next_by_class[class];
                 spread.lay_out(distribution, &slots, STATES as u16, |place, state| {
                     next[place] = state;
                 });

@@ -163,8 +163,8 @@ unsafe fn decode_groups<const LANES: usize>(
         steps = look_up::entries(table, group_at(&mut lanes.state, next_offset));
 
         let low_refills = refills & 255;
-        // SAFETY: `low_bytes` leaves the other bits of `refills` clear. Each half of a group loads 16
-        // bytes and takes no more, so a row stays inside its reach.
+        // SAFETY: `low_bytes` leaves the other bits of `refills` clear. Each half of a group loads
+        // 16 bytes and takes no more, so a row stays inside its reach.
         let (deal, stream) = unsafe {
             // As bits 12 to 15 are clear too, this shift gives the high half's set times 16.
             let high_deal = &*DEAL.as_ptr().byte_add(refills as usize >> 12);

@@ -1,7 +1,8 @@
 //! The row coders for AVX-512 with VBMI2, 32 lanes to a vector.
 //!
-//! Table look-ups are scalar loads merged under masks: the gather instruction is a third slower on Zen 4 and 5.
-//! Indices therefore wait in memory, and `black_box` stops the compiler from replacing their loads with extracts.
+//! Table look-ups are scalar loads merged under masks: the gather instruction is a third slower on
+//! Zen 4 and 5. Indices therefore wait in memory, and `black_box` stops the compiler from replacing
+//! their loads with extracts.
 
 use crate::kernel::portable::lanes::{
     DecodeEntries, EncodeEntries, Lanes, Progress, ROW_REACH, encode_room,
@@ -30,7 +31,8 @@ fn store(values: &mut [u16], vector: __m512i) {
 /// The 32 bits at `table + SCALE * index`, for 32 indices.
 ///
 /// # Safety
-/// `indices` points to 32 values, aligned to 8 bytes, and the table has four bytes at every 16-bit index.
+/// `indices` points to 32 values, aligned to 8 bytes, and the table has four bytes at every 16-bit
+/// index.
 #[inline]
 #[target_feature(enable = "avx512bw,avx512vl")]
 unsafe fn look_up<const SCALE: usize>(table: *const u8, indices: *const u16) -> [__m512i; 2] {
@@ -87,11 +89,13 @@ pub fn decode_rows<const LANES: usize>(
             break;
         }
         for group in 0..LANES / 32 {
-            // SAFETY: the group lies inside `lanes.state`, which is aligned, and inside the row. The table has every
-            // index. Each group loads 64 bytes of `words` and takes no more, so a row stays inside `ROW_REACH`.
+            // SAFETY: the group lies inside `lanes.state`, which is aligned, and inside the row.
+            // The table has every index. Each group loads 64 bytes of `words` and takes no more, so
+            // a row stays inside `ROW_REACH`.
             unsafe {
                 let entries = look_up::<4>(table.as_ptr().cast(), states.add(32 * group));
-                // Shifts take their counts modulo 16, so the symbol above the bit count does no harm.
+                // Shifts take their counts modulo 16, so the symbol above the bit count does no
+                // harm.
                 let (next, bits) = (half::<0>(entries), half::<1>(entries));
                 let sum = _mm512_add_epi16(used[group], bits);
                 let refill = _mm512_test_epi16_mask(sum, _mm512_set1_epi16(16));
@@ -118,7 +122,8 @@ pub fn decode_rows<const LANES: usize>(
     Progress { read, written }
 }
 
-/// The entries of 256 symbols as four tables of bytes, which permutes can read without a load for each lane.
+/// The entries of 256 symbols as four tables of bytes, which permutes can read without a load for
+/// each lane.
 struct SymbolPlanes([[__m512i; 4]; 4]);
 
 impl SymbolPlanes {
@@ -203,8 +208,9 @@ pub fn encode_rows<const LANES: usize, const PAIRS: bool>(
             }
         }
         for group in (0..LANES / 32).rev() {
-            // SAFETY: `indices` and `pairs` have four aligned vectors, and the tables have every index. A group
-            // writes at most a word for each of its symbols, and the room for that was checked above.
+            // SAFETY: `indices` and `pairs` have four aligned vectors, and the tables have every
+            // index. A group writes at most a word for each of its symbols, and the room for that
+            // was checked above.
             unsafe {
                 let (bias, offset) = if PAIRS {
                     let found =

@@ -33,7 +33,8 @@ pub fn find(set: &ByteSet, bytes: &[u8], mut found: impl FnMut(usize)) {
     search(bytes.len() - rest.len(), bytes.len());
 }
 
-/// The loop of the vector kernels' `find`. `mask_of` gives a bit for each of 64 bytes that is sought.
+/// The loop of the vector kernels' `find`. `mask_of` gives a bit for each of 64 bytes that is
+/// sought.
 #[allow(dead_code, reason = "only the vector kernels need it")]
 #[inline(always)]
 pub fn find_by_masks(

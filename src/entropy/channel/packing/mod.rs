@@ -1,4 +1,5 @@
-//! Channels that carry 2, 4 or 8 values in each coded byte. `docs/format/packing.md` has the format.
+//! Channels that carry 2, 4 or 8 values in each coded byte. `docs/format/packing.md` has the
+//! format.
 //!
 //! The lanes take one step a byte, so this makes a channel with few common values that many times
 //! faster. A table of such bytes also learns how neighbouring values go together.

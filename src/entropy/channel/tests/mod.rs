@@ -25,9 +25,15 @@ const CONTEXTS: Effort = Effort {
 };
 
 fn encode(encoder: &mut Encoder, bytes: &[u8], effort: Effort) -> Vec<u8> {
-    let (survey, mut coded) = (encoder.survey(bytes, effort), Vec::new());
+    let survey = encoder.survey(bytes, effort);
+    let mut coded = Vec::new();
     encoder.encode(bytes, survey, CHECK, &mut coded);
     coded
+}
+
+fn encode_best(bytes: &[u8], effort: Effort) -> Vec<u8> {
+    let mut encoder = Encoder::new(Kernel::best(), None, Spread::Tuned);
+    encode(&mut encoder, bytes, effort)
 }
 
 fn size(bytes: &[u8], header: Option<Header>, spread: Spread) -> usize {
@@ -48,26 +54,22 @@ fn decode(coded: &[u8], len: usize) -> Result<Vec<u8>, Fault> {
 
 /// Every kernel must write the same bytes, and read them back.
 fn assert_round_trips(inputs: impl Iterator<Item = Vec<u8>>) {
-    let coders = Kernel::available().into_iter().map(|kernel| {
-        (
-            Encoder::new(kernel, None, Spread::Tuned),
-            Decoder::new(kernel),
-        )
-    });
-    let mut coders: Vec<_> = coders.collect();
+    let kernels = Kernel::available();
+    let new_encoder = |&kernel| Encoder::new(kernel, None, Spread::Tuned);
+    let mut encoders: Vec<_> = kernels.iter().map(new_encoder).collect();
+    let mut decoders: Vec<_> = kernels.into_iter().map(Decoder::new).collect();
     for bytes in inputs {
+        let len = bytes.len();
         for effort in [PLAIN, CONTEXTS] {
-            let expected = encode(&mut coders[0].0, &bytes, effort);
-            assert!(expected.len() <= bytes.len() + 1);
-            for (encoder, decoder) in &mut coders {
-                assert!(
-                    encode(encoder, &bytes, effort) == expected,
-                    "{} bytes",
-                    bytes.len()
-                );
-                let mut back = vec![0; bytes.len()];
+            let expected = encode(&mut encoders[0], &bytes, effort);
+            assert!(expected.len() <= len + 1);
+            for encoder in &mut encoders {
+                assert!(encode(encoder, &bytes, effort) == expected, "{len} bytes");
+            }
+            for decoder in &mut decoders {
+                let mut back = vec![0; len];
                 decoder.decode(&expected, CHECK, &mut back).unwrap();
-                assert!(back == bytes, "{} bytes", bytes.len());
+                assert!(back == bytes, "{len} bytes");
             }
         }
     }
@@ -140,10 +142,8 @@ fn the_tuned_spread_beats_the_fast_one_and_is_close_to_the_entropy() {
         300_000,
     );
     let entropy = crate::support::cost::entropy(&Kernel::best().count(&bytes)) as usize / 8;
-    let (tuned, fast) = (
-        size(&bytes, None, Spread::Tuned),
-        size(&bytes, None, Spread::Fast),
-    );
+    let tuned = size(&bytes, None, Spread::Tuned);
+    let fast = size(&bytes, None, Spread::Fast);
     assert!(
         entropy < tuned && tuned < entropy + entropy / 400 && tuned + 30 < fast,
         "{entropy}, {tuned}, {fast}"
@@ -154,13 +154,10 @@ fn the_tuned_spread_beats_the_fast_one_and_is_close_to_the_entropy() {
 fn no_forced_header_beats_the_choice_by_more_than_eight_bytes_a_table() {
     let mut random = Random::new(17);
     for _ in 0..150 {
-        let (counts, len) = (random.counts(), 500 << random.below(7));
+        let counts = random.counts();
+        let len = 500 << random.below(7);
         let bytes = random.draw(&counts, len);
-        let chosen = encode(
-            &mut Encoder::new(Kernel::best(), None, Spread::Tuned),
-            &bytes,
-            PLAIN,
-        );
+        let chosen = encode_best(&bytes, PLAIN);
         let allowance = 8 * tables(&chosen, len).unwrap().len().max(1);
         for header in [Header::Pvq, Header::Buckets, Header::Tree, Header::History] {
             assert!(
@@ -189,11 +186,7 @@ fn blocks_are_cut_where_statistics_change_and_a_table_is_reused_after_noise() {
         random.text(8192),
     ];
     let bytes = parts.concat();
-    let coded = encode(
-        &mut Encoder::new(Kernel::best(), None, Spread::Tuned),
-        &bytes,
-        PLAIN,
-    );
+    let coded = encode_best(&bytes, PLAIN);
     assert!(coded.windows(8192).any(|window| window == parts[1]));
     assert_eq!(tables(&coded, bytes.len()).unwrap().len(), 2);
 }
@@ -202,11 +195,7 @@ fn blocks_are_cut_where_statistics_change_and_a_table_is_reused_after_noise() {
 fn the_wrong_check_or_length_or_a_byte_too_many_is_a_fault() {
     for len in [900, 100_000] {
         let bytes = Random::new(20).text(len);
-        let coded = encode(
-            &mut Encoder::new(Kernel::best(), None, Spread::Tuned),
-            &bytes,
-            PLAIN,
-        );
+        let coded = encode_best(&bytes, PLAIN);
         assert_eq!(decode(&coded, len), Ok(bytes));
         let wrong_check = Decoder::new(Kernel::best()).decode(
             &coded,
@@ -272,7 +261,8 @@ fn a_sparse_count_misses_no_byte_and_costs_little() {
         counts_sparsely: true,
         ..PLAIN
     };
-    // Bytes that occur once, a run with one odd byte, and columns whose period is that of the sample's stride.
+    // Bytes that occur once, a run with one odd byte, and columns whose period is that of the
+    // sample's stride.
     let mut singles = random.text(300_000);
     (128..=255).for_each(|byte| singles[random.below(300_000)] = byte);
     let runs = (1..6).map(|at| [vec![0; 200_000 + at], vec![1], vec![0; 100_000]].concat());
@@ -311,11 +301,7 @@ fn a_long_chain_of_blocks_reuses_one_table() {
         table_charge: 64.0,
         ..PLAIN
     };
-    let coded = encode(
-        &mut Encoder::new(Kernel::best(), None, Spread::Tuned),
-        &bytes,
-        effort,
-    );
+    let coded = encode_best(&bytes, effort);
     assert_eq!(tables(&coded, bytes.len()).unwrap().len(), 1);
     assert!(coded.len() < bytes.len() / 3 && decode(&coded, bytes.len()) == Ok(bytes));
 }

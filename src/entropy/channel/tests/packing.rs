@@ -10,8 +10,7 @@ const QUICK: Effort = Effort {
 };
 
 fn encoded(bytes: &[u8], effort: Effort) -> Vec<u8> {
-    let mut encoder = Encoder::new(Kernel::best(), None, Spread::Tuned);
-    let coded = encode(&mut encoder, bytes, effort);
+    let coded = encode_best(bytes, effort);
     assert!(decode(&coded, bytes.len()).unwrap() == bytes);
     coded
 }
