@@ -20,8 +20,10 @@ const SHORT_ENTRIES: usize = 1 << 16;
 const LONG_ENTRIES: usize = 1 << 15;
 /// The quickest parser uses only this many, since its time goes on waiting for them.
 const QUICKEST_ENTRIES: usize = 1 << 15;
-/// A short text gets this many entries a byte, rounded up to a power of two.
-const ENTRIES_PER_BYTE: usize = 2;
+/// A short text gets an entry for each this many bytes, rounded up to a power of two. Four times as
+/// many would save 0.2% of its size, and take a tenth more time to clear and to reach.
+const BYTES_PER_ENTRY: usize = 2;
+const FEWEST_ENTRIES: usize = 1 << 11;
 /// The shortest match that is taken. Only a repeat of an offset is likely to be so short.
 const LEAST_LEN: u32 = 4;
 /// A repeat of the last offset takes so few bits that it beats a match this much longer.
@@ -88,7 +90,7 @@ impl Tables {
         min_len: u32,
         sequences: &mut Sequences,
     ) {
-        let wanted = ENTRIES_PER_BYTE * text.bytes.len();
+        let wanted = (text.bytes.len() / BYTES_PER_ENTRY).max(FEWEST_ENTRIES);
         let (short_len, long_len) = match WEIGHS {
             true => (wanted, wanted / 2),
             false => (wanted.min(QUICKEST_ENTRIES), 0),
