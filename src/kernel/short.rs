@@ -2,13 +2,20 @@
 
 use super::Kernel;
 pub use super::portable::short::{
-    LANES, Lanes, MOST_STATES, MOST_TABLE_LOG, STRIPE_OF_COLUMN, STRIPES, Step, Steps,
+    FEWEST_LANES, Lanes, MOST_STATES, MOST_TABLE_LOG, STRIPE_OF_COLUMN, STRIPES, Step, Steps,
 };
 
 impl Kernel {
-    /// Makes a step for each byte of `out`, with lane `k % 4` for byte `k`, and gives the lanes as
+    /// Makes a step for each byte of `out`, with lane `k % N` for byte `k`, and gives the lanes as
     /// they then stand. Past its end, the stream reads as zeros.
-    pub fn decode_short(self, steps: &Steps, stream: &[u8], lanes: Lanes, out: &mut [u8]) -> Lanes {
+    pub fn decode_short<const N: usize>(
+        self,
+        steps: &Steps,
+        stream: &[u8],
+        lanes: Lanes<N>,
+        out: &mut [u8],
+    ) -> Lanes<N> {
+        const { assert!(N > 0 && N.is_multiple_of(FEWEST_LANES)) };
         dispatch!(self, decode_short(steps, stream, lanes, out))
     }
 
@@ -25,6 +32,11 @@ mod tests {
 
     #[test]
     fn every_kernel_decodes_alike_up_to_and_past_the_end_of_a_stream() {
+        compare_kernels::<4>();
+        compare_kernels::<8>();
+    }
+
+    fn compare_kernels<const N: usize>() {
         let mut random = Random::new(1);
         let steps: Steps = std::array::from_fn(|_| {
             let step = Step {
@@ -35,12 +47,12 @@ mod tests {
             step.packed()
         });
         for trial in 0..3000 {
-            let stream = random.bytes(trial % 50);
-            let start = Lanes {
+            let stream = random.bytes(trial % 100);
+            let start = Lanes::<N> {
                 states: std::array::from_fn(|_| random.below(MOST_STATES) as u32),
                 bit_pos: random.below(70),
             };
-            let mut expected = vec![0; random.below(80)];
+            let mut expected = vec![0; random.below(160)];
             let end = Kernel::PORTABLE.decode_short(&steps, &stream, start, &mut expected);
             for kernel in Kernel::available() {
                 let mut out = vec![0; expected.len()];

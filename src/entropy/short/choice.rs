@@ -5,7 +5,7 @@ use super::header::{Header, Predictor};
 use super::roots::{GROUP_LEN, Roots};
 use super::shapes::SHAPES;
 use super::{LEAST_TABLE_LOG, MOST_STATES_PER_BYTE, TABLE_LOG_BITS};
-use crate::kernel::short::{LANES, MOST_TABLE_LOG};
+use crate::kernel::short::{FEWEST_LANES, MOST_TABLE_LOG};
 use crate::support::cost::{Counts, float, log2, present};
 
 /// The bits that a symbol loses because its root is rounded.
@@ -51,14 +51,14 @@ pub fn choose(counts: &Counts, len: usize) -> Option<Choice> {
         |count| count * -log2(count * share),
     );
     // Each lane's first state takes bits, and its last symbol takes none.
-    let last_symbols = LANES as f32 * entropy * share;
+    let last_symbols = FEWEST_LANES as f32 * entropy * share;
     let stored_bits = 8.0 * len as f32 - OPENING_BITS + last_symbols;
     let shape = nearest_shape(used);
     let built_in = (shape.bits < stored_bits).then_some(Choice::BuiltIn(shape.option));
     let to_beat = shape.bits.min(stored_bits);
 
     let fixed_bits = entropy + ROOT_LOSS * symbols as f32 + TABLE_CHARGE + TABLE_LOG_BITS as f32;
-    let least_state_bits = (LANES as u32 * LEAST_TABLE_LOG) as f32;
+    let least_state_bits = (FEWEST_LANES as u32 * LEAST_TABLE_LOG) as f32;
     if fixed_bits + least_state_bits + LEAST_HEADER_BITS_PER_SYMBOL * symbols as f32 >= to_beat {
         return built_in;
     }
@@ -86,7 +86,7 @@ pub fn choose(counts: &Counts, len: usize) -> Option<Choice> {
 fn nearest_shape(counts: &[u32]) -> Priced<usize> {
     let mut totals: Costs = [0.0; _];
     for (total, shape) in totals.iter_mut().zip(SHAPES) {
-        *total = (LANES as u32 * shape.table_log) as f32;
+        *total = (FEWEST_LANES as u32 * shape.table_log) as f32;
     }
     let groups = counts.as_chunks::<GROUP_LEN>().0;
     for (counts, costs) in groups.iter().zip(COSTS.as_chunks::<GROUP_LEN>().0) {
@@ -134,7 +134,7 @@ fn table_size(counts: &[u32], symbols: u32, len: usize) -> Priced<u32> {
             |count| f32::from(count > 0.0) / (bytes_per_slot + 6.0 * count),
         );
         let loss = std::f32::consts::LOG2_E * bytes_per_slot * bytes_per_slot * waste;
-        let bits = loss + (LANES as u32 * table_log) as f32 + STATE_CHARGE * states;
+        let bits = loss + (FEWEST_LANES as u32 * table_log) as f32 + STATE_CHARGE * states;
         if bits >= best.bits {
             break;
         }

@@ -8,7 +8,7 @@ use super::{
     FIRST_BYTE, LEAST_TABLE_LOG, MARK, MOST_STATES_PER_BYTE, TABLE_LOG_BITS, position_bits,
 };
 use crate::kernel::Kernel;
-use crate::kernel::short::LANES;
+use crate::kernel::short::FEWEST_LANES;
 use crate::support::bits::BitReader;
 use crate::support::fault::{Fault, ensure};
 
@@ -47,7 +47,10 @@ impl Decoder {
     /// The lanes' final states must match `check`.
     pub fn decode(&mut self, coded: &[u8], check: u32, out: &mut [u8]) -> Result<(), Fault> {
         let predictor = Predictor::with_id(coded[1] & !MARK)?;
-        ensure(out.len() >= LANES, "a short channel has too few bytes")?;
+        ensure(
+            out.len() >= FEWEST_LANES,
+            "a short channel has too few bytes",
+        )?;
         let coded = &coded[2..];
         let mut stream = BitReader::new(coded);
         let padding = stream.peek().trailing_zeros();

@@ -9,7 +9,7 @@ use super::tables::{EncodeTable, List};
 use super::writer::BackwardWriter;
 use super::{FIRST_BYTE, LEAST_TABLE_LOG, MARK, TABLE_LOG_BITS, position_bits};
 use crate::kernel::Kernel;
-use crate::kernel::short::LANES;
+use crate::kernel::short::FEWEST_LANES;
 use crate::support::buffers::scratch;
 use crate::support::cost::Counts;
 
@@ -45,7 +45,7 @@ impl Encoder {
     ///
     /// The lanes' final states are made to match `check`.
     pub fn encode(&mut self, bytes: &[u8], check: u32) -> Option<&[u8]> {
-        if bytes.len() < LANES {
+        if bytes.len() < FEWEST_LANES {
             return None;
         }
         let counts = self.kernel.count(bytes);

@@ -1,6 +1,6 @@
 //! A coding for channels that are too short to repay a table of 2048 states.
 //!
-//! A short channel has one table, of 16 to 2048 states, and four lanes on one stream of bits. The
+//! A short channel has one table, of 16 to 2048 states, and a few lanes on one stream of bits. The
 //! table is either built in, or described by a header. `docs/format/short.md` is the format.
 //!
 //! | Module | Job |

@@ -75,7 +75,7 @@ fn every_built_in_table_codes_any_bytes() {
     let mut random = Random::new(2);
     let mut encoder = Encoder::new(Kernel::best());
     for shape in 0..SHAPES.len() {
-        for len in [4, 5, 6, 7, 8, 256, 257, 1000] {
+        for len in [4, 5, 6, 7, 8, 256, 257, 2047, 2048, 2055] {
             let bytes = random.bytes(len);
             let counts = Kernel::best().count(&bytes);
             let coded = encoder.write(&bytes, &counts, &Choice::BuiltIn(shape), CHECK);

@@ -3,15 +3,21 @@
 use std::arch::x86_64::*;
 
 use crate::kernel::portable::short::{
-    self as portable, LANES, Lanes, MOST_STATES, STRIPE_OF_COLUMN, STRIPES, Step, Steps,
+    self as portable, FEWEST_LANES, Lanes, MOST_STATES, STRIPE_OF_COLUMN, STRIPES, Step, Steps,
 };
 
-/// The whole bytes that a window is sure to hold.
-const AHEAD: usize = 7;
+/// Four steps move the stream on by at most this many bytes, whatever their table holds, since
+/// their bits are summed in a byte.
+const MOST_ADVANCE: usize = (u8::MAX as usize).div_ceil(8);
 
 /// It is scalar code, but BMI2 takes a step's number of bits as it lies, without unpacking.
 #[target_feature(enable = "bmi1,bmi2")]
-pub fn decode_short(steps: &Steps, stream: &[u8], mut lanes: Lanes, out: &mut [u8]) -> Lanes {
+pub fn decode_short<const N: usize>(
+    steps: &Steps,
+    stream: &[u8],
+    lanes: Lanes<N>,
+    out: &mut [u8],
+) -> Lanes<N> {
     let Some(last_word) = stream.len().checked_sub(8) else {
         return portable::decode_short(steps, stream, lanes, out);
     };
@@ -19,35 +25,46 @@ pub fn decode_short(steps: &Steps, stream: &[u8], mut lanes: Lanes, out: &mut [u
         // SAFETY: both uses below pass at most `last_word`, which is eight bytes before the end.
         unsafe { stream.as_ptr().add(at).cast::<u64>().read_unaligned() }
     };
-    let window_at = |bit_pos: usize| {
-        let at = (bit_pos / 8).min(last_word);
-        word_at(at).unbounded_shr((bit_pos - 8 * at) as u32)
-    };
-    let (rows, rest) = out.as_chunks_mut::<LANES>();
-    let mut rows = rows.iter_mut();
-    // The window is topped up from a word that is loaded a row ahead, so no step waits for a load.
-    let mut window = window_at(lanes.bit_pos);
-    while lanes.bit_pos / 8 + AHEAD <= last_word
-        && let Some(row) = rows.next()
-    {
-        let start = lanes.bit_pos;
-        let ahead = word_at(start / 8 + AHEAD) >> (start % 8);
-        let unread = decode_row(steps, window, &mut lanes, row);
-        window = unread | ahead << (8 * AHEAD - (lanes.bit_pos - start));
+    let Lanes {
+        mut states,
+        mut bit_pos,
+    } = lanes;
+    let mut rest = out;
+    let reach = (N / FEWEST_LANES - 1) * MOST_ADVANCE;
+    while bit_pos / 8 + reach <= last_word && rest.len() >= N {
+        let row;
+        (row, rest) = rest.split_at_mut(N);
+        let fours = row.as_chunks_mut::<FEWEST_LANES>().0;
+        for (four, states) in fours.iter_mut().zip(states.as_chunks_mut().0) {
+            let window = word_at(bit_pos / 8) >> (bit_pos % 8);
+            bit_pos += decode_four(steps, window, states, four);
+        }
     }
-    for row in rows {
-        decode_row(steps, window_at(lanes.bit_pos), &mut lanes, row);
+    // A copy, since an index that varies would keep the states above out of registers.
+    let mut last_states = states;
+    let groups = last_states.as_chunks_mut().0;
+    for (at, few) in rest.chunks_mut(FEWEST_LANES).enumerate() {
+        let start = (bit_pos / 8).min(last_word);
+        let window = word_at(start).unbounded_shr((bit_pos - 8 * start) as u32);
+        bit_pos += decode_four(steps, window, &mut groups[at % groups.len()], few);
     }
-    decode_row(steps, window_at(lanes.bit_pos), &mut lanes, rest);
-    lanes
+    Lanes {
+        states: last_states,
+        bit_pos,
+    }
 }
 
-/// Gives the bits of `window` that it has not read.
+/// Makes a step for each byte of `out`, which has up to four, and gives the bits that they read.
 #[inline]
 #[target_feature(enable = "bmi1,bmi2")]
-fn decode_row(steps: &Steps, mut window: u64, lanes: &mut Lanes, row: &mut [u8]) -> u64 {
+fn decode_four(
+    steps: &Steps,
+    mut window: u64,
+    states: &mut [u32; FEWEST_LANES],
+    out: &mut [u8],
+) -> usize {
     let mut sum = 0u32;
-    for (byte, state) in row.iter_mut().zip(&mut lanes.states) {
+    for (byte, state) in out.iter_mut().zip(states) {
         let packed = steps[*state as usize % MOST_STATES];
         let step = Step::unpack(packed);
         *byte = step.symbol;
@@ -55,8 +72,7 @@ fn decode_row(steps: &Steps, mut window: u64, lanes: &mut Lanes, row: &mut [u8])
         window = window.wrapping_shr(packed);
         sum = sum.wrapping_add(packed);
     }
-    lanes.bit_pos += usize::from(sum as u8);
-    window
+    usize::from(sum as u8)
 }
 
 /// Transposes eight rows at a time.

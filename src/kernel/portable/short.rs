@@ -1,12 +1,13 @@
-//! The decoder's loops for short channels: four lanes on one stream of bits, and their table.
+//! The decoder's loops for short channels: a few lanes on one stream of bits, and their table.
 
 use crate::support::bits::{BitReader, PEEK_BITS};
 
-pub const LANES: usize = 4;
+/// Lanes come in multiples of this, which is as many as one look at the stream can serve.
+pub const FEWEST_LANES: usize = 4;
 /// The binary logarithm of the most states that a table has, and so the most bits of a step.
 pub const MOST_TABLE_LOG: u32 = 11;
 pub const MOST_STATES: usize = 1 << MOST_TABLE_LOG;
-const _: () = assert!(LANES as u32 * MOST_TABLE_LOG <= PEEK_BITS);
+const _: () = assert!(FEWEST_LANES as u32 * MOST_TABLE_LOG <= PEEK_BITS);
 
 /// The spread cuts a table's states into this many equal stripes.
 pub const STRIPES: usize = 8;
@@ -45,29 +46,45 @@ impl Step {
 
 /// Lanes, and their place in the stream that they share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Lanes {
-    pub states: [u32; LANES],
+pub struct Lanes<const N: usize> {
+    pub states: [u32; N],
     pub bit_pos: usize,
 }
 
-pub fn decode_short(steps: &Steps, stream: &[u8], lanes: Lanes, out: &mut [u8]) -> Lanes {
+pub fn decode_short<const N: usize>(
+    steps: &Steps,
+    stream: &[u8],
+    lanes: Lanes<N>,
+    out: &mut [u8],
+) -> Lanes<N> {
     let mut states = lanes.states;
     let mut stream = BitReader::at(stream, lanes.bit_pos);
-    let (rows, rest) = out.as_chunks_mut::<LANES>();
+    let (rows, rest) = out.as_chunks_mut::<N>();
     for row in rows {
-        decode_row(steps, &mut stream, &mut states, row);
+        let fours = row.as_chunks_mut::<FEWEST_LANES>().0;
+        for (four, states) in fours.iter_mut().zip(states.as_chunks_mut().0) {
+            decode_four(steps, &mut stream, states, four);
+        }
     }
-    decode_row(steps, &mut stream, &mut states, rest);
+    for (few, states) in rest.chunks_mut(FEWEST_LANES).zip(states.as_chunks_mut().0) {
+        decode_four(steps, &mut stream, states, few);
+    }
     Lanes {
         states,
         bit_pos: stream.bit_pos(),
     }
 }
 
+/// Makes a step for each byte of `out`, which has up to four.
 #[inline(always)]
-fn decode_row(steps: &Steps, stream: &mut BitReader, states: &mut [u32; LANES], row: &mut [u8]) {
+fn decode_four(
+    steps: &Steps,
+    stream: &mut BitReader,
+    states: &mut [u32; FEWEST_LANES],
+    out: &mut [u8],
+) {
     let mut window = stream.peek();
-    for (byte, state) in row.iter_mut().zip(states) {
+    for (byte, state) in out.iter_mut().zip(states) {
         let step = Step::unpack(steps[*state as usize % MOST_STATES]);
         *byte = step.symbol;
         *state = step.baseline + (window & ((1 << step.bits) - 1)) as u32;

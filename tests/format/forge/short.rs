@@ -10,7 +10,6 @@ use crate::reference::lanes::check;
 
 const DOCUMENT: &str = include_str!("../../../docs/format/short.md");
 pub const FIRST_SHAPE_ID: usize = 2;
-const LANES: usize = 4;
 
 /// A value, and the bits that it takes.
 pub type Field = (usize, usize);
@@ -148,13 +147,14 @@ impl Plan {
     /// The first states and the steps.
     fn lanes(&self, symbols: &[usize], check: u32) -> Vec<Field> {
         let states_of = self.spread();
-        let mut states = [0; LANES];
+        let lanes = if symbols.len() < 2048 { 4 } else { 8 };
+        let mut states = vec![0; lanes];
         let mut fields = Vec::new();
         for (at, &symbol) in symbols.iter().enumerate().rev() {
-            let lane = at % LANES;
+            let lane = at % lanes;
             let slots = states_of[symbol].len();
-            let rank = if at + LANES >= symbols.len() {
-                usize::from(check.to_le_bytes()[lane]) * slots / 256
+            let rank = if at + lanes >= symbols.len() {
+                usize::from(check.to_le_bytes()[lane % 4]) * slots / 256
             } else {
                 let next = states[lane] + (1 << self.log);
                 let bits = (0..).find(|bits| next >> bits < 2 * slots).unwrap();

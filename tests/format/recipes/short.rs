@@ -20,6 +20,10 @@ pub fn good() -> Vec<(&'static str, Forged)> {
     let shape_ids = FIRST_SHAPE_ID..FIRST_SHAPE_ID + shapes().len();
     let built_in = shape_ids.map(|id| frame(&every_byte, &Plan::built_in(id), |_| ()));
     let described = |id| frame(CONTENT, &Plan::described(id, 5, &ROOTS), |_| ());
+    let of_len = |len| {
+        let content: Vec<u8> = (0..len).map(|at| u8::from(at % 23 == 0)).collect();
+        frame(&content, &Plan::described(0, 7, &[9, 2]), |_| ())
+    };
     let extremes = [
         // The fewest bytes, and one symbol.
         frame(&[0; 4], &Plan::described(0, 4, &[1]), |_| ()),
@@ -32,6 +36,10 @@ pub fn good() -> Vec<(&'static str, Forged)> {
         (
             "good-short-shapes",
             archive::of(&built_in.collect::<Vec<_>>()),
+        ),
+        (
+            "good-short-lanes",
+            archive::of(&[2047, 2048, 2053].map(of_len)),
         ),
         ("good-short-headers", archive::of(&[0, 1, 2].map(described))),
         ("good-short-extremes", archive::of(&extremes)),
