@@ -10,21 +10,29 @@
 //! | For | Use |
 //! |---|---|
 //! | A slice | [`compress`] and [`decompress`], or [`compress_with`] and [`decompress_with`] for [`Options`] |
-//! | Many slices, whole streams on several threads, or a range | [`Compressor`] and [`Decompressor`] |
+//! | Many slices, the caller's own memory, whole streams, or a range | [`Compressor`] and [`Decompressor`] |
 //! | A `Read` or `Write` to hand to other code | [`read::Decoder`] and [`write::Encoder`], or their twins |
+//! | Reading at any position | [`read::SeekableDecoder`] |
+//! | What an archive holds | [`content_len`], [`list`] and [`list_frames`] |
+//! | A damaged archive | [`recover`] |
 //!
-//! All of them write the same bytes as the `anscomp` command, on every CPU and with any number of threads. No archive
-//! makes them panic. Set `default-features = false` to leave out the command and its dependencies.
+//! All of them write the same bytes as the `anscomp` command, on every CPU and with any number of
+//! threads. No archive makes them panic. No thread starts unless [`Options::threads`] asks for it,
+//! and none outlives a call. Set `default-features = false` to leave out the command and its
+//! dependencies.
 //!
-//! Inside, each layer uses only those after it: `archive` (frames, threads, ranges, recovery), `model` (bytes to
-//! channels), `channel` (blocks), `header` (their probabilities), `tans` (tables) and `kernel` (inner loops). The small
-//! modules `bits`, `buffers`, `cost`, `fault` and `settings` serve them all.
+//! Inside, each layer uses only those after it: `api` (adapters), `archive` (frames, threads,
+//! ranges, recovery), `plan` (levels, and the choice of model), `model` (bytes to channels),
+//! `entropy` (channels to bits), `kernel` (inner loops) and `support`.
+
+#![warn(missing_docs)]
 
 mod api;
 mod archive;
 mod entropy;
 mod kernel;
 #[cfg(feature = "cli")]
+#[allow(missing_docs, reason = "only `unstable` exports it")]
 mod lab;
 mod model;
 mod plan;
@@ -32,10 +40,16 @@ mod support;
 
 #[cfg(fuzzing)]
 pub use api::fuzzing;
+pub use api::listing::{FrameInfo, TableInfo, list, list_frames};
 #[doc(hidden)]
 pub use api::unstable;
 pub use api::{read, write};
-pub use archive::{Compressor, Decompressor, Error, Options};
+pub use archive::reading::list::Totals;
+pub use archive::reading::{Decompressor, content_len};
+pub use archive::recovery::{Damage, Recovered, recover};
+pub use archive::writing::{Compressor, compress_bound};
+use archive::writing::{Draft, End};
+pub use archive::{Error, Options, Reference, ReferenceId};
 pub use entropy::header::Header;
 pub use entropy::tans::Spread;
 pub use model::Model;
@@ -46,10 +60,10 @@ pub fn compress(input: &[u8]) -> Vec<u8> {
     compress_with(input, &Options::new()).expect("the default options are in bounds")
 }
 
-/// The archive of `input`. It fails only if an option is out of bounds.
+/// The archive of `input`. It fails if an option is out of bounds, or if verification does.
 pub fn compress_with(input: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
     let mut archive = Vec::new();
-    Compressor::new(options)?.append(input, &mut archive)?;
+    Compressor::new(options)?.code(&mut Draft::default(), input, End::Last, &mut archive)?;
     Ok(archive)
 }
 

@@ -2,25 +2,27 @@
 
 use std::io;
 
-/// Stays shut if a step that entered it fails or panics before it leaves.
+use crate::archive::is_transient;
+
+/// Stays shut if a step that entered it panics, or fails for good.
 #[derive(Debug, Default)]
 pub struct Latch {
-    shut: bool,
+    is_shut: bool,
 }
 
 impl Latch {
     /// Begins a step, unless an earlier one failed.
     pub fn enter(&mut self) -> io::Result<()> {
-        if std::mem::replace(&mut self.shut, true) {
-            return Err(io::Error::other(
-                "the stream is unusable after an earlier error",
-            ));
+        if std::mem::replace(&mut self.is_shut, true) {
+            let cause = "the stream is unusable after an earlier error";
+            return Err(io::Error::other(cause));
         }
         Ok(())
     }
 
-    /// Ends a step that succeeded.
-    pub fn leave(&mut self) {
-        self.shut = false;
+    /// Ends a step with its result. After a transient error, the step may be tried again.
+    pub fn leave<T>(&mut self, result: io::Result<T>) -> io::Result<T> {
+        self.is_shut = result.as_ref().is_err_and(|error| !is_transient(error));
+        result
     }
 }

@@ -1,20 +1,23 @@
 //! Adapters that implement [`Read`].
+//!
+//! If the inner stream gives `WouldBlock` or `TimedOut`, that error comes back, and a later call
+//! goes on where this one stopped. After any other error, every later call fails.
 
 use std::fmt;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufRead, ErrorKind, Read};
 
 use super::latch::Latch;
-use crate::archive::reading::frame::FrameDecoder;
-use crate::archive::reading::input::Stream;
-use crate::archive::reading::walker::Reader;
-use crate::archive::writing::chunk::{Piece, PieceEncoder, Written};
-use crate::archive::{Buffer, Error, Options};
+pub use super::seekable::SeekableDecoder;
+use crate::archive::Buffer;
+use crate::archive::reading::{Input, Unpacker};
+use crate::archive::writing::{Draft, End};
+use crate::{Compressor, Error, Options};
 
 /// Reads archives from a stream, and gives their content.
 ///
 /// It gives no byte before its frame's checksum has matched, and reports the end only after a whole archive, so a
 /// caller that reads to the end has had everything verified. Faults in the archive are [`io::Error`]s that wrap an
-/// [`Error`]. After any error, every later read fails.
+/// [`Error`].
 ///
 /// ```
 /// use std::io::BufRead;
@@ -25,12 +28,36 @@ use crate::archive::{Buffer, Error, Options};
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct Decoder<R> {
-    reader: Reader<BufReader<Stream<R>>>,
-    decoder: FrameDecoder,
-    options: Options,
-    content: Buffer,
-    taken: usize,
+    input: Input<R>,
+    unpacker: Unpacker,
     latch: Latch,
+}
+
+impl<R: BufRead> Decoder<R> {
+    /// A decoder that ends with the first archive, and leaves what follows it unread in `inner`.
+    ///
+    /// ```
+    /// use std::io::Read;
+    ///
+    /// let message = [anscomp::compress(b"body"), b"trailer".to_vec()].concat();
+    /// let mut rest = &message[..];
+    /// let mut body = String::new();
+    /// anscomp::read::Decoder::single_archive(&mut rest).read_to_string(&mut body)?;
+    /// assert_eq!((&body[..], rest), ("body", &b"trailer"[..]));
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn single_archive(inner: R) -> Self {
+        Self::single_archive_with_options(inner, &Options::new())
+    }
+
+    /// The same with options. It reads nothing ahead, and so has no work for more than one thread.
+    pub fn single_archive_with_options(inner: R, options: &Options) -> Self {
+        Self {
+            input: Input::exact(inner),
+            unpacker: Unpacker::single_archive(options),
+            latch: Latch::default(),
+        }
+    }
 }
 
 impl<R: Read> Decoder<R> {
@@ -39,46 +66,40 @@ impl<R: Read> Decoder<R> {
         Self::with_options(inner, &Options::new())
     }
 
-    /// A decoder that heeds [`Options::max_output`].
+    /// A decoder with options, such as [`Options::max_output`].
+    ///
+    /// With [`Options::threads`], it reads ahead to decode several frames at once, but only while
+    /// the next frame has begun to arrive.
     pub fn with_options(inner: R, options: &Options) -> Self {
         Self {
-            reader: Reader::buffered(Stream(inner)),
-            decoder: FrameDecoder::new(options),
-            options: options.clone(),
-            content: Buffer::default(),
-            taken: 0,
+            input: Input::new(inner).live(),
+            unpacker: Unpacker::new(options),
             latch: Latch::default(),
         }
     }
 
     /// The stream that it reads.
     pub fn get_ref(&self) -> &R {
-        &self.reader.source().0
+        &self.input.inner
     }
 
     /// The stream that it reads. Reading from it takes bytes from under the decoder.
     pub fn get_mut(&mut self) -> &mut R {
-        &mut self.reader.source_mut().0
+        &mut self.input.inner
     }
 
     /// Gives the stream back. What has been read ahead from it is lost.
     pub fn into_inner(self) -> R {
-        self.reader.into_source().0
+        self.input.inner
     }
 
     /// Decodes frames until one has content or the input ends.
-    fn refill(&mut self) -> Result<(), Error> {
-        while self.taken == self.content.len() {
-            let Some(frame) = self.reader.next_frame()? else {
-                break;
-            };
-            self.options.check_output(self.reader.content_len())?;
-            self.reader
-                .read_payload(&frame, &mut self.decoder.payload)?;
-            self.decoder
-                .decode_buffered(&frame.header, &mut self.content)
-                .map_err(|fault| frame.blame(fault))?;
-            self.taken = 0;
+    fn refill(&mut self) -> io::Result<()> {
+        while self.unpacker.content().is_empty() && !self.unpacker.has_ended() {
+            match self.unpacker.advance(&mut self.input) {
+                Err(error) if !error.is_interruption() => return Err(error.into()),
+                _ => {}
+            }
         }
         Ok(())
     }
@@ -87,13 +108,13 @@ impl<R: Read> Decoder<R> {
 impl<R: Read> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         self.latch.enter()?;
-        self.refill()?;
-        self.latch.leave();
-        Ok(&self.content[self.taken..])
+        let result = self.refill();
+        self.latch.leave(result)?;
+        Ok(self.unpacker.content())
     }
 
     fn consume(&mut self, amount: usize) {
-        self.taken = self.content.len().min(self.taken.saturating_add(amount));
+        self.unpacker.consume(amount);
     }
 }
 
@@ -109,12 +130,12 @@ impl<R> fmt::Debug for Decoder<R> {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter
             .debug_struct("Decoder")
-            .field("options", &self.options)
+            .field("options", self.unpacker.options())
             .finish_non_exhaustive()
     }
 }
 
-/// Reads content from a stream, and gives its archive. After any error, every later read fails.
+/// Reads content from a stream, and gives its archive.
 ///
 /// ```
 /// use std::io::Read;
@@ -126,11 +147,12 @@ impl<R> fmt::Debug for Decoder<R> {
 /// ```
 pub struct Encoder<R> {
     inner: R,
-    encoder: PieceEncoder,
-    piece: Buffer,
-    piece_len: usize,
+    compressor: Compressor,
     /// `None` once the archive's end is in `coded`.
-    written: Option<Written>,
+    draft: Option<Draft>,
+    /// The content that has been read and not yet coded, and how much is coded at once.
+    pending: Buffer,
+    batch_len: usize,
     coded: Vec<u8>,
     taken: usize,
     latch: Latch,
@@ -144,12 +166,13 @@ impl<R: Read> Encoder<R> {
 
     /// Fails if an option is out of bounds.
     pub fn with_options(inner: R, options: &Options) -> Result<Self, Error> {
+        let compressor = Compressor::new(options)?;
         Ok(Self {
             inner,
-            piece_len: options.checked_piece_len()?,
-            encoder: PieceEncoder::new(options),
-            piece: Buffer::default(),
-            written: Some(Written::default()),
+            batch_len: compressor.batch_len(),
+            compressor,
+            draft: Some(Draft::default()),
+            pending: Buffer::default(),
             coded: Vec::new(),
             taken: 0,
             latch: Latch::default(),
@@ -171,20 +194,30 @@ impl<R: Read> Encoder<R> {
         self.inner
     }
 
-    fn refill(&mut self, mut written: Written) -> io::Result<()> {
-        self.piece.fill(&mut self.inner, self.piece_len)?;
-        let piece = Piece {
-            bytes: &self.piece,
-            offset: written.content.len,
-            last: self.piece.len() < self.piece_len,
+    /// Reads and codes a batch, if all that was coded has been taken and the input goes on.
+    fn refill(&mut self) -> io::Result<()> {
+        let is_used_up = self.taken == self.coded.len();
+        let Some(draft) = self.draft.as_mut().filter(|_| is_used_up) else {
+            return Ok(());
+        };
+        while let Err(error) = self.pending.fill_up(&mut self.inner, self.batch_len) {
+            if error.kind() != ErrorKind::Interrupted {
+                return Err(error);
+            }
+        }
+        let end = if self.pending.len() < self.batch_len {
+            End::Last
+        } else {
+            End::More
         };
         self.coded.clear();
         self.taken = 0;
-        written.append(self.encoder.encode(piece, &mut self.coded)?);
-        if piece.last {
-            written.finish(&mut self.coded);
+        self.compressor
+            .code(draft, &self.pending, end, &mut self.coded)?;
+        self.pending.clear();
+        if end == End::Last {
+            self.draft = None;
         }
-        self.written = (!piece.last).then_some(written);
         Ok(())
     }
 }
@@ -192,10 +225,8 @@ impl<R: Read> Encoder<R> {
 impl<R: Read> Read for Encoder<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         self.latch.enter()?;
-        if let Some(written) = self.written.filter(|_| self.taken == self.coded.len()) {
-            self.refill(written)?;
-        }
-        self.latch.leave();
+        let result = self.refill();
+        self.latch.leave(result)?;
         let count = (&self.coded[self.taken..]).read(out)?;
         self.taken += count;
         Ok(count)

@@ -1,16 +1,36 @@
 //! Adapters that implement [`Write`].
+//!
+//! If the inner stream gives `WouldBlock` or `TimedOut`, that error comes back from a call that has
+//! taken nothing, and a later call goes on where this one stopped. After any other error, every
+//! later call fails.
 
 use std::fmt;
-use std::io::{self, Write};
+use std::io::{self, BufRead, ErrorKind, Read, Write};
 
 use super::latch::Latch;
-use crate::archive::reading::frame::FrameDecoder;
-use crate::archive::reading::walker::{Reader, Step};
-use crate::archive::writing::chunk::{Piece, PieceEncoder, Written};
-use crate::archive::{Buffer, Error, Options};
+use crate::archive::is_transient;
+use crate::archive::reading::{Source, Unpacker};
+use crate::archive::writing::{Draft, End};
+use crate::{Compressor, Error, Options};
 
-/// The most that a decoder takes in one write, so that it never holds much more than a frame.
-const MAX_WRITE: usize = 128 << 10;
+/// Writes some of `bytes`, which are not empty, and gives how many.
+fn write_some(inner: &mut impl Write, bytes: &[u8]) -> io::Result<usize> {
+    loop {
+        match inner.write(bytes) {
+            Ok(0) => return Err(ErrorKind::WriteZero.into()),
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            result => return result,
+        }
+    }
+}
+
+/// The result of a write that has taken `count` bytes: a transient error is then for the next call.
+fn having_taken(count: usize, result: io::Result<()>) -> io::Result<usize> {
+    match result {
+        Err(error) if count == 0 || !is_transient(&error) => Err(error),
+        _ => Ok(count),
+    }
+}
 
 /// Takes content, and writes its archive to a stream.
 ///
@@ -18,9 +38,10 @@ const MAX_WRITE: usize = 128 << 10;
 /// truncated, so a writer that failed halfway cannot pass for one that succeeded. Where other code owns the writer and
 /// only drops it, use [`auto_finish`](Self::auto_finish).
 ///
-/// [`flush`](Write::flush) ends the frame, so that a reader can have all that was written. Without it, the bytes are
-/// those of [`compress_with`](crate::compress_with), however the writes are cut. After any error, every later call
-/// fails.
+/// After [`flush`](Write::flush), a reader can decode all that was written. A flush costs about 16
+/// bytes, and what follows can still match what came just before, so a log may be flushed after
+/// every line. Without a flush, the bytes are those of [`compress_with`](crate::compress_with),
+/// however the writes are cut.
 ///
 /// ```
 /// use std::io::Write;
@@ -33,12 +54,15 @@ const MAX_WRITE: usize = 128 << 10;
 /// ```
 pub struct Encoder<W> {
     inner: W,
-    encoder: PieceEncoder,
-    /// Always shorter than `piece_len` between calls.
-    piece: Vec<u8>,
-    piece_len: usize,
-    written: Written,
+    compressor: Compressor,
+    /// `None` once the archive's end is in `coded`.
+    draft: Option<Draft>,
+    /// The content that has not been coded. It is shorter than `batch_len` between calls.
+    pending: Vec<u8>,
+    batch_len: usize,
+    /// The archive's latest bytes, of which `inner` has taken `sent`.
     coded: Vec<u8>,
+    sent: usize,
     latch: Latch,
 }
 
@@ -50,13 +74,15 @@ impl<W: Write> Encoder<W> {
 
     /// Fails if an option is out of bounds.
     pub fn with_options(inner: W, options: &Options) -> Result<Self, Error> {
+        let compressor = Compressor::new(options)?;
         Ok(Self {
             inner,
-            piece_len: options.checked_piece_len()?,
-            encoder: PieceEncoder::new(options),
-            piece: Vec::new(),
-            written: Written::default(),
+            batch_len: compressor.batch_len(),
+            compressor,
+            draft: Some(Draft::default()),
+            pending: Vec::new(),
             coded: Vec::new(),
+            sent: 0,
             latch: Latch::default(),
         })
     }
@@ -73,58 +99,78 @@ impl<W: Write> Encoder<W> {
 
     /// Makes it finish when it is dropped, unless by a panic. An error at that point goes unseen.
     pub fn auto_finish(self) -> AutoFinishEncoder<W> {
-        AutoFinishEncoder(Some(self))
+        AutoFinishEncoder { encoder: self }
     }
 
     /// Ends the archive, flushes the stream and gives it back.
     pub fn finish(mut self) -> io::Result<W> {
-        self.latch.enter()?;
-        self.emit(None, true)?;
-        self.inner.flush()?;
+        self.try_finish()?;
         Ok(self.inner)
     }
 
-    /// Codes and writes a piece: `bytes`, or else the buffered one.
-    fn emit(&mut self, bytes: Option<&[u8]>, last: bool) -> io::Result<()> {
-        let piece = Piece {
-            bytes: bytes.unwrap_or(&self.piece),
-            offset: self.written.content.len,
-            last,
-        };
-        self.coded.clear();
-        self.written
-            .append(self.encoder.encode(piece, &mut self.coded)?);
-        if last {
-            self.written.finish(&mut self.coded);
+    /// Ends the archive and flushes the stream. It can be called again after `WouldBlock` or
+    /// `TimedOut`. Nothing can be written after it.
+    pub fn try_finish(&mut self) -> io::Result<()> {
+        self.send_all(End::Last)
+    }
+
+    /// Codes what is pending, writes all that is coded, and flushes the stream.
+    fn send_all(&mut self, end: End) -> io::Result<()> {
+        self.latch.enter()?;
+        let result = self.code(None, end).and_then(|()| self.send());
+        self.latch.leave(result)?;
+        self.inner.flush()
+    }
+
+    /// Codes `bytes`, or else what is pending.
+    fn code(&mut self, bytes: Option<&[u8]>, end: End) -> io::Result<()> {
+        if let Some(draft) = &mut self.draft {
+            let bytes = bytes.unwrap_or(&self.pending);
+            self.compressor.code(draft, bytes, end, &mut self.coded)?;
+            self.pending.clear();
         }
-        self.piece.clear();
-        self.inner.write_all(&self.coded)
+        if end == End::Last {
+            self.draft = None;
+        }
+        Ok(())
+    }
+
+    fn send(&mut self) -> io::Result<()> {
+        while self.sent < self.coded.len() {
+            self.sent += write_some(&mut self.inner, &self.coded[self.sent..])?;
+        }
+        self.coded.clear();
+        self.sent = 0;
+        Ok(())
+    }
+
+    fn take(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.send()?;
+        let bytes = &bytes[..bytes.len().min(self.batch_len - self.pending.len())];
+        if bytes.len() == self.batch_len {
+            self.code(Some(bytes), End::More)?;
+        } else {
+            self.pending.extend_from_slice(bytes);
+            if self.pending.len() == self.batch_len {
+                self.code(None, End::More)?;
+            }
+        }
+        having_taken(bytes.len(), self.send())
     }
 }
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.latch.enter()?;
-        let bytes = &bytes[..bytes.len().min(self.piece_len - self.piece.len())];
-        if bytes.len() == self.piece_len {
-            self.emit(Some(bytes), false)?;
-        } else {
-            self.piece.extend_from_slice(bytes);
-            if self.piece.len() == self.piece_len {
-                self.emit(None, false)?;
-            }
+        if self.draft.is_none() {
+            return Err(io::Error::other("the archive has been finished"));
         }
-        self.latch.leave();
-        Ok(bytes.len())
+        self.latch.enter()?;
+        let result = self.take(bytes);
+        self.latch.leave(result)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.latch.enter()?;
-        if !self.piece.is_empty() {
-            self.emit(None, false)?;
-        }
-        self.latch.leave();
-        self.inner.flush()
+        self.send_all(End::Flush)
     }
 }
 
@@ -147,29 +193,25 @@ impl<W> fmt::Debug for Encoder<W> {
 /// # Ok::<(), std::io::Error>(())
 /// ```
 #[derive(Debug)]
-pub struct AutoFinishEncoder<W: Write>(Option<Encoder<W>>);
-
-impl<W: Write> AutoFinishEncoder<W> {
-    fn encoder(&mut self) -> &mut Encoder<W> {
-        self.0.as_mut().expect("only dropping takes the encoder")
-    }
+pub struct AutoFinishEncoder<W: Write> {
+    encoder: Encoder<W>,
 }
 
 impl<W: Write> Write for AutoFinishEncoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.encoder().write(bytes)
+        self.encoder.write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.encoder().flush()
+        self.encoder.flush()
     }
 }
 
 impl<W: Write> Drop for AutoFinishEncoder<W> {
     fn drop(&mut self) {
-        if let Some(encoder) = self.0.take().filter(|_| !std::thread::panicking()) {
+        if !std::thread::panicking() {
             // There is nobody to tell, and the archive will read as truncated.
-            let _ = encoder.finish();
+            let _ = self.encoder.try_finish();
         }
     }
 }
@@ -178,7 +220,7 @@ impl<W: Write> Drop for AutoFinishEncoder<W> {
 ///
 /// Each frame is written as soon as it is whole and its checksum has matched. Call [`finish`](Self::finish) at the end,
 /// since only that can tell a whole archive from a cut one. Faults in the archive are [`io::Error`]s that wrap an
-/// [`Error`]. After any error, every later call fails.
+/// [`Error`].
 ///
 /// ```
 /// use std::io::Write;
@@ -192,13 +234,7 @@ impl<W: Write> Drop for AutoFinishEncoder<W> {
 /// ```
 pub struct Decoder<W> {
     inner: W,
-    /// The place in the archive where `pending` begins.
-    place: Reader<()>,
-    /// The start of a header or frame whose end has not come yet.
-    pending: Vec<u8>,
-    decoder: FrameDecoder,
-    options: Options,
-    content: Buffer,
+    unpacker: Unpacker,
     latch: Latch,
 }
 
@@ -208,15 +244,14 @@ impl<W: Write> Decoder<W> {
         Self::with_options(inner, &Options::new())
     }
 
-    /// A decoder that heeds [`Options::max_output`].
+    /// A decoder with options, such as [`Options::max_output`].
+    ///
+    /// With [`Options::threads`], whole frames may wait for those that have begun to arrive, to be
+    /// decoded with them. A flush does not let them wait.
     pub fn with_options(inner: W, options: &Options) -> Self {
         Self {
             inner,
-            place: Reader::new(()),
-            pending: Vec::new(),
-            decoder: FrameDecoder::new(options),
-            options: options.clone(),
-            content: Buffer::default(),
+            unpacker: Unpacker::new(options),
             latch: Latch::default(),
         }
     }
@@ -233,57 +268,70 @@ impl<W: Write> Decoder<W> {
 
     /// Checks that the input ended with a whole archive, flushes the stream and gives it back.
     pub fn finish(mut self) -> io::Result<W> {
-        self.latch.enter()?;
-        let pending = std::mem::take(&mut self.pending);
-        self.decode(&pending)?;
-        self.inner.flush()?;
+        self.try_finish()?;
         Ok(self.inner)
     }
 
-    /// Decodes `bytes` as the rest of the input, and moves `place` past each header or frame that is whole.
-    fn decode(&mut self, bytes: &[u8]) -> Result<(), Error> {
-        let mut reader = self.place.continued_in(bytes);
-        loop {
-            match reader.step()? {
-                Step::Frame(frame) => {
-                    self.options.check_output(reader.content_len())?;
-                    let (payload, content) = (
-                        reader.borrow_payload(&frame)?,
-                        self.content.reset(frame.header.len),
-                    );
-                    self.decoder
-                        .decode(&frame.header, payload, content)
-                        .map_err(|fault| frame.blame(fault))?;
-                    self.inner.write_all(content).map_err(Error::Write)?;
-                }
-                Step::Marker => {}
-                Step::End => return Ok(()),
-            }
-            self.place = reader.continued_in(());
+    /// Checks that the input ended with a whole archive, and flushes the stream. It can be called
+    /// again after `WouldBlock` or `TimedOut`.
+    pub fn try_finish(&mut self) -> io::Result<()> {
+        self.latch.enter()?;
+        let result = self.take_end();
+        self.latch.leave(result)?;
+        self.inner.flush()
+    }
+
+    fn take_end(&mut self) -> io::Result<()> {
+        self.send()?;
+        while !self.unpacker.has_ended() {
+            self.unpacker.advance(&mut &[][..])?;
+            self.send()?;
         }
+        Ok(())
+    }
+
+    fn take(&mut self, arrived: &mut Arrived) -> io::Result<()> {
+        self.send()?;
+        while arrived.has_more() {
+            if self.unpacker.has_ended() {
+                return Err(io::Error::other("the input has been finished"));
+            }
+            match self.unpacker.advance(arrived) {
+                // The rest is still to come.
+                Err(error) if error.is_transient() => {}
+                result => result?,
+            }
+            self.send()?;
+        }
+        Ok(())
+    }
+
+    /// Writes the content that has been decoded, and then gives the fault that follows it, if any.
+    fn send(&mut self) -> io::Result<()> {
+        while !self.unpacker.content().is_empty() {
+            let count = write_some(&mut self.inner, self.unpacker.content())?;
+            self.unpacker.consume(count);
+        }
+        Ok(self.unpacker.check()?)
     }
 }
 
 impl<W: Write> Write for Decoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.latch.enter()?;
-        let bytes = &bytes[..bytes.len().min(MAX_WRITE)];
-        let (mut pending, start) = (std::mem::take(&mut self.pending), self.place.input_len());
-        pending.extend_from_slice(bytes);
-        match self.decode(&pending) {
-            // The rest is still to come.
-            Ok(()) | Err(Error::Truncated { .. }) => {}
-            Err(error) => return Err(error.into()),
-        }
-        pending.drain(..(self.place.input_len() - start) as usize);
-        self.pending = pending;
-        self.latch.leave();
-        Ok(bytes.len())
+        let mut arrived = Arrived { rest: bytes };
+        let result = self.take(&mut arrived);
+        self.latch
+            .leave(having_taken(bytes.len() - arrived.rest.len(), result))
     }
 
     fn flush(&mut self) -> io::Result<()> {
         self.latch.enter()?;
-        self.latch.leave();
+        let result = self.send().and_then(|()| {
+            self.unpacker.decode_batch();
+            self.send()
+        });
+        self.latch.leave(result)?;
         self.inner.flush()
     }
 }
@@ -292,7 +340,38 @@ impl<W> fmt::Debug for Decoder<W> {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter
             .debug_struct("Decoder")
-            .field("options", &self.options)
+            .field("options", self.unpacker.options())
             .finish_non_exhaustive()
+    }
+}
+
+/// The bytes of one write, as a stream that would block at their end.
+struct Arrived<'a> {
+    rest: &'a [u8],
+}
+
+impl BufRead for Arrived<'_> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.rest.is_empty() {
+            return Err(ErrorKind::WouldBlock.into());
+        }
+        Ok(self.rest)
+    }
+
+    fn consume(&mut self, amount: usize) {
+        self.rest.consume(amount);
+    }
+}
+
+impl Read for Arrived<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.fill_buf()?;
+        self.rest.read(out)
+    }
+}
+
+impl Source for Arrived<'_> {
+    fn has_more(&self) -> bool {
+        !self.rest.is_empty()
     }
 }

@@ -25,15 +25,39 @@ impl Buffer {
         self
     }
 
-    /// Replaces the content with the next `limit` bytes of `input`, or fewer only if it ends.
-    pub fn fill(&mut self, input: &mut impl Read, limit: usize) -> io::Result<()> {
-        let first = limit.min(self.memory.len().max(SMALL));
-        self.len = read_fully(input, self.reset(first))?;
-        if self.len == first && first < limit {
-            let start = std::mem::take(&mut self.memory);
-            let (head, rest) = self.reset(limit).split_at_mut(first);
-            head.copy_from_slice(&start[..first]);
-            self.len = first + read_fully(input, rest)?;
+    /// Sets the length. Bytes that it had stay, and new ones are unspecified.
+    pub fn resize(&mut self, len: usize) {
+        if len > self.memory.len() {
+            let old = std::mem::take(self);
+            self.reset(len)[..old.len].copy_from_slice(&old);
+        }
+        self.len = len;
+    }
+
+    /// Makes room for `len` bytes in all.
+    pub fn reserve(&mut self, len: usize) {
+        let old_len = self.len;
+        self.resize(len.max(old_len));
+        self.len = old_len;
+    }
+
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    /// Appends from `input` until the length is `limit` or the input ends, so that nothing depends
+    /// on how a pipe delivers its bytes. After an error it keeps what it has read.
+    pub fn fill_up(&mut self, input: &mut impl Read, limit: usize) -> io::Result<()> {
+        while self.len < limit {
+            let len = self.len;
+            if len == self.memory.len() {
+                self.reserve(if len < SMALL { limit.min(SMALL) } else { limit });
+            }
+            let end = limit.min(self.memory.len());
+            match input.read(&mut self.memory[len..end])? {
+                0 => break,
+                count => self.len += count,
+            }
         }
         Ok(())
     }
@@ -56,18 +80,4 @@ impl DerefMut for Buffer {
     fn deref_mut(&mut self) -> &mut [u8] {
         &mut self.memory[..self.len]
     }
-}
-
-/// Reads until `out` is full or `input` ends, so that nothing depends on how a pipe delivers its bytes.
-pub fn read_fully(input: &mut impl Read, out: &mut [u8]) -> io::Result<usize> {
-    let mut filled = 0;
-    while filled < out.len() {
-        match input.read(&mut out[filled..]) {
-            Ok(0) => break,
-            Ok(count) => filled += count,
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            Err(error) => return Err(error),
-        }
-    }
-    Ok(filled)
 }

@@ -2,6 +2,7 @@
 
 use std::io;
 
+use super::far::ReferenceId;
 use crate::support::fault::Fault;
 
 /// Why compressing or decompressing failed. Each `at` counts bytes from the start of the compressed input.
@@ -66,6 +67,42 @@ pub enum Error {
         /// The limit, in bytes.
         limit: u64,
     },
+    /// The slice that was given for the output is too short.
+    #[error("the output does not fit in {len} bytes")]
+    #[non_exhaustive]
+    OutputTooShort {
+        /// The length of the slice.
+        len: usize,
+    },
+    /// The archive was made with a reference, and none was given.
+    #[error("the archive needs its reference file ({needed})")]
+    #[non_exhaustive]
+    MissingReference {
+        /// What the archive says of its reference.
+        needed: ReferenceId,
+    },
+    /// The archive was made with another reference than the one that was given.
+    #[error("wrong reference file: the archive needs one of {needed}, and this has {given}")]
+    #[non_exhaustive]
+    WrongReference {
+        /// What the archive says of its reference.
+        needed: ReferenceId,
+        /// The same of the one that was given.
+        given: ReferenceId,
+    },
+    /// The window for far repeats is past [`Options::memory_limit`](crate::Options::memory_limit).
+    #[error(
+        "the window for far repeats needs {} MiB of memory, and the limit is {} MiB",
+        needed.div_ceil(1 << 20),
+        limit >> 20
+    )]
+    #[non_exhaustive]
+    MemoryLimit {
+        /// The memory that it needs, in bytes.
+        needed: u64,
+        /// The limit, in bytes.
+        limit: u64,
+    },
     /// The range asked for starts past the end of the content.
     #[error("the range starts at byte {start}, past the end of the content ({len} bytes)")]
     #[non_exhaustive]
@@ -90,7 +127,22 @@ pub enum Error {
     Write(#[source] io::Error),
 }
 
+/// Whether a stream may well succeed if it is called again.
+pub fn is_transient(error: &io::Error) -> bool {
+    use io::ErrorKind::{Interrupted, TimedOut, WouldBlock};
+    matches!(error.kind(), Interrupted | TimedOut | WouldBlock)
+}
+
 impl Error {
+    /// Whether reading may well succeed if it is tried again.
+    pub(crate) fn is_transient(&self) -> bool {
+        matches!(self, Self::Read(cause) if is_transient(cause))
+    }
+
+    pub(crate) fn is_interruption(&self) -> bool {
+        matches!(self, Self::Read(cause) if cause.kind() == io::ErrorKind::Interrupted)
+    }
+
     /// Places a fault in the frame that begins at byte `at`.
     pub(crate) fn in_frame(fault: Fault, at: u64) -> Self {
         match fault {
@@ -107,9 +159,12 @@ impl From<Error> for io::Error {
             Error::Read(cause) | Error::Write(cause) => cause,
             Error::Truncated { .. } => Self::new(io::ErrorKind::UnexpectedEof, error),
             Error::Unsupported { .. } => Self::new(io::ErrorKind::Unsupported, error),
-            Error::InvalidOption { .. } | Error::RangePastEnd { .. } => {
-                Self::new(io::ErrorKind::InvalidInput, error)
-            }
+            Error::MemoryLimit { .. } => Self::new(io::ErrorKind::OutOfMemory, error),
+            Error::InvalidOption { .. }
+            | Error::RangePastEnd { .. }
+            | Error::OutputTooShort { .. }
+            | Error::MissingReference { .. }
+            | Error::WrongReference { .. } => Self::new(io::ErrorKind::InvalidInput, error),
             _ => Self::new(io::ErrorKind::InvalidData, error),
         }
     }

@@ -1,7 +1,7 @@
 //! The bytes of an archive's header and of a frame's.
 
-use crate::model::MAX_FRAME_LEN;
-use crate::model::Model;
+use super::varint::{self, NoVarint};
+use crate::model::{MAX_FRAME_LEN, Model};
 use crate::support::fault::{Fault, ensure};
 
 /// The first bytes of every archive. The high bit keeps it from passing as text.
@@ -11,14 +11,23 @@ pub const ARCHIVE_HEADER: [u8; 5] = [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], 1];
 /// The first bytes of every frame. The first never occurs in UTF-8.
 pub const SYNC: [u8; 2] = [0xF9, 0x5A];
 
-const CHECK_LEN: usize = 3;
-const MAX_VARINT_LEN: usize = 10;
-/// The most bytes that [`FrameHeader::parse`] looks at.
-pub const MAX_HEADER_LEN: usize = SYNC.len() + 1 + 3 * MAX_VARINT_LEN + 4 + CHECK_LEN;
+/// The most content that the frames of one chain hold together.
+pub const MAX_CHAIN_LEN: usize = 256 << 10;
 
+/// The bytes of a header's own checksum.
+const CHECK_LEN: usize = 3;
+/// The bytes of a header besides its varints: sync, tag, CRC and check.
+const FIXED_LEN: usize = SYNC.len() + 1 + size_of::<u32>() + CHECK_LEN;
+/// The most bytes that [`FrameHeader::parse`] looks at.
+pub const MAX_HEADER_LEN: usize = FIXED_LEN + 3 * varint::MAX_LEN;
+
+// The fields of the tag.
 const SOLE: u8 = 0x80;
 const MASKED: u8 = 0x40;
 const KIND: u8 = 0x3F;
+
+/// The ids from this one up are metadata.
+pub const FIRST_METADATA: u8 = 56;
 
 /// What a frame is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +38,14 @@ pub enum Kind {
     Raw,
     /// The payload is one byte, which the content repeats.
     Run,
+    /// The payload has literals, and copies from the reference or from earlier frames' literals.
+    Far,
+    /// The payload's matches may reach into the reference.
+    Primed,
+    /// The first frame of a chain.
+    ChainStart,
+    /// The payload's matches may reach into the earlier frames of its chain.
+    ChainLink,
     /// The payload is a model's.
     Coded(Model),
     /// No content. Its id is from 56 to 63, and its CRC is the payload's.
@@ -38,24 +55,36 @@ pub enum Kind {
 }
 
 impl Kind {
-    fn id(self) -> u8 {
+    pub(crate) fn id(self) -> u8 {
         match self {
             Self::End => 0,
             Self::Raw => 1,
             Self::Run => 2,
+            Self::Far => 3,
+            Self::Primed => 4,
+            Self::ChainStart => 5,
+            Self::ChainLink => 6,
             Self::Coded(model) => model.id(),
             Self::Metadata(id) | Self::Unknown(id) => id,
         }
     }
 
-    fn from_id(id: u8) -> Self {
+    pub(crate) fn from_id(id: u8) -> Self {
         match id {
             0 => Self::End,
             1 => Self::Raw,
             2 => Self::Run,
-            56.. => Self::Metadata(id),
+            3 => Self::Far,
+            4 => Self::Primed,
+            5 => Self::ChainStart,
+            6 => Self::ChainLink,
+            FIRST_METADATA.. => Self::Metadata(id),
             _ => Model::from_id(id).map_or(Self::Unknown(id), Self::Coded),
         }
+    }
+
+    pub(crate) fn is_chained(self) -> bool {
+        matches!(self, Self::ChainStart | Self::ChainLink)
     }
 
     /// Its name in a listing.
@@ -64,6 +93,10 @@ impl Kind {
             Self::End => "end",
             Self::Raw => "raw",
             Self::Run => "run",
+            Self::Far => "far",
+            Self::Primed => "primed",
+            Self::ChainStart => "chain",
+            Self::ChainLink => "link",
             Self::Coded(model) => model.name(),
             Self::Metadata(_) => "metadata",
             Self::Unknown(_) => "unknown",
@@ -99,6 +132,15 @@ pub enum NoHeader {
     Invalid(&'static str),
 }
 
+impl From<NoVarint> for NoHeader {
+    fn from(cause: NoVarint) -> Self {
+        match cause {
+            NoVarint::Incomplete => Self::Incomplete,
+            NoVarint::Invalid => Self::Invalid(DAMAGED),
+        }
+    }
+}
+
 impl FrameHeader {
     /// A header with neither flag.
     pub fn new(kind: Kind, offset: u64, len: usize, payload_len: usize, crc: u32) -> Self {
@@ -115,11 +157,12 @@ impl FrameHeader {
 
     /// The number of bytes that [`Self::write`] fills.
     pub fn encoded_len(&self) -> usize {
-        let fields: usize = self
-            .varints()
-            .map(|value| (value | 1).ilog2() as usize / 7 + 1)
-            .sum();
-        SYNC.len() + 1 + fields + 4 + CHECK_LEN
+        FIXED_LEN + self.varints().map(varint::len).sum::<usize>()
+    }
+
+    /// The bytes that the header and its payload take together.
+    pub(crate) fn frame_len(&self) -> usize {
+        self.encoded_len() + self.payload_len
     }
 
     fn varints(&self) -> impl Iterator<Item = u64> {
@@ -133,17 +176,11 @@ impl FrameHeader {
     pub fn write(&self, out: &mut Vec<u8>) {
         let start = out.len();
         out.extend(SYNC);
-        out.push(
-            self.kind.id()
-                | if self.sole { SOLE } else { 0 }
-                | if self.masked { MASKED } else { 0 },
-        );
-        for mut value in self.varints() {
-            while value >= 0x80 {
-                out.push(value as u8 | 0x80);
-                value >>= 7;
-            }
-            out.push(value as u8);
+        let sole = if self.sole { SOLE } else { 0 };
+        let masked = if self.masked { MASKED } else { 0 };
+        out.push(self.kind.id() | sole | masked);
+        for value in self.varints() {
+            varint::put(value, out);
         }
         out.extend(self.crc.to_le_bytes());
         out.extend(check_of(&out[start..]));
@@ -159,9 +196,9 @@ impl FrameHeader {
         }
         let [tag] = take(&mut rest)?;
         let kind = Kind::from_id(tag & KIND);
-        let offset = take_varint(&mut rest)?;
+        let offset = varint::take(&mut rest)?;
         let mut take_len =
-            || take_varint(&mut rest).map(|len| usize::try_from(len).unwrap_or(usize::MAX));
+            || varint::take(&mut rest).map(|len| usize::try_from(len).unwrap_or(usize::MAX));
         let (len, payload_len) = if kind == Kind::End {
             (0, 0)
         } else {
@@ -204,7 +241,8 @@ impl FrameHeader {
             Kind::End => !self.masked,
             Kind::Raw => self.len > 0 && self.payload_len == self.len,
             Kind::Run => self.len > 0 && self.payload_len == 1,
-            Kind::Coded(_) => self.len > 0,
+            Kind::Coded(_) | Kind::Far | Kind::Primed => self.len > 0,
+            Kind::ChainStart | Kind::ChainLink => (1..=MAX_CHAIN_LEN).contains(&self.len),
             Kind::Metadata(_) => self.len == 0,
             Kind::Unknown(_) => true,
         };
@@ -223,22 +261,6 @@ fn take<const N: usize>(rest: &mut &[u8]) -> Result<[u8; N], NoHeader> {
     let (taken, after) = rest.split_first_chunk().ok_or(NoHeader::Incomplete)?;
     *rest = after;
     Ok(*taken)
-}
-
-/// Takes a 64-bit LEB128 number in its shortest form.
-fn take_varint(rest: &mut &[u8]) -> Result<u64, NoHeader> {
-    let mut value = 0;
-    for index in 0..MAX_VARINT_LEN {
-        let [byte] = take(rest)?;
-        if (index > 0 && byte == 0) || (index == MAX_VARINT_LEN - 1 && byte > 1) {
-            break;
-        }
-        value |= u64::from(byte & 0x7F) << (7 * index);
-        if byte < 0x80 {
-            return Ok(value);
-        }
-    }
-    Err(NoHeader::Invalid(DAMAGED))
 }
 
 #[cfg(test)]
@@ -275,19 +297,6 @@ mod tests {
     #[test]
     fn every_kind_keeps_its_id() {
         assert!((0..=KIND).all(|id| Kind::from_id(id).id() == id));
-    }
-
-    #[test]
-    fn varints_must_be_shortest_and_fit_64_bits() {
-        let max = [0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 1];
-        assert_eq!(take_varint(&mut &max[..]), Ok(u64::MAX));
-        for bad in [
-            &[0x80, 0][..],
-            &[0xFF; 10],
-            &[0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 2],
-        ] {
-            assert_eq!(take_varint(&mut &bad[..]), Err(NoHeader::Invalid(DAMAGED)));
-        }
     }
 
     #[test]

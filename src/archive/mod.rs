@@ -1,23 +1,31 @@
 //! The container: a header, frames and an end marker. `docs/format.md` specifies it.
 //!
-//! [`frame`] has the bytes of a frame's header. [`encode`] and [`decode`] code one frame at a time, and [`reader`]
-//! walks an archive and checks that its frames fit together. [`Compressor`] and [`Decompressor`] drive those over
-//! slices, or over streams on the threads of a [`pipeline`]. [`list`] and [`recover`] are the other two readers.
+//! | Module | Job |
+//! |---|---|
+//! | [`frame`], [`mask`], [`index`] | The bytes of a frame's header, of its mask, and of the index |
+//! | [`far`], [`part`], [`brief`] | The payloads of frames that use bytes from outside themselves |
+//! | [`writing`], [`reading`], [`recovery`] | Whole archives |
+//! | [`threads`] | Jobs on several threads, with their output in order |
 
+mod brief;
 mod buffer;
+mod compare;
 mod error;
+mod far;
 pub mod frame;
+mod index;
 mod mask;
 mod options;
+mod part;
 pub mod reading;
 pub mod recovery;
 mod tally;
 mod threads;
+mod varint;
 pub mod writing;
 
 pub use buffer::Buffer;
-pub use error::Error;
+pub use error::{Error, is_transient};
+pub use far::{Reference, ReferenceId};
 pub use options::Options;
-pub use reading::decompressor::Decompressor;
-pub use tally::Tally;
-pub use writing::compressor::Compressor;
+use tally::Tally;

@@ -4,6 +4,7 @@ use std::num::NonZero;
 use std::thread;
 
 use super::Error;
+use super::far::{self, MAX_WINDOW, Reference, ReferenceId};
 use crate::entropy::header::Header;
 use crate::entropy::tans::Spread;
 use crate::kernel::Kernel;
@@ -12,6 +13,8 @@ use crate::plan::{LEVELS, Settings};
 
 /// More threads than this could not be fed by one reader.
 const MAX_THREADS: usize = 256;
+/// Far frames add a little to content that does not shrink, and must still fit a payload.
+const MAX_LINKED_CHUNK_LEN: usize = MAX_FRAME_LEN - (4 << 10);
 
 /// How to compress or decompress. Each direction ignores the options of the other.
 ///
@@ -30,6 +33,9 @@ const MAX_THREADS: usize = 256;
 pub struct Options {
     pub(crate) settings: Settings,
     pub(crate) kernel: Kernel,
+    /// How far back repeats are found, or 0.
+    pub(crate) window: u64,
+    pub(crate) reference: Option<Reference>,
     pub(crate) verifies: bool,
     pub(crate) allows_padding: bool,
     /// The encoder spoils the frame that has this byte of the content.
@@ -47,11 +53,16 @@ impl Default for Options {
 }
 
 impl Options {
+    /// The window that the command's `--long` gives to [`Self::long`]: 128 MiB.
+    pub const DEFAULT_WINDOW: u64 = 128 << 20;
+
     /// Level 3, on the calling thread alone, with no limits.
     pub fn new() -> Self {
         Self {
             settings: Settings::default(),
             kernel: Kernel::best(),
+            window: 0,
+            reference: None,
             verifies: false,
             allows_padding: false,
             fault_at: None,
@@ -73,6 +84,34 @@ impl Options {
     /// Also tries block sorting, at any level from 3 up. Text gets smaller, and slower to decode.
     pub fn extreme(mut self, extreme: bool) -> Self {
         self.settings.extreme = extreme;
+        self
+    }
+
+    /// Also finds repeats in earlier frames, up to `window` bytes back: at most 4 GiB, or 0 for none.
+    ///
+    /// Compressing and decompressing then each take up to that much more memory. Decompressing
+    /// needs no option.
+    pub fn long(mut self, window: u64) -> Self {
+        self.window = window;
+        self
+    }
+
+    /// Codes against these bytes, which decompressing then needs too.
+    ///
+    /// A small reference is a dictionary for many small inputs. A large one gives a patch. An empty
+    /// one is the same as none.
+    ///
+    /// ```
+    /// let old = "the same old text, ".repeat(100);
+    /// let new = old.clone() + "and a little more";
+    /// let options = anscomp::Options::new().reference(old.as_bytes());
+    /// let patch = anscomp::compress_with(new.as_bytes(), &options)?;
+    /// assert_eq!(anscomp::decompress_with(&patch, &options)?, new.as_bytes());
+    /// assert!(anscomp::decompress(&patch).is_err());
+    /// # Ok::<(), anscomp::Error>(())
+    /// ```
+    pub fn reference(mut self, reference: impl Into<Reference>) -> Self {
+        self.reference = Some(reference.into()).filter(|reference| reference.id().len > 0);
         self
     }
 
@@ -116,13 +155,15 @@ impl Options {
 
     /// Uses up to this many threads, or for 0 one for each core that the process may use.
     ///
-    /// Threads never change the bytes. The adapters of [`read`](crate::read) and [`write`](mod@crate::write) use none.
+    /// Threads never change the bytes, and none outlives the call that started it.
     pub fn threads(mut self, threads: usize) -> Self {
         self.threads = threads;
         self
     }
 
     /// Uses fewer threads where their buffers would take more than this many bytes. One thread always runs.
+    ///
+    /// A window of [`Self::long`] that does not fit is [`Error::MemoryLimit`], in both directions.
     pub fn memory_limit(mut self, bytes: u64) -> Self {
         self.memory_limit = bytes;
         self
@@ -134,62 +175,78 @@ impl Options {
         self
     }
 
-    /// The length of the pieces in which the encoder takes its input, once the encoder's options have been checked.
-    pub(crate) fn checked_piece_len(&self) -> Result<usize, Error> {
+    /// The length of the chunks in which the encoder takes its input, if its options are in bounds.
+    pub(crate) fn checked_chunk_len(&self) -> Result<usize, Error> {
+        let broken = |rule| Err(Error::InvalidOption { rule });
         if !LEVELS.contains(&self.settings.level) {
-            return Err(Error::InvalidOption {
-                rule: "the level must be from 1 to 9",
-            });
+            return broken("the level must be from 1 to 9");
         }
-        match self.frame_size {
-            None => Ok(self.settings.default_chunk_len()),
-            Some(len @ 1..=MAX_FRAME_LEN) => Ok(len),
-            Some(_) => Err(Error::InvalidOption {
-                rule: "the frame size must be from 1 byte to 32 MiB",
-            }),
+        if self.window > MAX_WINDOW {
+            return broken("the window must be at most 4 GiB");
         }
-    }
-
-    /// Spoils a coded `frame` of `len` bytes from `offset`, if a test has asked for that.
-    pub(crate) fn inject_fault(&self, offset: u64, len: usize, frame: &mut [u8]) {
-        let content = offset..offset + len as u64;
-        if cfg!(debug_assertions) && self.fault_at.is_some_and(|at| content.contains(&at)) {
-            frame[frame.len() - 1] ^= 0xFF;
+        self.check_memory(far::encoder_memory(self.window))?;
+        let len = self.frame_size.unwrap_or(self.settings.default_chunk_len());
+        if !(1..=MAX_FRAME_LEN).contains(&len) {
+            return broken("the frame size must be from 1 byte to 32 MiB");
         }
-    }
-
-    /// The memory that one thread takes to compress chunks of this length, in bytes.
-    pub(crate) fn encoder_memory(&self, chunk_len: usize) -> usize {
-        let verifier = if self.verifies {
-            crate::plan::decoder_memory(chunk_len) + chunk_len
+        let is_linked = self.window > 0 || self.reference.is_some();
+        Ok(if is_linked {
+            len.min(MAX_LINKED_CHUNK_LEN)
         } else {
-            0
-        };
-        self.settings.encoder_memory(chunk_len) + 2 * chunk_len + verifier
+            len
+        })
     }
 
     /// Fails if `len` bytes of output are too many.
     pub(crate) fn check_output(&self, len: u64) -> Result<(), Error> {
-        if len <= self.max_output {
-            Ok(())
-        } else {
-            Err(Error::OutputLimit {
-                limit: self.max_output,
-            })
+        let limit = self.max_output;
+        if len > limit {
+            return Err(Error::OutputLimit { limit });
         }
+        Ok(())
+    }
+
+    /// Fails if a window that takes `needed` bytes of memory is too large.
+    pub(crate) fn check_memory(&self, needed: u64) -> Result<(), Error> {
+        let limit = self.memory_limit.min(usize::MAX as u64);
+        if needed > limit {
+            return Err(Error::MemoryLimit { needed, limit });
+        }
+        Ok(())
+    }
+
+    /// Fails unless the reference is the one that a frame names, if it names any.
+    pub(crate) fn check_reference(&self, needed: Option<ReferenceId>) -> Result<(), Error> {
+        match (needed, self.reference.as_ref().map(Reference::id)) {
+            (Some(needed), None) => Err(Error::MissingReference { needed }),
+            (Some(needed), Some(given)) if needed != given => {
+                Err(Error::WrongReference { needed, given })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The reference's bytes, or none.
+    pub(crate) fn reference_bytes(&self) -> &[u8] {
+        self.reference.as_ref().map_or(&[], Reference::bytes)
     }
 
     pub(crate) fn is_single_threaded(&self) -> bool {
         self.threads == 1
     }
 
-    /// How many threads to use if each needs `bytes_each` of memory. It may ask the system, which small inputs avoid.
-    pub(crate) fn thread_count(&self, bytes_each: usize) -> usize {
-        let wanted = match self.threads {
+    /// The most threads to use. It may ask the system, which small inputs should avoid.
+    pub(crate) fn max_threads(&self) -> usize {
+        match self.threads {
             0 => thread::available_parallelism().map_or(1, NonZero::get),
             threads => threads,
-        };
-        let affordable = (self.memory_limit / bytes_each as u64).clamp(1, MAX_THREADS as u64);
-        wanted.min(affordable as usize)
+        }
+    }
+
+    /// How many threads there is memory for, if each takes `bytes_each` and all share `shared`.
+    pub(crate) fn affordable_threads(&self, bytes_each: usize, shared: u64) -> usize {
+        let shared = shared + self.reference_bytes().len() as u64;
+        let count = self.memory_limit.saturating_sub(shared) / bytes_each as u64;
+        count.clamp(1, MAX_THREADS as u64) as usize
     }
 }

@@ -4,7 +4,7 @@ use crc32fast::Hasher;
 
 use super::frame::{FrameHeader, Kind};
 
-/// The length and CRC-32 of a stretch of content. Two stretches join without a second pass over their bytes.
+/// The length and CRC-32 of a range of content. Two ranges join without a second pass over their bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tally {
     /// Its length in bytes.
@@ -22,7 +22,7 @@ impl Tally {
         }
     }
 
-    /// Appends the stretch that follows this one.
+    /// Appends the range that follows this one.
     pub fn append(&mut self, next: Self) {
         if self.len == 0 {
             *self = next;

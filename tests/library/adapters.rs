@@ -197,3 +197,41 @@ fn the_public_types_can_cross_threads() {
         .unwrap();
     assert_eq!(restored, b"far");
 }
+
+#[test]
+fn a_single_archive_leaves_what_follows_unread() {
+    let contents = [Vec::new(), b"sole".to_vec(), noise(30_000, 5)];
+    let archives = contents.each_ref().map(|content| framed(content, 20_000));
+    let file = [&archives.concat()[..], b"rest"].concat();
+    let mut stream = io::BufReader::with_capacity(100, Trickle::new(&file));
+    for content in contents {
+        let mut restored = Vec::new();
+        read::Decoder::single_archive(&mut stream)
+            .read_to_end(&mut restored)
+            .unwrap();
+        assert!(restored == content);
+    }
+    assert_eq!(io::read_to_string(stream).unwrap(), "rest");
+}
+
+#[test]
+fn a_reader_with_threads_does_not_wait_for_a_frame_that_has_not_begun() {
+    let content = noise(900_000, 6);
+    let mut encoder =
+        write::Encoder::with_options(Vec::new(), &options().frame_size(300_000)).unwrap();
+    encoder.write_all(&content).unwrap();
+    let mut decoder =
+        read::Decoder::with_options(encoder.get_ref().chain(Unreadable), &options().threads(4));
+    let mut restored = vec![0; content.len()];
+    decoder.read_exact(&mut restored).unwrap();
+    assert!(restored == content);
+}
+
+/// A stream on which a read would never return.
+struct Unreadable;
+
+impl Read for Unreadable {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        panic!("it waits for input")
+    }
+}

@@ -5,8 +5,8 @@ use std::io::{Read, Write};
 use anscomp::unstable::{FrameHeader, Kind, MAX_FRAME_LEN};
 use anscomp::{Decompressor, Error, Model, Options};
 
-use crate::framed;
 use crate::samples::{bomb, forge, frames_of, mixed, noise, text};
+use crate::{assert_reads_every_way, framed};
 
 /// The error from a slice, which a stream and the adapters must give too.
 fn error_of(archive: &[u8]) -> Error {
@@ -125,6 +125,71 @@ fn trailing_bytes_are_an_error_even_if_they_are_zeros() {
 }
 
 #[test]
+fn padding_is_named_in_the_error_and_accepted_on_request() {
+    let padded = [anscomp::compress(b"tar"), vec![0; 10_000]].concat();
+    assert!(matches!(
+        error_of(&padded),
+        Error::TrailingData {
+            only_zeros: true,
+            ..
+        }
+    ));
+    let options = Options::new().allow_padding(true);
+    assert_reads_every_way(&padded, b"tar", &options);
+
+    for tail in [vec![1], anscomp::compress(b"more")] {
+        let result = anscomp::decompress_with(&[&padded[..], &tail].concat(), &options);
+        assert!(matches!(
+            result,
+            Err(Error::TrailingData {
+                only_zeros: false,
+                ..
+            })
+        ));
+    }
+    let result = anscomp::decompress_with(&[0; 64], &options);
+    assert!(matches!(result, Err(Error::NotAnArchive { .. })));
+}
+
+#[test]
+fn endless_zeros_after_an_archive_are_an_error() {
+    let archive = anscomp::compress(b"tar");
+    let input = archive.chain(std::io::repeat(0));
+    let result = Decompressor::new(&Options::new()).decompress_stream(input, Vec::new());
+    assert!(matches!(result, Err(Error::TrailingData { .. })));
+}
+
+#[test]
+#[cfg(debug_assertions)]
+fn verification_stops_a_faulty_frame_before_it_is_written() {
+    let input = text(400_000, 5);
+    let base = Options::new().frame_size(100_000).verify(true);
+    let variants = [
+        base.clone(),
+        base.clone().threads(3),
+        base.clone().long(1 << 20),
+        base.clone().reference(text(1000, 6)),
+    ];
+    for options in variants {
+        let sound = anscomp::compress_with(&input, &options).unwrap();
+        assert!(sound == anscomp::compress_with(&input, &options.clone().verify(false)).unwrap());
+
+        let faulty = anscomp::unstable::with_fault(options, 250_000);
+        let mut written = Vec::new();
+        let mut compressor = anscomp::Compressor::new(&faulty).unwrap();
+        let result = compressor.compress_stream(&input[..], &mut written);
+        assert!(matches!(
+            result,
+            Err(Error::Verification { start: 200_000, .. })
+        ));
+        assert!(sound.starts_with(&written));
+
+        let unverified = anscomp::compress_with(&input, &faulty.clone().verify(false)).unwrap();
+        assert!(anscomp::decompress_with(&unverified, &faulty).is_err());
+    }
+}
+
+#[test]
 fn zeros_are_not_an_empty_frame() {
     assert!(matches!(
         error_of(&[0; 64]),
@@ -147,7 +212,7 @@ fn a_later_version_or_frame_type_is_unsupported_but_a_damaged_type_is_corrupt() 
             ..
         }
     ));
-    for id in (3..8).chain(12..56) {
+    for id in [7].into_iter().chain(15..56) {
         let mut archive = forge(&[(FrameHeader::new(Kind::Unknown(id), 0, 9, 1, 0), b"?")]);
         assert!(matches!(
             error_of(&archive),

@@ -1,53 +1,18 @@
 //! A range gives its bytes, and touches only the frames that hold them.
 
-use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::ops::Range;
 
-use anscomp::{Decompressor, Error, Options};
+use anscomp::{Error, Options};
 
-use crate::framed;
 use crate::samples::{bomb, frames_of, mixed, noise};
+use crate::{Counted, framed, range_of};
 
-/// An input that counts the bytes read from it, and that seeks as a file does or refuses as a pipe does.
-struct Input<'a> {
-    bytes: Cursor<&'a [u8]>,
-    seeks: bool,
-    read: usize,
-}
-
-impl Read for Input<'_> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        self.bytes.read(out).inspect(|count| self.read += count)
-    }
-}
-
-impl Seek for Input<'_> {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        if self.seeks {
-            self.bytes.seek(to)
-        } else {
-            Err(io::ErrorKind::NotSeekable.into())
-        }
-    }
-}
-
-/// The bytes of the range, and how many of the archive's were read for them.
-fn extract(archive: &[u8], range: Range<u64>, seeks: bool) -> Result<(Vec<u8>, usize), Error> {
-    let (mut input, mut output) = (
-        Input {
-            bytes: Cursor::new(archive),
-            seeks,
-            read: 0,
-        },
-        Vec::new(),
-    );
-    let len = Decompressor::new(&Options::new().threads(2)).decompress_range(
-        &mut input,
+fn extract(archive: &[u8], range: Range<u64>, can_seek: bool) -> Result<Vec<u8>, Error> {
+    range_of(
+        &mut Counted::new(archive, can_seek),
         range,
-        &mut output,
-    )?;
-    assert_eq!(len, output.len() as u64);
-    Ok((output, input.read))
+        &Options::new().threads(2),
+    )
 }
 
 #[test]
@@ -73,7 +38,7 @@ fn any_range_of_joined_archives_is_that_slice_of_the_content() {
         {
             let expected = &content[start as usize..end.min(100_000) as usize];
             assert!(
-                extract(&archive, start..end, seeks).unwrap().0 == expected,
+                extract(&archive, start..end, seeks).unwrap() == expected,
                 "{start}..{end}"
             );
         }
@@ -108,7 +73,9 @@ fn frames_outside_the_range_are_neither_read_nor_decoded() {
         .iter()
         .filter(|frame| frame.1.start != 1_500_000)
         .for_each(|frame| archive[frame.0.end - 1] ^= 1);
-    let (bytes, read) = extract(&archive, 1_500_000..1_600_000, true).unwrap();
+    let mut input = Counted::new(&archive, true);
+    let bytes = range_of(&mut input, 1_500_000..1_600_000, &Options::new()).unwrap();
+    let read = input.bytes_read;
     assert!(
         bytes == content[1_500_000..1_600_000] && read < 200_000,
         "{read}"
@@ -133,7 +100,7 @@ fn a_seek_does_not_hide_a_cut() {
 #[test]
 fn positions_past_4_gib_work() {
     assert_eq!(
-        extract(&bomb(160), (5 << 30) - 3..6 << 30, true).unwrap().0,
+        extract(&bomb(160), (5 << 30) - 3..6 << 30, true).unwrap(),
         [7; 3]
     );
 }

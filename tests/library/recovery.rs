@@ -126,7 +126,7 @@ fn at_the_default_level_frames_of_every_model_are_lost_one_by_one() {
     let frames = frames_of(&archive);
     assert!(
         frames.len() > 2,
-        "the piece was not cut where its data changes"
+        "the chunk was not cut where its data changes"
     );
     for (frame, lost) in frames {
         for at in [

@@ -1,84 +1,202 @@
-//! Turns one frame back into its content.
+//! Turns one frame back into its content. Every payload here has had its mask taken off.
 
+use crate::archive::far::{
+    self, FarDecoder, Head, History, MAX_HEAD_LEN, MAX_PRIMING_LEN, Reference, ReferenceId, Store,
+};
 use crate::archive::frame::{FrameHeader, Kind};
-use crate::archive::{Buffer, Options, mask};
-use crate::model;
+use crate::archive::part::Part;
+use crate::archive::{Error, Options, mask};
 use crate::support::fault::{Fault, ensure};
+use crate::{model, plan};
+
+/// A bound on the memory that one thread takes to decode frames of this length, in bytes.
+pub fn decoder_memory(frame_len: usize) -> usize {
+    let payload_and_content = 2 * frame_len;
+    plan::decoder_memory(frame_len) + payload_and_content
+}
+
+/// Lends `read` the first bytes of a payload, without their mask if the header has one.
+fn with_start<R>(header: &FrameHeader, payload: &[u8], read: impl FnOnce(&mut &[u8]) -> R) -> R {
+    let mut room = [0; MAX_HEAD_LEN];
+    let start = &mut room[..payload.len().min(MAX_HEAD_LEN)];
+    start.copy_from_slice(&payload[..start.len()]);
+    if header.masked {
+        mask::toggle(start, header.crc);
+    }
+    read(&mut &*start)
+}
+
+/// The head of a far frame, from the start of its payload as the archive holds it.
+pub fn far_head(header: &FrameHeader, payload: &[u8]) -> Result<Head, Fault> {
+    with_start(header, payload, |start| Head::take(start, header.len))
+}
+
+fn take_priming_id(payload: &mut &[u8]) -> Result<ReferenceId, Fault> {
+    let id = ReferenceId::take(payload)?.filter(|id| id.len <= MAX_PRIMING_LEN as u64);
+    id.ok_or(Fault::Corrupt(
+        "a primed frame's reference is empty or too long",
+    ))
+}
+
+/// What a reader must have to decode a frame.
+#[derive(Clone, Copy, Default)]
+pub struct Needs {
+    pub reference: Option<ReferenceId>,
+    /// The head, if it is a far frame.
+    pub far: Option<Head>,
+}
+
+impl Needs {
+    /// It takes the start of the payload as the archive holds it.
+    pub fn of(header: &FrameHeader, payload: &[u8]) -> Result<Self, Fault> {
+        let mut needs = Self::default();
+        if header.kind == Kind::Far {
+            let head = far_head(header, payload)?;
+            needs.reference = head.reference;
+            needs.far = Some(head);
+        } else if header.kind == Kind::Primed {
+            needs.reference = Some(with_start(header, payload, take_priming_id)?);
+        }
+        Ok(needs)
+    }
+
+    pub fn window(&self) -> u64 {
+        self.far.map_or(0, |head| head.window)
+    }
+
+    /// Fails unless the options give the reference, and allow the memory.
+    pub fn check(&self, options: &Options) -> Result<(), Error> {
+        options.check_reference(self.reference)?;
+        options.check_memory(self.window())
+    }
+}
+
+/// The part of a primed or chained frame.
+pub fn prefixed_part<'a>(header: &FrameHeader, mut payload: &'a [u8]) -> Result<Part<'a>, Fault> {
+    if header.kind == Kind::Primed {
+        take_priming_id(&mut payload)?;
+    }
+    Part::whole(payload, header.len)
+}
 
 /// Decodes frames, in any order. It keeps only scratch memory from one to the next.
 pub struct FrameDecoder {
-    codec: model::Decoder,
-    /// Where a reader puts the payload for [`Self::decode_buffered`].
-    pub payload: Buffer,
+    models: model::Decoder,
+    far: FarDecoder,
+    reference: Option<Reference>,
+    /// Those of the last far frame.
+    literals: Vec<u8>,
 }
 
 impl FrameDecoder {
     /// A decoder that has not yet taken any memory for frames.
     pub fn new(options: &Options) -> Self {
         Self {
-            codec: model::Decoder::new(options.kernel),
-            payload: Buffer::default(),
+            models: model::Decoder::new(options.kernel),
+            far: FarDecoder::default(),
+            reference: options.reference.clone(),
+            literals: Vec::new(),
         }
     }
 
-    /// Fills `out`, which has the frame's length, from a payload as the archive holds it.
+    /// Fills `content`, which has the frame's length. `chain` is the content of the frames before
+    /// it in its chain. A far frame can copy only from the reference here.
     pub fn decode(
         &mut self,
         header: &FrameHeader,
         payload: &[u8],
-        out: &mut [u8],
+        chain: &[u8],
+        content: &mut [u8],
     ) -> Result<(), Fault> {
-        if header.masked {
-            self.payload.reset(payload.len()).copy_from_slice(payload);
-            mask::toggle(&mut self.payload, header.crc);
-        }
-        let payload = if header.masked {
-            &self.payload
-        } else {
-            payload
+        let reference = self.reference.as_ref().map_or(&[][..], Reference::bytes);
+        let (part, prefix) = match header.kind {
+            Kind::End => return Ok(()),
+            Kind::Metadata(_) => return check_crc(header, payload),
+            Kind::Unknown(_) => return Err(Fault::Unsupported("frame type")),
+            Kind::Far => return self.decode_far(header, payload, &mut History::default(), content),
+            Kind::Primed => {
+                let id = take_priming_id(&mut &*payload)?;
+                let fits = id.len == reference.len() as u64;
+                ensure(fits, "the frame names another reference")?;
+                (prefixed_part(header, payload)?, reference)
+            }
+            Kind::ChainStart => (prefixed_part(header, payload)?, &[][..]),
+            Kind::ChainLink => (prefixed_part(header, payload)?, chain),
+            Kind::Coded(model) => {
+                model.decode(&mut self.models, payload, header.crc, content)?;
+                return check_crc(header, content);
+            }
+            Kind::Raw | Kind::Run => {
+                let whole = Part {
+                    kind: header.kind.id(),
+                    len: header.len,
+                    payload,
+                };
+                (whole, &[][..])
+            }
         };
-        decode_unmasked(&mut self.codec, header, payload, out)
+        part.decode(&mut self.models, header.crc, prefix, content)?;
+        check_crc(header, content)
     }
 
-    /// Replaces the content of `out` with the frame's, from [`Self::payload`].
-    pub fn decode_buffered(&mut self, header: &FrameHeader, out: &mut Buffer) -> Result<(), Fault> {
-        if header.masked {
-            mask::toggle(&mut self.payload, header.crc);
+    /// The same for a far frame.
+    pub fn decode_far(
+        &mut self,
+        header: &FrameHeader,
+        payload: &[u8],
+        store: &mut dyn Store,
+        content: &mut [u8],
+    ) -> Result<(), Fault> {
+        let payload = far::Payload::parse(payload, header.len)?;
+        self.decode_literals(&payload)?;
+        self.assemble(header, &payload, None, store, content)
+    }
+
+    /// The first half of [`Self::decode_far`], which needs no other frame.
+    pub fn decode_literals(&mut self, payload: &far::Payload) -> Result<(), Fault> {
+        FarDecoder::decode_literals(&mut self.models, payload, &mut self.literals)
+    }
+
+    /// Moves the literals that were decoded last into `history`, which forgets those out of reach.
+    pub fn keep_literals(&mut self, head: &Head, history: &mut History) {
+        history.forget_from(head.ceiling());
+        let spare = history.forget_before(head.floor());
+        self.add_literals(head, history);
+        if let Some(spare) = spare.filter(|_| self.literals.capacity() == 0) {
+            self.literals = spare;
         }
-        if header.kind == Kind::Raw {
-            std::mem::swap(&mut self.payload, out);
-            return verify(header, out);
+    }
+
+    /// Moves the literals that were decoded last into `history`.
+    pub fn add_literals(&mut self, head: &Head, history: &mut History) {
+        history.insert(head.ceiling(), &mut self.literals);
+    }
+
+    /// The second half of [`Self::decode_far`]. It needs the `literals` if they have been moved.
+    pub fn assemble(
+        &mut self,
+        header: &FrameHeader,
+        payload: &far::Payload,
+        literals: Option<&[u8]>,
+        store: &mut dyn Store,
+        content: &mut [u8],
+    ) -> Result<(), Fault> {
+        let reference = self.reference.as_ref().map_or(&[][..], Reference::bytes);
+        let literals = literals.unwrap_or(&self.literals);
+        let models = &mut self.models;
+        self.far
+            .assemble(models, payload, literals, reference, store, content)?;
+        let is_verified = literals.len() == header.len && payload.head.literals_crc == header.crc;
+        if is_verified {
+            Ok(())
+        } else {
+            check_crc(header, content)
         }
-        decode_unmasked(
-            &mut self.codec,
-            header,
-            &self.payload,
-            out.reset(header.len),
-        )
     }
 }
 
-fn decode_unmasked(
-    codec: &mut model::Decoder,
-    header: &FrameHeader,
-    payload: &[u8],
-    out: &mut [u8],
-) -> Result<(), Fault> {
-    match header.kind {
-        Kind::Raw => out.copy_from_slice(payload),
-        Kind::Run => out.fill(payload[0]),
-        Kind::Coded(model) => model.decode(codec, payload, header.crc, out)?,
-        Kind::Metadata(_) => return verify(header, payload),
-        Kind::End => return Ok(()),
-        Kind::Unknown(_) => return Err(Fault::Unsupported("frame type")),
-    }
-    verify(header, out)
-}
-
-fn verify(header: &FrameHeader, bytes: &[u8]) -> Result<(), Fault> {
+pub fn check_crc(header: &FrameHeader, bytes: &[u8]) -> Result<(), Fault> {
     // A fuzzer cannot forge checksums, and would never get past them.
-    ensure(
-        cfg!(fuzzing) || crc32fast::hash(bytes) == header.crc,
-        "the frame's checksum does not match",
-    )
+    let is_intact = cfg!(fuzzing) || crc32fast::hash(bytes) == header.crc;
+    ensure(is_intact, "the frame's checksum does not match")
 }

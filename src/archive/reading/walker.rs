@@ -1,15 +1,15 @@
-//! Walks the frames of joined archives, and checks from their headers that none is lost, repeated or moved.
+//! Walks the frames of joined archives, and checks from their headers that none is lost, repeated or
+//! moved. If its input fails, a call can be made again, and goes on where it stopped.
 
-use std::io::{self, BufRead, BufReader, Read};
-
-use crate::archive::buffer::read_fully;
-use crate::archive::frame::{ARCHIVE_HEADER, FrameHeader, Kind, MAGIC, MAX_HEADER_LEN, NoHeader};
-use crate::archive::reading::input::Source;
-use crate::archive::{Buffer, Error, Tally};
+use super::input::Source;
+use crate::archive::frame::{
+    ARCHIVE_HEADER, FrameHeader, Kind, MAGIC, MAX_CHAIN_LEN, MAX_HEADER_LEN, NoHeader,
+};
+use crate::archive::{Buffer, Error, Options, Tally};
 use crate::support::fault::{Fault, ensure};
 
-/// Enough for a few small frames. Long payloads bypass the buffer, and a hop over one reads no more than this.
-const READ_AHEAD: usize = 4096;
+/// Unless padding is allowed, no more zeros than this are read just to name them in the error.
+const MOST_ZEROS_NAMED: u64 = 16 << 20;
 
 /// The first bytes of the formats that are most often given to the wrong tool.
 const FOREIGN: [(&[u8], &str); 7] = [
@@ -24,10 +24,8 @@ const FOREIGN: [(&[u8], &str); 7] = [
 
 /// The name of the other format that `bytes` begin as.
 pub fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
-    FOREIGN
-        .iter()
-        .find(|(magic, _)| bytes.starts_with(magic))
-        .map(|&(_, name)| name)
+    let found = FOREIGN.iter().find(|(magic, _)| bytes.starts_with(magic));
+    found.map(|&(_, name)| name)
 }
 
 /// A frame's header and its place.
@@ -39,6 +37,10 @@ pub struct Frame {
     pub at: u64,
     /// Where the content begins in that of all the joined archives.
     pub start: u64,
+    /// The number of its archive, from 1.
+    pub(crate) archive: u64,
+    /// The content of the earlier frames of its chain.
+    pub(crate) chain_len: usize,
 }
 
 impl Frame {
@@ -46,9 +48,20 @@ impl Frame {
     pub fn blame(&self, fault: Fault) -> Error {
         Error::in_frame(fault, self.at)
     }
+
+    /// Where its content ends.
+    pub(crate) fn end(&self) -> u64 {
+        self.start + self.header.len as u64
+    }
+
+    /// Whether it belongs to a chain that may go on to the byte at `position`.
+    pub(crate) fn may_chain_to(&self, position: u64) -> bool {
+        let chain_start = self.start - self.chain_len as u64;
+        self.header.kind.is_chained() && position.saturating_sub(chain_start) < MAX_CHAIN_LEN as u64
+    }
 }
 
-/// What a [`Reader`] has come to.
+/// What a [`Walker`] has come to.
 pub enum Step {
     /// A frame. The caller takes or skips its payload before the next step.
     Frame(Frame),
@@ -58,167 +71,121 @@ pub enum Step {
     End,
 }
 
-/// Gives frame after frame.
-pub struct Reader<R> {
-    input: R,
-    /// The bytes taken from the input.
+#[derive(Clone, Copy)]
+enum State {
+    /// Before an archive's header.
+    Between,
+    Open(Open),
+    /// Among the zeros that follow the archive which ends at this byte.
+    Padding(u64),
+    Ended,
+}
+
+/// An archive whose end has not been met.
+#[derive(Clone, Copy, Default)]
+struct Open {
+    content: Tally,
+    /// The walk began in the middle, so the CRC of `content` means nothing.
+    is_partial: bool,
+    /// The content of the chain that the last frame with content belongs to, or 0.
+    chain_len: usize,
+}
+
+impl Open {
+    /// Checks that a frame belongs here.
+    fn check(&self, header: &FrameHeader) -> Result<(), Fault> {
+        if let Kind::Unknown(_) = header.kind {
+            return Err(Fault::Unsupported("frame type"));
+        }
+        let is_in_place = header.offset == self.content.len;
+        ensure(is_in_place, "a frame is missing, repeated or out of order")?;
+        match header.kind {
+            Kind::End => ensure(
+                header.crc == self.content.crc || self.is_partial || cfg!(fuzzing),
+                "the checksum of the whole content does not match",
+            ),
+            Kind::ChainLink => ensure(
+                self.chain_len > 0 && self.chain_len + header.len <= MAX_CHAIN_LEN,
+                "a chain has no start, or is too long",
+            ),
+            _ => Ok(()),
+        }
+    }
+
+    fn add(&mut self, header: &FrameHeader) {
+        self.content.append(Tally::of(header));
+        self.chain_len = match header.kind {
+            Kind::ChainStart => header.len,
+            Kind::ChainLink | Kind::Metadata(_) => self.chain_len + header.len,
+            _ => 0,
+        };
+    }
+}
+
+/// Gives frame after frame. It takes no byte beyond what it gives, and waits for none: the writer
+/// of a pipe may be waiting for an answer.
+#[derive(Clone)]
+pub struct Walker {
+    state: State,
+    /// The bytes taken from the input, but for those that are `held`.
     at: u64,
-    /// The content so far of the archive being read; `None` between archives.
-    open: Option<Tally>,
+    /// The start of a header whose end has not come yet.
+    held: [u8; MAX_HEADER_LEN],
+    held_len: usize,
+    /// What has not been taken of the last frame's payload.
+    payload_left: usize,
     content_len: u64,
     archives: u64,
-    pub allows_padding: bool,
+    allows_padding: bool,
+    stops_after_one: bool,
 }
 
-impl<R: BufRead> Reader<R> {
-    /// The next frame, or `None` where the input ends with an archive.
-    pub fn next_frame(&mut self) -> Result<Option<Frame>, Error> {
-        loop {
-            match self.step()? {
-                Step::Frame(frame) => return Ok(Some(frame)),
-                Step::Marker => {}
-                Step::End => return Ok(None),
-            }
-        }
-    }
-
-    /// Reads one header, and checks that it belongs here.
-    pub fn step(&mut self) -> Result<Step, Error> {
-        let Some(mut content) = self.open else {
-            return self.begin_archive();
-        };
-        let frame = Frame {
-            at: self.at,
-            start: self.content_len,
-            header: self.read_header()?,
-        };
-        check_place(&frame.header, content).map_err(|fault| frame.blame(fault))?;
-        if frame.header.kind == Kind::End {
-            self.open = None;
-            return Ok(Step::Marker);
-        }
-        content.append(Tally::of(&frame.header));
-        self.open = (!frame.header.sole).then_some(content);
-        self.content_len += frame.header.len as u64;
-        Ok(Step::Frame(frame))
-    }
-
-    /// Reads an archive's header, unless the input ends after an earlier archive.
-    fn begin_archive(&mut self) -> Result<Step, Error> {
-        let (at, mut bytes) = (self.at, [0; ARCHIVE_HEADER.len()]);
-        let count = read_fully(&mut self.input, &mut bytes).map_err(Error::Read)?;
-        let bytes = &bytes[..count];
-        self.at += count as u64;
-        if bytes == ARCHIVE_HEADER {
-            self.archives += 1;
-            self.open = Some(Tally::default());
-            Ok(Step::Marker)
-        } else if count == 0 && self.archives > 0 {
-            Ok(Step::End)
-        } else if MAGIC.starts_with(bytes) {
-            Err(Error::Truncated { at: self.at })
-        } else if bytes.starts_with(&MAGIC) {
-            Err(Error::Unsupported {
-                at,
-                what: "format version",
-            })
-        } else if self.archives > 0 {
-            let only_zeros = bytes.iter().all(|&byte| byte == 0) && self.skip_zeros()?;
-            if only_zeros && self.allows_padding {
-                return Ok(Step::End);
-            }
-            Err(Error::TrailingData { at, only_zeros })
-        } else {
-            Err(Error::NotAnArchive {
-                format: foreign_format(bytes),
-            })
-        }
-    }
-
-    /// Passes over zeros, and says whether the input ends with them.
-    fn skip_zeros(&mut self) -> Result<bool, Error> {
-        for byte in self.input.by_ref().bytes() {
-            if byte.map_err(Error::Read)? != 0 {
-                return Ok(false);
-            }
-            self.at += 1;
-        }
-        Ok(true)
-    }
-
-    /// Takes no byte beyond the header, and waits for none: the writer of a pipe may be waiting for an answer.
-    fn read_header(&mut self) -> Result<FrameHeader, Error> {
-        let (mut bytes, mut held) = ([0; MAX_HEADER_LEN], 0);
-        loop {
-            let ready = match self.input.fill_buf() {
-                Ok([]) => {
-                    return Err(Error::Truncated {
-                        at: self.at + held as u64,
-                    });
-                }
-                Ok(ready) => ready,
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-                Err(error) => return Err(Error::Read(error)),
-            };
-            let count = ready.len().min(MAX_HEADER_LEN - held);
-            bytes[held..][..count].copy_from_slice(&ready[..count]);
-            match FrameHeader::parse(&bytes[..held + count]) {
-                Ok(header) => {
-                    self.input.consume(header.encoded_len() - held);
-                    self.at += header.encoded_len() as u64;
-                    return Ok(header);
-                }
-                Err(NoHeader::Invalid(cause)) => return Err(Error::Corrupt { at: self.at, cause }),
-                Err(NoHeader::Incomplete) => self.input.consume(count),
-            }
-            held += count;
-        }
-    }
-
-    /// Replaces the content of `out` with the payload of the frame just given.
-    pub fn read_payload(&mut self, frame: &Frame, out: &mut Buffer) -> Result<(), Error> {
-        let count = read_fully(&mut self.input, out.reset(frame.header.payload_len))
-            .map_err(Error::Read)?;
-        self.advance(count, frame)
-    }
-
-    /// Notes that `count` bytes of a payload were there, which must be all of it.
-    fn advance(&mut self, count: usize, frame: &Frame) -> Result<(), Error> {
-        self.at += count as u64;
-        if count == frame.header.payload_len {
-            Ok(())
-        } else {
-            Err(Error::Truncated { at: self.at })
-        }
-    }
-}
-
-impl<R> Reader<R> {
-    /// A reader at the start of an archive.
-    pub fn new(input: R) -> Self {
+impl Walker {
+    /// A walker at the start of an archive.
+    pub fn new(options: &Options) -> Self {
         Self {
-            input,
+            state: State::Between,
             at: 0,
-            open: None,
+            held: [0; MAX_HEADER_LEN],
+            held_len: 0,
+            payload_left: 0,
             content_len: 0,
             archives: 0,
-            allows_padding: false,
+            allows_padding: options.allows_padding,
+            stops_after_one: false,
         }
     }
 
-    /// A reader at the same place, which takes what comes next from `input`.
-    pub fn continued_in<I>(&self, input: I) -> Reader<I> {
-        Reader {
-            input,
-            at: self.at,
-            open: self.open,
-            content_len: self.content_len,
-            archives: self.archives,
-            allows_padding: self.allows_padding,
-        }
+    /// Makes it end with the first archive, and leave what follows unread.
+    pub fn single_archive(mut self) -> Self {
+        self.stops_after_one = true;
+        self
     }
 
-    /// The bytes taken from the input so far.
+    /// Puts it before the frame at byte `at`, which has this `offset` in archive number `archive`.
+    pub fn resume(&mut self, archive: u64, at: u64, content_len: u64, offset: u64) {
+        self.pass_archive(at, content_len);
+        self.archives = archive;
+        self.state = State::Open(Open {
+            content: Tally {
+                len: offset,
+                crc: 0,
+            },
+            is_partial: true,
+            chain_len: 0,
+        });
+    }
+
+    /// Puts it after the current archive, which ends at byte `at`.
+    pub fn pass_archive(&mut self, at: u64, content_len: u64) {
+        self.state = State::Between;
+        self.at = at;
+        self.held_len = 0;
+        self.payload_left = 0;
+        self.content_len = content_len;
+    }
+
+    /// The bytes of the input that it has dealt with.
     pub fn input_len(&self) -> u64 {
         self.at
     }
@@ -232,64 +199,204 @@ impl<R> Reader<R> {
     pub fn archives(&self) -> u64 {
         self.archives
     }
-}
 
-impl<'a> Reader<&'a [u8]> {
-    /// The payload of the frame just given, where it lies.
-    pub fn borrow_payload(&mut self, frame: &Frame) -> Result<&'a [u8], Error> {
-        let payload;
-        (payload, self.input) = self
-            .input
-            .split_at(frame.header.payload_len.min(self.input.len()));
-        self.advance(payload.len(), frame).map(|()| payload)
-    }
-}
-
-impl<S: Source> Reader<BufReader<S>> {
-    /// A reader at the start of an archive, with a buffer of its own.
-    pub fn buffered(input: S) -> Self {
-        Self::new(BufReader::with_capacity(READ_AHEAD, input))
-    }
-
-    /// Passes over the payload of the frame just given.
-    pub fn skip_payload(&mut self, frame: &Frame) -> Result<(), Error> {
-        let len = frame.header.payload_len;
-        let mut count = len.min(self.input.buffer().len());
-        self.input.consume(count);
-        // A jump can pass the end unnoticed, so the last byte is always read.
-        if len - count > READ_AHEAD && self.input.get_mut().jump(len - count - 1) {
-            count = len - 1;
+    /// The next frame, or `None` where the input ends with an archive.
+    pub fn next_frame(&mut self, input: &mut impl Source) -> Result<Option<Frame>, Error> {
+        loop {
+            match self.step(input)? {
+                Step::Frame(frame) => return Ok(Some(frame)),
+                Step::Marker => {}
+                Step::End => return Ok(None),
+            }
         }
-        let mut rest = self.input.by_ref().take((len - count) as u64);
-        count += io::copy(&mut rest, &mut io::sink()).map_err(Error::Read)? as usize;
-        self.advance(count, frame)
     }
 
-    /// The input.
-    pub fn source(&self) -> &S {
-        self.input.get_ref()
+    /// Reads one header, and checks that it belongs here.
+    pub fn step(&mut self, input: &mut impl Source) -> Result<Step, Error> {
+        match self.state {
+            State::Between if self.stops_after_one && self.archives > 0 => Ok(Step::End),
+            State::Between => self.begin_archive(input),
+            State::Open(open) => self.take_frame(open, input),
+            State::Padding(end) => self.skip_padding(end, input),
+            State::Ended => Ok(Step::End),
+        }
     }
 
-    /// The input, which has been read a little ahead.
-    pub fn source_mut(&mut self) -> &mut S {
-        self.input.get_mut()
+    /// Reads an archive's header, unless the input ends after an earlier archive.
+    fn begin_archive(&mut self, input: &mut impl Source) -> Result<Step, Error> {
+        let at = self.at;
+        while self.held_len < ARCHIVE_HEADER.len() {
+            let ready = input.fill_buf().map_err(Error::Read)?;
+            if self.archives > 0 && self.held_len == 0 && ready.first() == Some(&0) {
+                self.state = State::Padding(at);
+                return self.skip_padding(at, input);
+            }
+            let count = self.hold(ready, ARCHIVE_HEADER.len());
+            if count == 0 {
+                break;
+            }
+            input.consume(count);
+        }
+        let bytes = &self.held[..self.held_len];
+        if bytes == ARCHIVE_HEADER {
+            self.at += bytes.len() as u64;
+            self.held_len = 0;
+            self.archives += 1;
+            self.state = State::Open(Open::default());
+            Ok(Step::Marker)
+        } else if bytes.is_empty() && self.archives > 0 {
+            self.state = State::Ended;
+            Ok(Step::End)
+        } else if MAGIC.starts_with(bytes) {
+            Err(self.truncated())
+        } else if bytes.starts_with(&MAGIC) {
+            let what = "format version";
+            Err(Error::Unsupported { at, what })
+        } else if self.archives > 0 {
+            let only_zeros = false;
+            Err(Error::TrailingData { at, only_zeros })
+        } else {
+            let format = foreign_format(bytes);
+            Err(Error::NotAnArchive { format })
+        }
     }
 
-    /// The input, which has been read a little ahead.
-    pub fn into_source(self) -> S {
-        self.input.into_inner()
+    /// Reads the zeros after the archive that ends at byte `at`.
+    fn skip_padding(&mut self, at: u64, input: &mut impl Source) -> Result<Step, Error> {
+        while self.allows_padding || self.at - at < MOST_ZEROS_NAMED {
+            let ready = input.fill_buf().map_err(Error::Read)?;
+            if ready.iter().any(|&byte| byte != 0) {
+                let only_zeros = false;
+                return Err(Error::TrailingData { at, only_zeros });
+            }
+            let count = ready.len();
+            if count == 0 {
+                break;
+            }
+            input.consume(count);
+            self.at += count as u64;
+        }
+        if !self.allows_padding {
+            let only_zeros = true;
+            return Err(Error::TrailingData { at, only_zeros });
+        }
+        self.state = State::Ended;
+        Ok(Step::End)
     }
-}
 
-/// Checks that a frame belongs after `content`.
-fn check_place(header: &FrameHeader, content: Tally) -> Result<(), Fault> {
-    if let Kind::Unknown(_) = header.kind {
-        return Err(Fault::Unsupported("frame type"));
+    fn take_frame(&mut self, mut open: Open, input: &mut impl Source) -> Result<Step, Error> {
+        let at = self.at;
+        let header = self.read_header(input)?;
+        let frame = Frame {
+            header,
+            at,
+            start: self.content_len,
+            archive: self.archives,
+            chain_len: if header.kind == Kind::ChainLink {
+                open.chain_len
+            } else {
+                0
+            },
+        };
+        open.check(&header).map_err(|fault| frame.blame(fault))?;
+        if header.kind == Kind::End {
+            self.state = State::Between;
+            return Ok(Step::Marker);
+        }
+        let content_len = self.content_len.checked_add(header.len as u64);
+        let too_long = || frame.blame(Fault::Corrupt("the content is too long to count"));
+        self.content_len = content_len.ok_or_else(too_long)?;
+        open.add(&header);
+        self.state = if header.sole {
+            State::Between
+        } else {
+            State::Open(open)
+        };
+        self.payload_left = header.payload_len;
+        Ok(Step::Frame(frame))
     }
-    ensure(
-        header.offset == content.len,
-        "a frame is missing, repeated or out of order",
-    )?;
-    let whole = header.kind != Kind::End || header.crc == content.crc || cfg!(fuzzing);
-    ensure(whole, "the checksum of the whole content does not match")
+
+    fn read_header(&mut self, input: &mut impl Source) -> Result<FrameHeader, Error> {
+        loop {
+            let taken = self.held_len;
+            let count = self.hold(input.fill_buf().map_err(Error::Read)?, MAX_HEADER_LEN);
+            match FrameHeader::parse(&self.held[..self.held_len]) {
+                Ok(header) => {
+                    input.consume(header.encoded_len() - taken);
+                    self.at += header.encoded_len() as u64;
+                    self.held_len = 0;
+                    return Ok(header);
+                }
+                Err(NoHeader::Invalid(cause)) => return Err(Error::Corrupt { at: self.at, cause }),
+                Err(NoHeader::Incomplete) if count == 0 => return Err(self.truncated()),
+                Err(NoHeader::Incomplete) => input.consume(count),
+            }
+        }
+    }
+
+    /// Adds some of `ready` to the bytes that are held, up to `limit` in all. Gives how many.
+    fn hold(&mut self, ready: &[u8], limit: usize) -> usize {
+        let count = ready.len().min(limit - self.held_len);
+        self.held[self.held_len..][..count].copy_from_slice(&ready[..count]);
+        self.held_len += count;
+        count
+    }
+
+    fn truncated(&self) -> Error {
+        let at = self.at + self.held_len as u64;
+        Error::Truncated { at }
+    }
+
+    fn advance(&mut self, count: usize) {
+        self.at += count as u64;
+        self.payload_left -= count;
+    }
+
+    /// Appends what is left of the last frame's payload to `out`.
+    pub fn read_payload(&mut self, input: &mut impl Source, out: &mut Buffer) -> Result<(), Error> {
+        self.read_part_of_payload(input, usize::MAX, out)
+    }
+
+    /// Appends up to `most` bytes of the last frame's payload to `out`.
+    pub fn read_part_of_payload(
+        &mut self,
+        input: &mut impl Source,
+        most: usize,
+        out: &mut Buffer,
+    ) -> Result<(), Error> {
+        let start = out.len();
+        let end = start + self.payload_left.min(most);
+        out.reserve(end);
+        let result = out.fill_up(input, end);
+        self.advance(out.len() - start);
+        result.map_err(Error::Read)?;
+        if out.len() < end {
+            return Err(self.truncated());
+        }
+        Ok(())
+    }
+
+    /// Passes over what is left of the last frame's payload.
+    pub fn skip_payload(&mut self, input: &mut impl Source) -> Result<(), Error> {
+        // A jump can pass the end unnoticed, so the last byte is always read.
+        let jumped = input.jump(self.payload_left.saturating_sub(1));
+        self.advance(jumped);
+        while self.payload_left > 0 {
+            let ready = input.fill_buf().map_err(Error::Read)?;
+            let count = ready.len().min(self.payload_left);
+            if count == 0 {
+                return Err(self.truncated());
+            }
+            input.consume(count);
+            self.advance(count);
+        }
+        Ok(())
+    }
+
+    /// The last frame's payload, where it lies.
+    pub fn borrow_payload<'a>(&mut self, input: &mut &'a [u8]) -> Result<&'a [u8], Error> {
+        let all = *input;
+        self.skip_payload(input)?;
+        Ok(&all[..all.len() - input.len()])
+    }
 }

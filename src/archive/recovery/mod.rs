@@ -3,52 +3,71 @@
 //! Where the bytes stop making sense, it scans for the next frame header. Masking keeps those out of payloads, so
 //! whatever it finds belongs to this archive, and its offset says how much was lost on the way.
 
-pub mod salvage;
+mod ahead;
+mod links;
+mod salvage;
 
 use std::io::{Read, Seek, Write};
 
-use crate::archive::frame::{ARCHIVE_HEADER, FrameHeader, Kind, MAGIC, MAX_HEADER_LEN, SYNC};
-use crate::archive::reading::frame::FrameDecoder;
-use crate::archive::reading::walker::foreign_format;
-use crate::archive::recovery::salvage::{Damage, Salvage};
-use crate::archive::{Buffer, Error, Options, Tally, mask};
+use super::frame::{ARCHIVE_HEADER, FrameHeader, Kind, MAGIC, MAX_HEADER_LEN, SYNC};
+use super::reading::foreign_format;
+use super::{Buffer, Error, Options, Tally, mask};
 use crate::model::MAX_FRAME_LEN;
+use ahead::Ahead;
+use links::LinkedDecoder;
+use salvage::Salvage;
+pub use salvage::{Damage, Recovered};
 
 /// The most content that is taken to have been cut out cleanly. A forged offset must not fill a disk with zeros.
 const MAX_UNEXPLAINED_HOLE: u64 = 1 << 30;
 /// The most content that a byte of an archive can stand for: a run frame of the greatest length takes 17.
 const MAX_EXPANSION: u64 = MAX_FRAME_LEN as u64 / 16;
-const READ_AHEAD: usize = 64 << 10;
+/// Lost frames are taken to be longer than their content by at most this, and an eighth of it.
+const HEADER_SLACK: u64 = 64;
 
-/// Writes every intact frame of `input` at its place and zeros for the lost ones. Gives the length and the damage.
+/// Writes every intact frame of `input` at its place and zeros for the lost ones, and tells what
+/// was wrong.
 ///
-/// It seeks only to put in a frame that comes late, and leaves that out if `output` refuses. Damage is an error only
-/// if there is no trace of an archive.
+/// A frame is also lost if it needs bytes of a lost one. It seeks only to put in a frame that comes
+/// late, and leaves that out if `output` refuses. Damage is an error only if there is no trace of an
+/// archive.
+///
+/// ```
+/// use anscomp::{Damage, Options};
+///
+/// let mut archive = anscomp::compress_with(b"left|right", &Options::new().frame_size(5))?;
+/// archive[20] ^= 1;
+/// let mut content = std::io::Cursor::new(Vec::new());
+/// let recovered = anscomp::recover(&archive[..], &mut content, &Options::new())?;
+/// assert_eq!(recovered.damage, [Damage::Lost(0..5)]);
+/// assert_eq!(content.get_ref(), b"\0\0\0\0\0right");
+/// # Ok::<(), anscomp::Error>(())
+/// ```
 pub fn recover(
     input: impl Read,
     output: impl Write + Seek,
     options: &Options,
-) -> Result<(u64, Vec<Damage>), Error> {
+) -> Result<Recovered, Error> {
     let mut recovery = Recovery {
-        window: Window {
-            input,
-            bytes: Vec::new(),
-            start: 0,
-            at: 0,
-        },
+        ahead: Ahead::new(input),
         output: Salvage::new(output, options),
-        decoder: FrameDecoder::new(options),
+        decoder: LinkedDecoder::new(options),
         content: Buffer::default(),
         open: None,
         explained: 0,
         failed_until: 0,
+        skipped_only_zeros: true,
     };
-    let format = foreign_format(recovery.window.peek(MAX_HEADER_LEN)?);
+    let format = foreign_format(recovery.ahead.peek(MAX_HEADER_LEN)?);
     while recovery.step()? {}
     if recovery.explained == 0 {
         return Err(Error::NotAnArchive { format });
     }
-    recovery.abandon_archive();
+    let is_padded = options.allows_padding && recovery.skipped_only_zeros;
+    if recovery.open.is_some() || !is_padded {
+        recovery.abandon_archive();
+    }
+    recovery.decoder.finish()?;
     recovery.output.finish()
 }
 
@@ -61,22 +80,24 @@ struct Open {
 }
 
 struct Recovery<'a, R, W> {
-    window: Window<R>,
+    ahead: Ahead<R>,
     output: Salvage<'a, W>,
-    decoder: FrameDecoder,
+    decoder: LinkedDecoder<'a>,
     content: Buffer,
     open: Option<Open>,
     /// The input before this byte belongs to headers and frames that have been dealt with.
     explained: u64,
     /// Where the payloads that failed to decode end.
     failed_until: u64,
+    /// Whether all that it has passed over since `explained` is zeros.
+    skipped_only_zeros: bool,
 }
 
 impl<R: Read, W: Write + Seek> Recovery<'_, R, W> {
-    /// Deals with the header that the window begins with, or moves on to where one might. False at the end.
+    /// Deals with the header that the input ahead begins with, or moves on to where one might. False at the end.
     fn step(&mut self) -> Result<bool, Error> {
-        let is_due = self.open.is_none() && self.window.at == self.explained;
-        let bytes = self.window.peek(ARCHIVE_HEADER.len() + MAX_HEADER_LEN)?;
+        let is_due = self.open.is_none() && self.ahead.at == self.explained;
+        let bytes = self.ahead.peek(ARCHIVE_HEADER.len() + MAX_HEADER_LEN)?;
         // Payloads may hold the magic number, but never with a first frame's header after it.
         let begins_archive = bytes.strip_prefix(&ARCHIVE_HEADER).is_some_and(|rest| {
             is_due || FrameHeader::parse(rest).is_ok_and(|header| header.offset == 0)
@@ -86,21 +107,23 @@ impl<R: Read, W: Write + Seek> Recovery<'_, R, W> {
         } else if begins_archive {
             self.abandon_archive();
             self.open = Some(Open::default());
-            self.window.advance(ARCHIVE_HEADER.len());
-            self.explained = self.window.at;
+            self.decoder.begin_archive();
+            self.ahead.advance(ARCHIVE_HEADER.len());
+            self.explained = self.ahead.at;
         } else if let Ok(header) = FrameHeader::parse(bytes) {
             self.take_frame(&header)?;
         } else {
             let distance = memchr::memchr2(MAGIC[0], SYNC[0], &bytes[1..])
                 .map_or(bytes.len(), |index| index + 1);
-            self.window.advance(distance);
+            self.skipped_only_zeros &= bytes[..distance].iter().all(|&byte| byte == 0);
+            self.ahead.advance(distance);
         }
         Ok(true)
     }
 
     /// The bytes passed over since the last frame.
     fn skipped(&self) -> u64 {
-        self.window.at.saturating_sub(self.explained)
+        self.ahead.at.saturating_sub(self.explained)
     }
 
     /// Nothing more of the current archive will come.
@@ -112,14 +135,18 @@ impl<R: Read, W: Write + Seek> Recovery<'_, R, W> {
 
     fn take_frame(&mut self, header: &FrameHeader) -> Result<(), Error> {
         self.output.allow_try(header.len)?;
-        let (at, is_intact) = (self.window.at, self.decode(header)?);
+        let at = self.ahead.at;
         let expected = self.open.map_or(0, |open| open.content.len);
+        let is_late = header.offset < expected && at == self.explained;
+        let is_elsewhere = self.open.is_none() || (header.offset < expected && !is_late);
+        let is_intact = self.decode(header, is_elsewhere)?;
+        self.skipped_only_zeros = is_intact;
         if !is_intact && header.offset != expected {
             // It may be a stray copy of a header. If it is not, the next frame's offset tells of its loss.
-            self.window.advance(header.encoded_len());
+            self.ahead.advance(header.encoded_len());
             return Ok(());
         }
-        if header.offset < expected && at == self.explained {
+        if is_late {
             self.output
                 .report(Damage::Other(at, "a frame is repeated or out of order"));
             self.output
@@ -142,33 +169,31 @@ impl<R: Read, W: Write + Seek> Recovery<'_, R, W> {
             open.content.append(Tally::of(header));
             self.open = (!header.sole && header.kind != Kind::End).then_some(open);
         }
-        self.explained = at + (header.encoded_len() + header.payload_len) as u64;
+        self.explained = at + header.frame_len() as u64;
         // Bytes may have been cut from a payload that failed, so the scan goes through it.
-        self.window
+        self.ahead
             .advance(header.encoded_len() + if is_intact { header.payload_len } else { 0 });
         Ok(())
     }
 
-    /// Decodes the frame that the window begins with into `content`, and says whether it is intact.
-    fn decode(&mut self, header: &FrameHeader) -> Result<bool, Error> {
-        let (at, span) = (
-            self.window.at,
-            header.encoded_len()..header.encoded_len() + header.payload_len,
-        );
-        let is_intact = self
-            .window
-            .peek(span.end)?
-            .get(span.clone())
-            .is_some_and(|payload| {
-                // A frame inside a failed one is tried only if no third is inside it, which keeps the time linear.
-                (at >= self.failed_until || !mask::holds_header(payload))
-                    && self
-                        .decoder
-                        .decode(header, payload, self.content.reset(header.len))
-                        .is_ok()
-            });
+    /// Decodes the frame that the input ahead begins with into `content`, and says whether it is intact.
+    fn decode(&mut self, header: &FrameHeader, is_elsewhere: bool) -> Result<bool, Error> {
+        let at = self.ahead.at;
+        let frame = self.ahead.peek(header.frame_len())?;
+        let payload = frame.get(header.encoded_len()..header.frame_len());
+        // A frame inside a failed one is tried only if no third is inside it, which keeps the time linear.
+        let is_worth_trying =
+            |payload: &&[u8]| at >= self.failed_until || !mask::holds_header(payload);
+        let is_intact = match payload.filter(is_worth_trying) {
+            Some(payload) => {
+                let content = self.content.reset(header.len);
+                self.decoder
+                    .decode(header, payload, is_elsewhere, content)?
+            }
+            None => false,
+        };
         if !is_intact {
-            self.failed_until = self.failed_until.max(at + span.end as u64);
+            self.failed_until = self.failed_until.max(at + header.frame_len() as u64);
         }
         Ok(is_intact)
     }
@@ -183,22 +208,18 @@ impl<R: Read, W: Write + Seek> Recovery<'_, R, W> {
                 "an archive's header is damaged or missing",
             ));
         }
-        let (mut open, unplaced) = (
-            continued.unwrap_or_default(),
-            continued.is_none() && self.open.is_some(),
-        );
+        let mut open = continued.unwrap_or_default();
+        let is_unplaced = continued.is_none() && self.open.is_some();
         let hole = header.offset - open.content.len;
-        let is_credible = hole
-            <= skipped
-                .saturating_mul(MAX_EXPANSION)
-                .saturating_add(MAX_UNEXPLAINED_HOLE);
+        let most_lost = skipped.saturating_mul(MAX_EXPANSION);
+        let is_credible = hole <= most_lost.saturating_add(MAX_UNEXPLAINED_HOLE);
         // More was skipped than the lost frames can have taken, so whole archives may have gone with them.
         let slack = if hole == 0 {
             ARCHIVE_HEADER.len() as u64
         } else {
-            64 + hole / 8
+            HEADER_SLACK + hole / 8
         };
-        if unplaced || !is_credible || skipped > hole.saturating_add(slack) {
+        if is_unplaced || !is_credible || skipped > hole.saturating_add(slack) {
             self.output.report(Damage::Unplaced(self.output.len()));
         } else if hole == 0 && skipped > 0 && continued.is_some() {
             self.output.report(Damage::Other(
@@ -212,39 +233,5 @@ impl<R: Read, W: Write + Seek> Recovery<'_, R, W> {
         open.content.len = header.offset;
         open.has_hole |= hole > 0;
         Ok(open)
-    }
-}
-
-/// The input from the byte in question on.
-struct Window<R> {
-    input: R,
-    bytes: Vec<u8>,
-    start: usize,
-    /// The position in the input of `bytes[start]`.
-    at: u64,
-}
-
-impl<R: Read> Window<R> {
-    /// The bytes ahead: at least `len`, unless the input ends.
-    fn peek(&mut self, len: usize) -> Result<&[u8], Error> {
-        let held = self.bytes.len() - self.start;
-        if held < len {
-            if self.start >= held {
-                self.bytes.drain(..self.start);
-                self.start = 0;
-            }
-            let wanted = (len - held + READ_AHEAD) as u64;
-            self.input
-                .by_ref()
-                .take(wanted)
-                .read_to_end(&mut self.bytes)
-                .map_err(Error::Read)?;
-        }
-        Ok(&self.bytes[self.start..])
-    }
-
-    fn advance(&mut self, len: usize) {
-        self.start += len;
-        self.at += len as u64;
     }
 }

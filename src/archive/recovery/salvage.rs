@@ -1,6 +1,7 @@
 //! The output of a recovery, and the account of what it lacks.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::io::{self, Read, Seek, Write};
 use std::ops::Range;
 
@@ -22,6 +23,35 @@ pub enum Damage {
     More,
 }
 
+impl fmt::Display for Damage {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Lost(Range { start, end }) => write!(
+                formatter,
+                "lost bytes {start} to {} ({} bytes), written as zeros",
+                end.saturating_sub(1),
+                end.saturating_sub(*start)
+            ),
+            Self::Unplaced(at) => write!(
+                formatter,
+                "content may be missing at byte {at}; positions after it are unknown"
+            ),
+            Self::Other(at, cause) => write!(formatter, "corrupt at byte {at}: {cause}"),
+            Self::More => formatter.write_str("there is more damage than can be listed"),
+        }
+    }
+}
+
+/// The result of [`recover`](crate::recover).
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Recovered {
+    /// The bytes that were written, zeros included.
+    pub len: u64,
+    /// First the losses, and then the rest. It is empty if the archive was intact.
+    pub damage: Vec<Damage>,
+}
+
 /// Writes content and zeros, and keeps track of which is which.
 pub struct Salvage<'a, W> {
     output: W,
@@ -29,7 +59,7 @@ pub struct Salvage<'a, W> {
     len: u64,
     /// The content of every frame that was tried, whether it was written or not.
     tried: u64,
-    /// The start and end of each stretch of zeros. No two touch.
+    /// The start and end of each range of zeros. No two touch.
     lost: BTreeMap<u64, u64>,
     findings: Vec<Damage>,
     overflowed: bool,
@@ -115,19 +145,18 @@ impl<'a, W: Write + Seek> Salvage<'a, W> {
         }
     }
 
-    /// Flushes the output, and gives its length and the damage: first the losses, and then the rest.
-    pub fn finish(mut self) -> Result<(u64, Vec<Damage>), Error> {
+    /// Flushes the output.
+    pub fn finish(mut self) -> Result<Recovered, Error> {
         self.output.flush().map_err(Error::Write)?;
         let lost = self
             .lost
             .into_iter()
             .map(|(start, end)| Damage::Lost(start..end));
-        Ok((
-            self.len,
-            lost.chain(self.findings)
-                .chain(self.overflowed.then_some(Damage::More))
-                .collect(),
-        ))
+        let more = self.overflowed.then_some(Damage::More);
+        Ok(Recovered {
+            len: self.len,
+            damage: lost.chain(self.findings).chain(more).collect(),
+        })
     }
 
     fn grow(&mut self, len: u64) -> Result<(), Error> {
