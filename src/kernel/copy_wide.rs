@@ -11,27 +11,26 @@ use crate::support::fault::Fault;
 const SAMPLE: usize = 64;
 /// A wider move is worth its time if more than this many steps of the sample need it.
 const RARE: usize = 3;
-/// The width of the moves in a long copy.
+/// The widest move. Moving two vectors for every match is a quarter slower on Zen 3, even where one
+/// match in six needs it: the excess waits for cache lines and for stores that it does not need.
 const VECTOR: usize = 32;
+const HALF_VECTOR: usize = VECTOR / 2;
 
 #[inline(always)]
 pub fn copy_matches(steps: Steps, cursor: &mut Cursor) -> Result<(), Fault> {
-    let often_above = |lens: &[u32], width: u32| {
+    let often_above = |lens: &[u32], width: usize| {
         let sample = lens.iter().take(SAMPLE);
-        sample.map(|&len| u32::from(len > width)).sum::<u32>() > RARE as u32
+        sample
+            .map(|&len| u32::from(len > width as u32))
+            .sum::<u32>()
+            > RARE as u32
     };
-    let has_long_literals = often_above(steps.literal_lens, 16);
-    let done = if often_above(steps.match_lens, 32) {
-        match has_long_literals {
-            true => copy::<32, 64>(steps, cursor),
-            false => copy::<16, 64>(steps, cursor),
-        }
-    } else if has_long_literals {
-        copy::<32, 32>(steps, cursor)
-    } else if often_above(steps.match_lens, 16) {
-        copy::<16, 32>(steps, cursor)
+    let done = if often_above(steps.literal_lens, HALF_VECTOR) {
+        copy::<VECTOR, VECTOR>(steps, cursor)
+    } else if often_above(steps.match_lens, HALF_VECTOR) {
+        copy::<HALF_VECTOR, VECTOR>(steps, cursor)
     } else {
-        copy::<16, 16>(steps, cursor)
+        copy::<HALF_VECTOR, HALF_VECTOR>(steps, cursor)
     };
     portable::copy_matches(steps.after(done), cursor)
 }
@@ -44,49 +43,49 @@ fn copy<const LITERALS: usize, const MATCH: usize>(steps: Steps, cursor: &mut Cu
     let count = steps.offsets.len();
     let literal_lens = &steps.literal_lens[..count];
     let match_lens = &steps.match_lens[..count];
-    let literals = cursor.literals.as_ptr();
-    let out = cursor.out.as_mut_ptr();
-    // In 64 bits no sum of a position and two lengths can overflow.
-    let literals_limit = (cursor.literals.len() - SLACK) as u64;
-    let Some(out_limit) = (cursor.out.len() as u64).checked_sub(SLACK as u64) else {
+    // No sum of an address and two lengths can overflow in 64 bits.
+    const { assert!(usize::BITS >= 64) };
+    let Some(out_len) = cursor.out.len().checked_sub(SLACK) else {
         return 0;
     };
-    let mut read = 0u64;
-    let mut written = cursor.written as u64;
+    let out = cursor.out.as_mut_ptr();
+    let out_limit = out.addr() + out_len;
+    let literals_limit = cursor.literals.as_ptr().addr() + cursor.literals.len() - SLACK;
+    let mut from = cursor.literals.as_ptr();
+    let mut to = out.wrapping_add(cursor.written);
     let mut step = 0;
     while step < count {
-        let literal_len = u64::from(literal_lens[step]);
-        let match_len = u64::from(match_lens[step]);
-        let offset = u64::from(steps.offsets[step]);
-        let start = written + literal_len;
-        if start + match_len > out_limit || read + literal_len > literals_limit || offset > start {
+        let literal_len = literal_lens[step] as usize;
+        let match_len = match_lens[step] as usize;
+        let offset = steps.offsets[step] as usize;
+        let next_from = from.wrapping_add(literal_len);
+        let start = to.wrapping_add(literal_len);
+        let end = start.wrapping_add(match_len);
+        let source = start.wrapping_sub(offset);
+        let is_before_out = (source.addr().wrapping_sub(out.addr()) as isize) < 0;
+        if end.addr() > out_limit || next_from.addr() > literals_limit || is_before_out {
             break;
         }
         // SAFETY: the literals and the match both end `SLACK` bytes before their buffers do, and no
         // move's excess is longer. The match's source lies in `out`.
         unsafe {
-            let from = literals.add(read as usize);
-            let to = out.add(written as usize);
             move_bytes::<LITERALS>(from, to);
-            if literal_len > LITERALS as u64 {
+            if literal_len > LITERALS {
                 std::hint::cold_path();
-                move_vectors(from, to, LITERALS, literal_len as usize);
+                move_vectors(from, to, LITERALS, literal_len);
             }
-            let from = out.add((start - offset) as usize);
-            let to = out.add(start as usize);
-            if match_len <= offset.min(MATCH as u64) {
-                move_bytes::<MATCH>(from, to);
+            if match_len <= MATCH && match_len <= offset {
+                move_bytes::<MATCH>(source, start);
             } else {
-                std::hint::cold_path();
-                copy_unusual_match(from, to, offset as usize, match_len as usize);
+                copy_unusual_match(source, start, offset, match_len);
             }
         }
-        read += literal_len;
-        written = start + match_len;
+        from = next_from;
+        to = end;
         step += 1;
     }
-    cursor.literals = &cursor.literals[read as usize..];
-    cursor.written = written as usize;
+    cursor.literals = &cursor.literals[from.addr() - cursor.literals.as_ptr().addr()..];
+    cursor.written = to.addr() - out.addr();
     step
 }
 
@@ -136,6 +135,25 @@ unsafe fn stamp<T: Copy>(pattern: T, to: *mut u8, step: usize, len: usize) {
 /// `to` is `offset` bytes after `from`, in a buffer that has `len + SLACK` bytes from `to` on.
 #[inline(always)]
 unsafe fn copy_unusual_match(from: *const u8, to: *mut u8, offset: usize, len: usize) {
+    // SAFETY: every write starts less than `len` or one vector after `to`, and every read starts no
+    // further on than a write.
+    unsafe {
+        if offset >= VECTOR {
+            move_bytes::<VECTOR>(from, to);
+            move_bytes::<VECTOR>(from.add(VECTOR), to.add(VECTOR));
+            move_vectors(from, to, 2 * VECTOR, len);
+        } else {
+            copy_short_period(from, to, offset, len);
+        }
+    }
+}
+
+/// Copies a match whose offset is less than a vector. Out of line, it leaves the loop its registers.
+///
+/// # Safety
+/// As for [`copy_unusual_match`].
+#[inline(never)]
+unsafe fn copy_short_period(from: *const u8, to: *mut u8, offset: usize, len: usize) {
     const WORD: usize = size_of::<u64>();
     /// For each period, the factor that repeats it through a word.
     const REPEATERS: [u64; WORD + 1] = {
@@ -148,14 +166,9 @@ unsafe fn copy_unusual_match(from: *const u8, to: *mut u8, offset: usize, len: u
         }
         repeaters
     };
-    // SAFETY: every write starts less than `len` or one vector after `to`, and every read starts no
-    // further on than a write.
+    // SAFETY: every write starts less than `len` after `to`, and the one read starts before `to`.
     unsafe {
-        if offset >= VECTOR {
-            move_bytes::<VECTOR>(from, to);
-            move_bytes::<VECTOR>(from.add(VECTOR), to.add(VECTOR));
-            move_vectors(from, to, 2 * VECTOR, len);
-        } else if offset > WORD {
+        if offset > WORD {
             // Loading what was just stored would stall, so the period is read only once.
             let period = from.cast::<[u8; VECTOR]>().read_unaligned();
             stamp(period, to, offset, len);
@@ -166,7 +179,7 @@ unsafe fn copy_unusual_match(from: *const u8, to: *mut u8, offset: usize, len: u
             if offset.is_power_of_two() {
                 stamp([pattern; VECTOR / WORD], to, VECTOR, len);
             } else {
-                stamp(pattern, to, if offset == 3 { 6 } else { offset }, len);
+                stamp(pattern, to, WORD / offset * offset, len);
             }
         }
     }

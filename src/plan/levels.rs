@@ -12,12 +12,6 @@ pub const LEVELS: RangeInclusive<u8> = 1..=TABLE.len() as u8;
 pub const DEFAULT_LEVEL: u8 = 3;
 
 const MIB: usize = 1 << 20;
-/// Blocks cannot be cut more finely than this.
-const LEAST_GRANULE: usize = 256;
-/// Below this charge, in bytes, tables for matches cost more time than their gain is worth.
-const LEAST_MATCH_TABLE_CHARGE: f32 = 10.0;
-/// Contexts in the channels of matches must save this many times the share that others must.
-const MATCH_CONTEXT_FACTOR: f32 = 3.0;
 /// From this length of a chunk on, no level hurries: judging samples takes a small share of the time.
 const UNHURRIED_LEN: usize = 128 << 10;
 
@@ -62,19 +56,28 @@ pub struct Level {
     /// Whether short chunks go without the searches that take about the same time for any input,
     /// such as for contexts. On a few KiB they would take several times what the coding does.
     hurries: bool,
+    /// For channels of bytes or numbers.
+    blocks: Blocks,
+    /// For the channels of matches. Their symbols stand for several bytes each, so their statistics
+    /// change sooner, but their tables and contexts are a larger share of the time.
+    match_blocks: Blocks,
+    /// Which channels get the short coding.
+    short: ShortChannels,
+    /// See [`Effort`] for these two.
+    margin: f32,
+    trusts_samples: bool,
+}
+
+/// How a channel is cut into blocks.
+struct Blocks {
     /// Blocks are cut at multiples of this many bytes.
     granule: usize,
     /// The bytes that a table must save to be worth building.
     table_charge: f32,
     /// The share of a block's size that contexts must save.
     context_saving: f32,
-    /// Which channels get the short coding.
-    short: ShortChannels,
     /// Whether only some of a long channel's bytes are counted.
     counts_sparsely: bool,
-    /// See [`Effort`] for these two.
-    margin: f32,
-    trusts_samples: bool,
 }
 
 static TABLE: [Level; 9] = [
@@ -87,11 +90,19 @@ static TABLE: [Level; 9] = [
         search: Search::Quickest,
         quicker_searches: &[],
         hurries: false,
-        granule: 8192,
-        table_charge: 300.0,
-        context_saving: 0.015,
+        blocks: Blocks {
+            granule: 8192,
+            table_charge: 300.0,
+            context_saving: 0.015,
+            counts_sparsely: true,
+        },
+        match_blocks: Blocks {
+            granule: 32768,
+            table_charge: 1000.0,
+            context_saving: 0.3,
+            counts_sparsely: true,
+        },
         short: ShortChannels::NONE,
-        counts_sparsely: true,
         margin: 1.1,
         trusts_samples: true,
     },
@@ -104,11 +115,19 @@ static TABLE: [Level; 9] = [
         search: Search::Quickest,
         quicker_searches: &[],
         hurries: true,
-        granule: 8192,
-        table_charge: 120.0,
-        context_saving: 0.015,
+        blocks: Blocks {
+            granule: 8192,
+            table_charge: 120.0,
+            context_saving: 0.015,
+            counts_sparsely: true,
+        },
+        match_blocks: Blocks {
+            granule: 32768,
+            table_charge: 1000.0,
+            context_saving: 0.3,
+            counts_sparsely: true,
+        },
         short: ShortChannels::QUICK,
-        counts_sparsely: true,
         margin: 1.1,
         trusts_samples: true,
     },
@@ -121,11 +140,19 @@ static TABLE: [Level; 9] = [
         search: Search::Fast,
         quicker_searches: &[],
         hurries: true,
-        granule: 8192,
-        table_charge: 200.0,
-        context_saving: 0.015,
+        blocks: Blocks {
+            granule: 8192,
+            table_charge: 200.0,
+            context_saving: 0.015,
+            counts_sparsely: true,
+        },
+        match_blocks: Blocks {
+            granule: 8192,
+            table_charge: 300.0,
+            context_saving: 0.05,
+            counts_sparsely: false,
+        },
         short: ShortChannels::QUICK,
-        counts_sparsely: true,
         margin: 1.1,
         trusts_samples: true,
     },
@@ -138,11 +165,19 @@ static TABLE: [Level; 9] = [
         search: NARROW_LAZY,
         quicker_searches: &[Search::Fast],
         hurries: false,
-        granule: 4096,
-        table_charge: 120.0,
-        context_saving: 0.012,
+        blocks: Blocks {
+            granule: 4096,
+            table_charge: 120.0,
+            context_saving: 0.012,
+            counts_sparsely: false,
+        },
+        match_blocks: Blocks {
+            granule: 2048,
+            table_charge: 60.0,
+            context_saving: 0.036,
+            counts_sparsely: false,
+        },
         short: ShortChannels::QUICK,
-        counts_sparsely: false,
         margin: 1.1,
         trusts_samples: true,
     },
@@ -155,11 +190,19 @@ static TABLE: [Level; 9] = [
         search: LAZY,
         quicker_searches: &[Search::Fast, NARROW_LAZY],
         hurries: false,
-        granule: 4096,
-        table_charge: 80.0,
-        context_saving: 0.01,
+        blocks: Blocks {
+            granule: 4096,
+            table_charge: 80.0,
+            context_saving: 0.01,
+            counts_sparsely: false,
+        },
+        match_blocks: Blocks {
+            granule: 2048,
+            table_charge: 40.0,
+            context_saving: 0.03,
+            counts_sparsely: false,
+        },
         short: ShortChannels::THOROUGH,
-        counts_sparsely: false,
         margin: 1.1,
         trusts_samples: false,
     },
@@ -172,11 +215,19 @@ static TABLE: [Level; 9] = [
         search: WIDE_LAZY,
         quicker_searches: &[Search::Fast, NARROW_LAZY, LAZY],
         hurries: false,
-        granule: 2048,
-        table_charge: 60.0,
-        context_saving: 0.008,
+        blocks: Blocks {
+            granule: 2048,
+            table_charge: 60.0,
+            context_saving: 0.008,
+            counts_sparsely: false,
+        },
+        match_blocks: Blocks {
+            granule: 1024,
+            table_charge: 30.0,
+            context_saving: 0.024,
+            counts_sparsely: false,
+        },
         short: ShortChannels::THOROUGH,
-        counts_sparsely: false,
         margin: 1.1,
         trusts_samples: false,
     },
@@ -189,11 +240,19 @@ static TABLE: [Level; 9] = [
         search: SHALLOW_OPTIMAL,
         quicker_searches: &[Search::Fast, NARROW_LAZY, LAZY, WIDE_LAZY],
         hurries: false,
-        granule: 1024,
-        table_charge: 40.0,
-        context_saving: 0.005,
+        blocks: Blocks {
+            granule: 1024,
+            table_charge: 40.0,
+            context_saving: 0.005,
+            counts_sparsely: false,
+        },
+        match_blocks: Blocks {
+            granule: 512,
+            table_charge: 20.0,
+            context_saving: 0.015,
+            counts_sparsely: false,
+        },
         short: ShortChannels::THOROUGH,
-        counts_sparsely: false,
         margin: 1.3,
         trusts_samples: false,
     },
@@ -206,11 +265,19 @@ static TABLE: [Level; 9] = [
         search: OPTIMAL,
         quicker_searches: &[Search::Fast, NARROW_LAZY, LAZY, WIDE_LAZY, SHALLOW_OPTIMAL],
         hurries: false,
-        granule: 512,
-        table_charge: 20.0,
-        context_saving: 0.003,
+        blocks: Blocks {
+            granule: 512,
+            table_charge: 20.0,
+            context_saving: 0.003,
+            counts_sparsely: false,
+        },
+        match_blocks: Blocks {
+            granule: 256,
+            table_charge: 10.0,
+            context_saving: 0.009,
+            counts_sparsely: false,
+        },
         short: ShortChannels::THOROUGH,
-        counts_sparsely: false,
         margin: 1.3,
         trusts_samples: false,
     },
@@ -230,11 +297,19 @@ static TABLE: [Level; 9] = [
             OPTIMAL,
         ],
         hurries: false,
-        granule: 256,
-        table_charge: 8.0,
-        context_saving: 0.002,
+        blocks: Blocks {
+            granule: 256,
+            table_charge: 8.0,
+            context_saving: 0.002,
+            counts_sparsely: false,
+        },
+        match_blocks: Blocks {
+            granule: 256,
+            table_charge: 10.0,
+            context_saving: 0.006,
+            counts_sparsely: false,
+        },
         short: ShortChannels::THOROUGH,
-        counts_sparsely: false,
         margin: 1.3,
         trusts_samples: false,
     },
@@ -248,17 +323,10 @@ impl Level {
 
     /// What the level asks of the models.
     pub fn effort(&self) -> Effort {
-        // A symbol of a match stands for several bytes, so statistics change within fewer of them.
-        let match_blocks = channel::Effort {
-            granule: (self.granule / 2).max(LEAST_GRANULE),
-            table_charge: 8.0 * (self.table_charge / 2.0).max(LEAST_MATCH_TABLE_CHARGE),
-            contexts: Contexts::IfSaving(MATCH_CONTEXT_FACTOR * self.context_saving),
-            counts_sparsely: false,
-        };
         Effort {
-            blocks: self.blocks(),
-            match_blocks,
-            quickest_blocks: TABLE[0].blocks(),
+            blocks: self.blocks.effort(),
+            match_blocks: self.match_blocks.effort(),
+            quickest_blocks: TABLE[0].blocks.effort(),
             short: self.short,
             is_hurried: false,
             search: self.search,
@@ -279,8 +347,10 @@ impl Level {
         }
         effort
     }
+}
 
-    fn blocks(&self) -> channel::Effort {
+impl Blocks {
+    fn effort(&self) -> channel::Effort {
         channel::Effort {
             granule: self.granule,
             table_charge: 8.0 * self.table_charge,

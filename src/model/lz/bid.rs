@@ -24,6 +24,10 @@ const GUESSED_SHARE: f32 = 0.6;
 const LEAST_MIN_LEN: u32 = 4;
 /// From each of these lengths of content on, strings are a byte longer, since offsets are too.
 const LONGER_FROM: [usize; 2] = [32 << 10, 96 << 10];
+/// The quickest parser passes over shorter matches than this in content of that length, which
+/// takes 1% more bytes and a tenth less time.
+const QUICKEST_MIN_LEN: u32 = 7;
+const QUICKEST_LONGER_FROM: usize = 256 << 10;
 /// Few matches reach further back than this many bits, and a match's other fields take about so many.
 const USUAL_OFFSET_BITS: u32 = 20;
 const OTHER_BITS: u32 = 3;
@@ -89,8 +93,11 @@ pub fn method(encoder: &mut Encoder, content: &[u8], recipe: &Recipe) -> Method 
 /// Among few different bytes, short matches are mostly chance, and cost more than they save. Short
 /// lines that are nearly equal have no others, though, so windows of long content are tried both ways.
 fn min_len(encoder: &mut Encoder, content: &[u8], recipe: &Recipe) -> u32 {
-    let usual = min_len_by_rate(content.len(), recipe.literal_rate);
+    let mut usual = min_len_by_rate(content.len(), recipe.literal_rate);
     let is_lengthened = usual > min_len_by_rate(content.len(), 8.0);
+    if encoder.effort.search == Search::Quickest && content.len() >= QUICKEST_LONGER_FROM {
+        usual = usual.max(QUICKEST_MIN_LEN);
+    }
     if content.len() < STRETCH && !(is_lengthened && content.len() >= 4 * WINDOW) {
         return usual;
     }

@@ -147,6 +147,8 @@ impl<const WEIGHS: bool> Parser<'_, WEIGHS> {
     fn parse(mut self, kernel: Kernel, start: usize, sequences: &mut Sequences) {
         let bytes = self.bytes;
         let patience = if WEIGHS { PATIENCE } else { QUICKEST_PATIENCE };
+        // Further on, only longer repeats are found, and fewer matches take less time.
+        let repeat_delay = if WEIGHS { 1 } else { 2 };
         self.enter_all_before(start);
         let mut at = start.max(1);
         // Where the last match ended.
@@ -156,21 +158,26 @@ impl<const WEIGHS: bool> Parser<'_, WEIGHS> {
         while let Some(here) = window(bytes, at) {
             let first = self.swap_short(here, at, 0);
             let second = self.swap_short(here, at, 1);
-            let repeat = at + 1 - last_offset;
-            let has_repeat = start_alike(word_at(bytes, repeat), word_at(here, 1), LEAST_LEN);
-            if select(has_repeat, 0, first.min(second)) >= at {
+            let repeat = at + repeat_delay - last_offset;
+            let repeated_word = word_at(here, repeat_delay);
+            let has_repeat = start_alike(word_at(bytes, repeat), repeated_word, LEAST_LEN);
+            let best = if !WEIGHS && has_repeat {
+                self.measure(here, at, repeat_delay, repeat)
+            } else if select(has_repeat, 0, first.min(second)) >= at {
                 at += 2 + skip(at - anchor, patience, word_at(here, 0));
                 continue;
-            }
-
-            let best = if WEIGHS {
+            } else if WEIGHS {
                 let best = self.best_of_three(here, at, [first, second]);
-                let repeat = self.measure(here, at, 1, repeat);
+                let repeat = self.measure(here, at, repeat_delay, repeat);
                 best.or(has_repeat & (repeat.len + REPEAT_BONUS >= best.len), repeat)
             } else {
-                let is_first = !has_repeat & (first < at);
-                let earlier = select(has_repeat, repeat, select(is_first, first, second));
-                self.measure(here, at, usize::from(!is_first), earlier)
+                let is_first = first < at;
+                self.measure(
+                    here,
+                    at,
+                    usize::from(!is_first),
+                    select(is_first, first, second),
+                )
             };
             if best.len < LEAST_LEN as usize {
                 cold_path();
@@ -242,11 +249,15 @@ impl<const WEIGHS: bool> Parser<'_, WEIGHS> {
         best.or(third.len > best.len, third)
     }
 
-    /// The match of the bytes `delay` into the window with those at `earlier`. If that is not an
-    /// earlier position, one that is stands in for it, which costs less than a branch.
+    /// The match of the bytes `delay` into the window with those at `earlier`. The parser that weighs
+    /// may pass any number: some earlier position then stands in, which costs less than a branch.
     #[inline(always)]
     fn measure(&self, here: &Window, at: usize, delay: usize, earlier: usize) -> Candidate {
-        let earlier = earlier.min(at + delay - 1);
+        let earlier = if WEIGHS {
+            earlier.min(at + delay - 1)
+        } else {
+            earlier
+        };
         Candidate {
             delay,
             offset: at + delay - earlier,

@@ -64,6 +64,8 @@ impl Stream {
 struct Batch {
     starts: [u32; BATCH],
     lens: [u32; BATCH],
+    /// The number of literals before each.
+    runs: [u32; BATCH],
     /// The offsets, which then become their extra bits.
     offsets: [u32; BATCH],
     /// The number of each match's extra bits.
@@ -76,6 +78,7 @@ impl Default for Batch {
         Self {
             starts: [0; _],
             lens: [0; _],
+            runs: [0; _],
             offsets: [0; _],
             widths: [0; _],
             len: 0,
@@ -160,17 +163,21 @@ impl Sequences {
     #[inline(never)]
     fn write_batch(&mut self, kernel: Kernel, bytes: &[u8]) {
         let count = self.trim_batch();
+        self.batch.len = 0;
+        if count == 0 {
+            return;
+        }
         kernel.run(
             #[inline(always)]
             || {
-                self.write_lengths(bytes, count);
+                self.write_match_lens(count);
+                self.write_literals(bytes, count);
                 self.write_classes(count);
                 self.write_extra_bits(count);
             },
         );
         self.tokens.len += count;
         self.match_lens.len += count;
-        self.batch.len = 0;
     }
 
     /// Takes off whatever the batch's matches cover of the padding, and gives how many are left.
@@ -184,43 +191,59 @@ impl Sequences {
         last + 1
     }
 
-    /// Writes the literals and the lengths, and starts each token.
+    /// Writes the match lengths, starts each token, and finds the runs of literals.
     #[inline(always)]
-    fn write_lengths(&mut self, bytes: &[u8], count: usize) {
-        let starts = &self.batch.starts[..count];
-        let lens = &self.batch.lens[..count];
+    fn write_match_lens(&mut self, count: usize) {
+        let Batch {
+            starts, lens, runs, ..
+        } = &mut self.batch;
         let tokens = &mut self.tokens.room()[..count];
         let match_lens = &mut self.match_lens.room()[..count];
+        runs[0] = starts[0] - self.written as u32;
+        for at in 1..count.min(BATCH) {
+            runs[at] = starts[at] - starts[at - 1] - lens[at - 1];
+        }
+        for at in 0..count.min(BATCH) {
+            tokens[at] = HAS_LITERALS * u8::from(runs[at] > 0);
+            match_lens[at] = (lens[at] - MIN_MATCH as u32).min(LONG.into()) as u8;
+        }
+        self.written = (starts[count - 1] + lens[count - 1]) as usize;
+    }
+
+    /// Writes the literals and their lengths, and the long lengths of both kinds.
+    #[inline(always)]
+    fn write_literals(&mut self, bytes: &[u8], count: usize) {
+        let batch = &self.batch;
         let mut run_bytes = [0; BATCH];
-        let mut runs = 0;
+        let mut run_count = 0;
         let mut literals = self.literals.room();
         let room = literals.len();
-        let mut written = self.written as u32;
-        for at in 0..count {
-            let from = written as usize;
-            let run = (starts[at] - written) as usize;
-            let match_len = lens[at] as usize - MIN_MATCH;
+        for at in 0..count.min(BATCH) {
+            let from = (batch.starts[at] - batch.runs[at]) as usize;
+            let run = batch.runs[at] as usize;
+            let match_len = batch.lens[at] as usize;
             if run <= WIDE_RUN
-                && match_len < usize::from(LONG)
+                && match_len < MIN_MATCH + usize::from(LONG)
                 && let Some(wide) = bytes.get(from..from + WIDE_RUN)
             {
                 literals[..WIDE_RUN].copy_from_slice(wide);
-                run_bytes[runs % BATCH] = (run as u8).wrapping_sub(1);
-                match_lens[at] = match_len as u8;
+                literals = &mut literals[run..];
+                run_bytes[run_count % BATCH] = (run as u8).wrapping_sub(1);
             } else {
-                literals[..run].copy_from_slice(&bytes[from..][..run]);
-                run_bytes[runs % BATCH] = length_byte(run.saturating_sub(1), &mut self.long_lens);
-                match_lens[at] = length_byte(match_len, &mut self.long_lens);
+                std::hint::cold_path();
+                run_bytes[run_count % BATCH] = write_unusual(
+                    &bytes[from..][..run],
+                    match_len,
+                    literals,
+                    &mut self.long_lens,
+                );
+                literals = &mut literals[run..];
             }
-            tokens[at] = u8::from(run > 0);
-            runs += usize::from(run > 0);
-            literals = &mut literals[run..];
-            written = starts[at] + lens[at];
+            run_count += usize::from(run > 0);
         }
         self.literals.len += room - literals.len();
-        self.literal_lens.room()[..runs].copy_from_slice(&run_bytes[..runs]);
-        self.literal_lens.len += runs;
-        self.written = written as usize;
+        self.literal_lens.room()[..run_count].copy_from_slice(&run_bytes[..run_count]);
+        self.literal_lens.len += run_count;
     }
 
     /// Finishes each token, and leaves its extra bits in the batch.
@@ -245,8 +268,7 @@ impl Sequences {
                 0
             };
             let width = new_class >> OCTAVE_BITS;
-            let has_literals = tokens[at];
-            tokens[at] = has_literals.wrapping_mul(HAS_LITERALS) | (rank + new_class) as u8;
+            tokens[at] |= (rank + new_class) as u8;
             widths[at] = width;
             offsets[at] = biased & !u32::MAX.wrapping_shl(width);
         }
@@ -294,13 +316,18 @@ fn new_class(biased: u32) -> u32 {
     ((safe as i32 as f32).to_bits() >> DROPPED_BITS).wrapping_sub(FIRST)
 }
 
-/// The byte for a length, which leaves the rest of a long one in `long_lens`.
+/// Copies a `run` of any length, writes what is left of it and of its match if they are long, and
+/// gives the byte of its length.
 #[inline(never)]
-fn length_byte(value: usize, long_lens: &mut Vec<u8>) -> u8 {
-    if let Some(rest) = value.checked_sub(LONG.into()) {
-        put_length(rest, long_lens);
+fn write_unusual(run: &[u8], match_len: usize, literals: &mut [u8], long_lens: &mut Vec<u8>) -> u8 {
+    literals[..run.len()].copy_from_slice(run);
+    let run_value = run.len().saturating_sub(1);
+    for value in [run_value, match_len - MIN_MATCH] {
+        if let Some(rest) = value.checked_sub(LONG.into()) {
+            put_length(rest, long_lens);
+        }
     }
-    value.min(LONG.into()) as u8
+    run_value.min(LONG.into()) as u8
 }
 
 #[cfg(test)]
