@@ -344,7 +344,6 @@ fn calls_of_one_function_make_a_frame_of_branches_from_the_default_level_up() {
 fn content_gains_from_a_prefix_and_gets_the_same_payload_whatever_came_before() {
     const CRC: u32 = 7;
     let mut random = Random::new(31);
-    let phrases = random.bytes(1100);
     let prefixes = [random.bytes(9000), random.bytes(9000), random.bytes(30)];
     for level in 2..=9 {
         let new_planner = || Planner::new(at_level(level), Kernel::best());
