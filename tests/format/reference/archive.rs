@@ -1,7 +1,7 @@
 //! "Archives" and "Frames".
 
 use super::input::Bytes;
-use super::{Result, Verdict, channel, lz, planes, require, verify};
+use super::{Result, Verdict, branches, channel, lz, planes, require, sorted, verify};
 
 pub const MAGIC: [u8; 4] = [0x89, 0x41, 0x4E, 0x53];
 pub const SYNC: [u8; 2] = [0xF9, 0x5A];
@@ -14,6 +14,8 @@ pub const PLAIN: u8 = 8;
 pub const PLANES: u8 = 9;
 pub const CONTEXT: u8 = 10;
 pub const LZ: u8 = 11;
+pub const BRANCHES: u8 = 13;
+pub const SORTED: u8 = 14;
 pub const METADATA: u8 = 56;
 pub const MASKED: u8 = 1 << 6;
 pub const SOLE: u8 = 1 << 7;
@@ -134,7 +136,7 @@ impl Frame {
             END => !self.masked,
             RAW => self.len > 0 && self.payload_len == self.len,
             RUN => self.len > 0 && self.payload_len == 1,
-            PLAIN..=LZ => self.len > 0,
+            PLAIN..=LZ | BRANCHES | SORTED => self.len > 0,
             METADATA.. => self.len == 0,
             _ => return Err(Verdict::Unsupported("kind")),
         };
@@ -153,6 +155,8 @@ impl Frame {
             PLAIN | CONTEXT => channel::decode(&payload, len, 0, self.crc)?,
             PLANES => planes::decode(&payload, len, self.crc)?,
             LZ => lz::decode(&payload, len, self.crc)?,
+            BRANCHES => branches::decode(&payload, len, self.crc)?,
+            SORTED => sorted::decode(&payload, len, self.crc)?,
             _ => payload,
         };
         verify(crc32(&checked) == self.crc, "frame's crc")?;

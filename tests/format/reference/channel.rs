@@ -4,7 +4,7 @@ use super::header::Headers;
 use super::input::Bytes;
 use super::script::{AdaptiveBit, RangeDecoder, Script};
 use super::table::{self, Spread, Table};
-use super::{Result, Verdict, lanes, require};
+use super::{Result, Verdict, lanes, packing, require, short};
 
 pub const SPREADS: [Spread; 2] = [Spread::Tuned, Spread::Fast];
 pub const LANE_COUNTS: [usize; 4] = [0, 32, 64, 128];
@@ -33,7 +33,26 @@ enum Block {
     Coded(Box<Coding>),
 }
 
+/// Where a channel lies, which limits the forms that it may take.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Place {
+    /// In a model's payload. It may take any form.
+    Model,
+    /// The codes of a packed channel, which are neither short nor packed.
+    Codes,
+    /// A script's escapes, or a packed channel's gaps or escaped values. These have no escapes of their own either.
+    Escapes,
+}
+
+/// A channel of a model.
 pub fn decode(channel: &[u8], n: usize, index: u32, crc: u32) -> Result<Vec<u8>> {
+    decode_in(Place::Model, channel, n, index, crc)
+}
+
+pub fn decode_in(place: Place, channel: &[u8], n: usize, index: u32, crc: u32) -> Result<Vec<u8>> {
+    if place == Place::Model && short::is_short(channel) {
+        return short::decode(channel, n, lanes::check(crc, index));
+    }
     let mut input = Bytes::of_payload(channel);
     match input.length()? {
         0 => {
@@ -42,20 +61,30 @@ pub fn decode(channel: &[u8], n: usize, index: u32, crc: u32) -> Result<Vec<u8>>
         1 => {
             require(input.rest.len() == 1, "run channel's length").map(|()| vec![input.rest[0]; n])
         }
-        s => scripted(RangeDecoder::new(input.take(s - 2)?), input, n, index, crc),
+        s => scripted(
+            place,
+            RangeDecoder::new(input.take(s - 2)?),
+            input,
+            n,
+            index,
+            crc,
+        ),
     }
 }
 
 fn scripted(
+    place: Place,
     mut script: RangeDecoder,
     mut input: Bytes,
     n: usize,
     index: u32,
     crc: u32,
 ) -> Result<Vec<u8>> {
-    let spread = *SPREADS
-        .get(script.uniform(4))
-        .ok_or(Verdict::Unsupported("spread"))?;
+    let spread = script.uniform(4);
+    if place == Place::Model && spread == packing::SPREAD {
+        return packing::decode(script, input, n, index, crc);
+    }
+    let spread = *SPREADS.get(spread).ok_or(Verdict::Unsupported("spread"))?;
     let w = *LANE_COUNTS
         .get(script.uniform(8))
         .ok_or(Verdict::Unsupported("lanes"))?;
@@ -65,7 +94,7 @@ fn scripted(
     let escapes = script.number();
     require(escapes <= n, "too many escapes")?;
     require(
-        escapes == 0 || index < ESCAPES_INDEX,
+        escapes == 0 || place != Place::Escapes,
         "escapes within escapes",
     )?;
     let escapes_size = if escapes > 0 { script.number() } else { 0 };
@@ -75,7 +104,8 @@ fn scripted(
     let mut raw = Bytes::of_payload(input.take(raw_len)?);
     let escaped = match escapes {
         0 => Vec::new(),
-        _ => decode(
+        _ => decode_in(
+            Place::Escapes,
             input.take(escapes_size)?,
             escapes,
             index + ESCAPES_INDEX,

@@ -95,6 +95,10 @@ impl<'a> BitStream<'a> {
         Ok(value)
     }
 
+    pub fn has_bits_left(&self) -> bool {
+        self.bit_pos < 8 * self.bytes.len()
+    }
+
     /// Ends the stream, and gives the bytes after it.
     pub fn end(mut self) -> Result<&'a [u8]> {
         let padding = self.field(self.bit_pos.next_multiple_of(8) - self.bit_pos)?;

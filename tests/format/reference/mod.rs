@@ -1,14 +1,18 @@
-//! A second decoder, written from `docs/format.md` alone. It is slow and plain, follows the document's headings and
-//! uses its names, and shares no code with the library.
+//! A second decoder, written from `docs/format.md` and the pages under `docs/format` alone. It is slow and plain,
+//! follows their headings and uses their names, and shares no code with the library.
 
 pub mod archive;
+pub mod branches;
 pub mod channel;
 pub mod header;
 pub mod input;
 pub mod lanes;
 pub mod lz;
+pub mod packing;
 pub mod planes;
 pub mod script;
+pub mod short;
+pub mod sorted;
 pub mod table;
 
 pub use archive::decode;
