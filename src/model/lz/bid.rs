@@ -73,8 +73,7 @@ fn samples_show_matches(encoder: &mut Encoder, bytes: &[u8], recipe: Recipe, to_
     if encoder.effort.search == Search::Quickest {
         return false;
     }
-    let mut repeated = 0;
-    distant::for_each_repeat(encoder, bytes, |repeat| repeated += repeat.weight);
+    let repeated = distant::repeated_len(encoder, bytes);
     let distant = (repeated as f32 / bytes.len() as f32).min(1.0);
     distant > LEAST_MATCHED && nearby * (1.0 - distant) < to_beat
 }

@@ -14,26 +14,21 @@ const DISTANT: usize = 4 << 10;
 /// The length of the strings that are hashed, and of the shortest repeat that counts.
 const HASHED_LEN: usize = 16;
 const LEAST_LEN: usize = 48;
+/// One short repeat that was met stands for many that were not, of this many bytes in all.
+const LEAST_WEIGHT: usize = ENTER_STRIDE * LOOK_STRIDE / 4;
 /// Bytes with a period up to this, such as a run, repeat nearby too.
 const SHORT_PERIOD: usize = 24;
 /// An entry is the number of a stride, above this many more bits of its hash.
 const TAG_BITS: u32 = 12;
 const TAG_MASK: u32 = (1 << TAG_BITS) - 1;
 
-/// Bytes that stand earlier too.
-pub struct Repeat {
-    pub earlier: usize,
-    pub at: usize,
-    /// The bytes that it stands for. One short repeat that was met stands for many that were not.
-    pub weight: usize,
-}
-
 #[derive(Default)]
 struct Table {
     entries: Vec<u32>,
 }
 
-pub fn for_each_repeat(encoder: &mut Encoder, bytes: &[u8], mut found: impl FnMut(Repeat)) {
+/// An estimate of how many of `bytes` repeat distant ones.
+pub fn repeated_len(encoder: &mut Encoder, bytes: &[u8]) -> usize {
     encoder.with_scratch(|_, table: &mut Table| {
         let bits = (bytes.len() / ENTER_STRIDE).max(1).ilog2() + 1;
         let entries = cleared(&mut table.entries, 1 << bits);
@@ -46,6 +41,7 @@ pub fn for_each_repeat(encoder: &mut Encoder, bytes: &[u8], mut found: impl FnMu
         };
         let place_of = |hash: u32| (hash >> (u32::BITS - bits)) as usize;
         let mut strides_entered = 0;
+        let mut repeated_len = 0;
         let mut at = DISTANT;
         while at + HASHED_LEN <= bytes.len() {
             while strides_entered * ENTER_STRIDE + DISTANT <= at {
@@ -60,16 +56,12 @@ pub fn for_each_repeat(encoder: &mut Encoder, bytes: &[u8], mut found: impl FnMu
                 let len = long_common_len(bytes, earlier, at);
                 let has_period = |period| word_at(bytes, at) == word_at(bytes, at - period);
                 if len >= LEAST_LEN && !(1..=SHORT_PERIOD).any(has_period) {
-                    let weight = len.max(ENTER_STRIDE * LOOK_STRIDE / 4);
-                    found(Repeat {
-                        earlier,
-                        at,
-                        weight,
-                    });
+                    repeated_len += len.max(LEAST_WEIGHT);
                 }
                 at += len / LOOK_STRIDE * LOOK_STRIDE;
             }
             at += LOOK_STRIDE;
         }
-    });
+        repeated_len
+    })
 }
