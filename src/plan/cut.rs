@@ -6,6 +6,7 @@
 
 use crate::kernel::Kernel;
 use crate::model::{Model, PERIOD, Sample};
+use crate::support::cost::{Counts, float, joined, present, sum};
 
 /// The length of a step: about 64 KiB, and a multiple of every record width.
 const STEP: usize = (64 << 10) / PERIOD * PERIOD;
@@ -36,15 +37,20 @@ pub fn for_each_segment<'a>(
 /// Where the kind changes, from last to first.
 fn cuts(kernel: Kernel, models: &[Model], chunk: &[u8]) -> Vec<usize> {
     let mut rates = Vec::new();
+    // The counts of the step that `rates` are of. They serve for as long as the steps are alike.
+    let mut priced = None;
     // For each kind, the cheapest total that ends in it.
     let mut totals = Vec::new();
     // For each step, and in it for each kind, the kind of the step before on that cheapest path.
     let mut came_from = Vec::new();
     for step in chunk.chunks_exact(STEP) {
         let sample = Sample::with_runs(kernel, step, RUNS_PER_STEP);
-        rates.clear();
-        for model in models {
-            model.price_kinds(&sample, &mut rates);
+        if !priced.is_some_and(|counts| are_alike(kernel, &counts, &sample.counts)) {
+            rates.clear();
+            for model in models {
+                model.price_kinds(&sample, &mut rates);
+            }
+            priced = Some(sample.counts);
         }
         totals.resize(rates.len(), 0.0);
         let Some(best) = cheapest(&totals) else {
@@ -66,6 +72,26 @@ fn cuts(kernel: Kernel, models: &[Model], chunk: &[u8]) -> Vec<usize> {
         }
     }
     cuts
+}
+
+/// Whether two samples of one length could be of the same source, by the chi-squared test.
+fn are_alike(kernel: Kernel, first: &Counts, second: &Counts) -> bool {
+    /// Chance alone gives about 1 for each value that occurs, and seldom this much.
+    const MOST_PER_VALUE: f32 = 1.25;
+    kernel.run(
+        #[inline(always)]
+        || {
+            let both = joined(first, second);
+            let statistic = sum(
+                #[inline(always)]
+                |value| {
+                    let difference = float(first[value]) - float(second[value]);
+                    difference * difference / float(both[value].max(1))
+                },
+            );
+            statistic < MOST_PER_VALUE * float(present(&both))
+        },
+    )
 }
 
 fn cheapest(totals: &[f32]) -> Option<usize> {
