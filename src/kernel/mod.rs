@@ -37,7 +37,7 @@ pub mod copy;
 mod copy_wide;
 pub mod matches;
 pub mod packing;
-mod planes;
+pub mod planes;
 mod prefetch;
 pub mod records;
 pub mod rows;

@@ -78,6 +78,16 @@ pub trait Codec {
         Self::decode(decoder, payload, content)
     }
 
+    /// Decodes, and gives the content's CRC-32. A model can take that sooner while it writes.
+    fn decode_with_crc(
+        decoder: &mut Decoder,
+        payload: &[u8],
+        content: &mut [u8],
+    ) -> Result<u32, Fault> {
+        Self::decode(decoder, payload, content)?;
+        Ok(crc32fast::hash(content))
+    }
+
     /// Adds what the payload for `len` bytes says of itself, without decoding the content.
     fn describe(payload: &[u8], len: usize, description: &mut Description) -> Result<(), Fault>;
 

@@ -76,14 +76,16 @@ macro_rules! models {
                 match self { $(Self::$model => Recipe::$model(<$codec>::forced(encoder, content)),)* }
             }
 
+            /// Gives the CRC-32 of what it has decoded, which should be `crc`.
             pub(crate) fn decode(
                 self,
                 decoder: &mut Decoder,
                 payload: &[u8],
                 crc: u32,
                 content: &mut [u8],
-            ) -> Result<(), Fault> {
-                self.decode_after(decoder, payload, crc, &[], content)
+            ) -> Result<u32, Fault> {
+                decoder.start_frame(crc);
+                match self { $(Self::$model => <$codec>::decode_with_crc(decoder, payload, content),)* }
             }
 
             /// `crc` is the content's, which the channels' final states are checked against.

@@ -326,6 +326,7 @@ impl Level {
         Effort {
             blocks: self.blocks.effort(),
             match_blocks: self.match_blocks.effort(),
+            coarse_blocks: self.coarse_blocks(),
             quickest_blocks: TABLE[0].blocks.effort(),
             short: self.short,
             is_hurried: false,
@@ -333,6 +334,19 @@ impl Level {
             quicker_searches: self.quicker_searches,
             margin: self.margin,
             trusts_samples: self.trusts_samples,
+        }
+    }
+
+    /// The quickest levels give up about a thousandth of the size of weights for a tenth of the time.
+    fn coarse_blocks(&self) -> channel::Effort {
+        const COARSE_GRANULE: usize = 16 << 10;
+        match self.search {
+            Search::Quickest => channel::Effort {
+                granule: COARSE_GRANULE,
+                contexts: Contexts::Never,
+                ..TABLE[0].blocks.effort()
+            },
+            _ => self.blocks.effort(),
         }
     }
 

@@ -123,8 +123,8 @@ impl FrameDecoder {
             Kind::ChainStart => (prefixed_part(header, payload)?, &[][..]),
             Kind::ChainLink => (prefixed_part(header, payload)?, chain),
             Kind::Coded(model) => {
-                model.decode(&mut self.models, payload, header.crc, content)?;
-                return check_crc(header, content);
+                let crc = model.decode(&mut self.models, payload, header.crc, content)?;
+                return compare_crc(header, crc);
             }
             Kind::Raw | Kind::Run => {
                 let whole = Part {
@@ -196,7 +196,11 @@ impl FrameDecoder {
 }
 
 pub fn check_crc(header: &FrameHeader, bytes: &[u8]) -> Result<(), Fault> {
+    compare_crc(header, crc32fast::hash(bytes))
+}
+
+fn compare_crc(header: &FrameHeader, crc: u32) -> Result<(), Fault> {
     // A fuzzer cannot forge checksums, and would never get past them.
-    let is_intact = cfg!(fuzzing) || crc32fast::hash(bytes) == header.crc;
+    let is_intact = cfg!(fuzzing) || crc == header.crc;
     ensure(is_intact, "the frame's checksum does not match")
 }

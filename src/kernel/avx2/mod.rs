@@ -16,7 +16,7 @@ pub use branches::mark_x86;
 pub use bytes::{find, running_sum, transpose};
 pub use copy::copy_matches;
 pub use packing::{pack, unpack};
-pub use planes::{deal, gather};
+pub use planes::{add_likeness, deal, gather, split_floats};
 pub use records::mark;
 pub use rows::{decode_rows, encode_rows};
 pub use short::{decode_short, lay_stripes};

@@ -1,10 +1,10 @@
-//! Dealing records to planes and gathering them again, with AVX2.
+//! Finding records, dealing them to planes and gathering them again, with AVX2.
 //!
-//! Both transpose tiles of 16 bytes from each of 32 records. Where a record is narrower than that,
-//! a tile takes in the start of the next one too.
+//! Wide records are transposed in tiles of 16 bytes from each of 32 records. Where a record is
+//! narrower than that, a tile takes in the start of the next one too.
 
-use super::vector::{load, store};
-use crate::kernel::portable::planes as portable;
+use super::vector::{load, load_table, store};
+use crate::kernel::portable::planes::{self as portable, GROUP, Lags, SCORES};
 use std::arch::x86_64::*;
 
 const TILE_RECORDS: usize = 32;
@@ -15,7 +15,46 @@ const MOST_NARROW_WIDTH: usize = 4;
 type Tile = [__m256i; TILE_WIDTH];
 
 #[target_feature(enable = "avx2")]
+pub fn add_likeness(bytes: &[u8], starts: &[usize; GROUP], lags: Lags, totals: &mut [u32]) {
+    let steps = lags.step.saturating_mul(totals.len().saturating_sub(1));
+    let last_lag = lags.first.saturating_add(steps);
+    assert!(starts.iter().all(|&start| start >= last_lag));
+    let mut probes = [_mm256_setzero_si256(); GROUP];
+    for (probe, &start) in probes.iter_mut().zip(starts) {
+        *probe = load(&bytes[start..]);
+    }
+    let scores = load_table(&SCORES);
+    // Adding this sets the top bit of a distance past the table, for which a shuffle gives zero.
+    let to_top_bit = _mm256_set1_epi8(i8::MAX - 15);
+    for (index, total) in totals.iter_mut().enumerate() {
+        let lag = lags.first + index * lags.step;
+        let mut sums = _mm256_setzero_si256();
+        for (&probe, &start) in probes.iter().zip(starts) {
+            // SAFETY: `load` has checked the probe's end, and the assertion that `lag <= start`.
+            let there = unsafe { _mm256_loadu_si256(bytes.as_ptr().add(start - lag).cast()) };
+            let distances = _mm256_abs_epi8(_mm256_sub_epi8(probe, there));
+            let places = _mm256_adds_epu8(distances, to_top_bit);
+            sums = _mm256_add_epi8(sums, _mm256_shuffle_epi8(scores, places));
+        }
+        let quarters = _mm256_sad_epu8(sums, _mm256_setzero_si256());
+        let upper = _mm256_extracti128_si256::<1>(quarters);
+        let halves = _mm_add_epi32(_mm256_castsi256_si128(quarters), upper);
+        *total += (_mm_cvtsi128_si32(halves) + _mm_extract_epi32::<2>(halves)) as u32;
+    }
+}
+
+#[target_feature(enable = "avx2")]
 pub fn deal(width: usize, records: &[u8], planes: &mut [u8], stride: usize) {
+    if width == 4 {
+        let (groups, rest) = records.as_chunks();
+        for (index, group) in groups.iter().enumerate() {
+            for (plane, line) in deal_fours(group, |words| words).into_iter().enumerate() {
+                store(&mut planes[plane * stride + index * TILE_RECORDS..], line);
+            }
+        }
+        let planes = &mut planes[groups.len() * TILE_RECORDS..];
+        return portable::deal_any(width, rest, planes, stride);
+    }
     if width <= MOST_NARROW_WIDTH {
         return portable::deal(width, records, planes, stride);
     }
@@ -80,6 +119,48 @@ pub fn gather(width: usize, planes: &[u8], stride: usize, records: &mut [u8]) {
         stride,
         &mut records[tiled * width..],
     );
+}
+
+#[target_feature(enable = "avx2")]
+pub fn split_floats(floats: &[u8], mut planes: [&mut [u8]; 4]) {
+    let rotate = |words| {
+        _mm256_or_si256(
+            _mm256_slli_epi32::<1>(words),
+            _mm256_srli_epi32::<31>(words),
+        )
+    };
+    let (groups, rest) = floats.as_chunks();
+    for (index, group) in groups.iter().enumerate() {
+        for (plane, line) in planes.iter_mut().zip(deal_fours(group, rotate)) {
+            store(&mut plane[index * TILE_RECORDS..], line);
+        }
+    }
+    let done = groups.len() * TILE_RECORDS;
+    portable::split_floats(rest, planes.map(|plane| &mut plane[done..]));
+}
+
+/// The planes of 32 records of four bytes, each of which goes through `change` first.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn deal_fours(
+    records: &[u8; 4 * TILE_RECORDS],
+    change: impl Fn(__m256i) -> __m256i,
+) -> [__m256i; 4] {
+    // Each half of a vector becomes four bytes of each plane, and those are then transposed.
+    let by_plane = load_table(&[0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15]);
+    let eight = |index: usize| _mm256_shuffle_epi8(change(load(&records[32 * index..])), by_plane);
+    let front_low = _mm256_unpacklo_epi32(eight(0), eight(1));
+    let front_high = _mm256_unpackhi_epi32(eight(0), eight(1));
+    let back_low = _mm256_unpacklo_epi32(eight(2), eight(3));
+    let back_high = _mm256_unpackhi_epi32(eight(2), eight(3));
+    let in_order =
+        |line| _mm256_permutevar8x32_epi32(line, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
+    [
+        in_order(_mm256_unpacklo_epi64(front_low, back_low)),
+        in_order(_mm256_unpackhi_epi64(front_low, back_low)),
+        in_order(_mm256_unpacklo_epi64(front_high, back_high)),
+        in_order(_mm256_unpackhi_epi64(front_high, back_high)),
+    ]
 }
 
 /// How many of the records in `len` bytes go through tiles: all that have 16 bytes from their start

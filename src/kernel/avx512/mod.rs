@@ -6,8 +6,8 @@ pub use rows::{decode_rows, encode_rows};
 
 pub use super::avx2::mark;
 pub use super::avx2::mark_x86;
+pub use super::avx2::{add_likeness, deal, gather, split_floats};
 pub use super::avx2::{copy_matches, expand, move_to_front, read_fields};
-pub use super::avx2::{deal, gather};
 pub use super::avx2::{decode_short, lay_stripes};
 pub use super::avx2::{find, running_sum, transpose};
 pub use super::avx2::{pack, unpack};

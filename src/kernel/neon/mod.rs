@@ -10,6 +10,7 @@ mod short;
 mod unpack;
 mod vector;
 
+pub use super::portable::{add_likeness, split_floats};
 pub use branches::mark_x86;
 pub use bytes::{find, running_sum, transpose};
 pub use packing::{pack, unpack};

@@ -1,4 +1,36 @@
-//! Dealing records to planes and gathering them again, in safe Rust.
+//! Finding records, dealing them to planes and gathering them again, in safe Rust.
+
+/// The bytes in a probe: one vector.
+pub const PROBE_LEN: usize = 32;
+/// The probes that are compared at once. Their scores add up within a byte.
+pub const GROUP: usize = 8;
+/// What two bytes score, by their distance. Those that are further apart score nothing.
+pub const SCORES: [u8; 16] = [31, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1];
+
+/// Distances in bytes that rise in equal steps.
+#[derive(Clone, Copy)]
+pub struct Lags {
+    pub first: usize,
+    pub step: usize,
+}
+
+pub fn add_likeness(bytes: &[u8], starts: &[usize; GROUP], lags: Lags, totals: &mut [u32]) {
+    for (index, total) in totals.iter_mut().enumerate() {
+        let lag = lags.first + index * lags.step;
+        let mut sums = [0u8; PROBE_LEN];
+        for &start in starts {
+            let here = &bytes[start..][..PROBE_LEN];
+            let there = &bytes[start - lag..][..PROBE_LEN];
+            for ((sum, &byte), &other) in sums.iter_mut().zip(here).zip(there) {
+                // This gives `SCORES` without a table, so that the compiler can vectorise it.
+                let distance = (byte.wrapping_sub(other) as i8).unsigned_abs();
+                let nearness = (SCORES.len() as u8).saturating_sub(distance);
+                *sum += if distance == 0 { SCORES[0] } else { nearness };
+            }
+        }
+        *total += sums.iter().map(|&sum| u32::from(sum)).sum::<u32>();
+    }
+}
 
 #[inline(always)]
 pub fn deal(width: usize, records: &[u8], planes: &mut [u8], stride: usize) {
@@ -22,6 +54,17 @@ pub fn gather(width: usize, planes: &[u8], stride: usize, records: &mut [u8]) {
         4 => gather_narrow::<4>(planes, stride, records),
         8 => gather_narrow::<8>(planes, stride, records),
         _ => gather_any(width, planes, stride, records),
+    }
+}
+
+pub fn split_floats(floats: &[u8], planes: [&mut [u8]; 4]) {
+    let (floats, _) = floats.as_chunks();
+    let mut planes = planes.map(|plane| &mut plane[..floats.len()]);
+    for (at, &float) in floats.iter().enumerate() {
+        let rotated = u32::from_le_bytes(float).rotate_left(1);
+        for (index, plane) in planes.iter_mut().enumerate() {
+            plane[at] = (rotated >> (8 * index)) as u8;
+        }
     }
 }
 

@@ -2,39 +2,62 @@
 
 use super::find::{Buffers, ByteRates, Finder, Found, WIDTHS, likely_width, mean};
 use super::layout::{Few, Layout};
+use crate::entropy::channel::{self, Contexts};
 use crate::model::coder::Encoder;
-use crate::model::effort::Effort;
 use crate::model::interface::{Bid, Segment};
 use crate::model::sample::{PERIOD, SHORT_SEGMENT, Sample};
 
 /// Records are looked into only if their bytes alone leave less than this share of the plain size.
 const MOST_SHARE_OF_PLAIN: f32 = 0.98;
+/// In a hurry, they must leave less than this, which is about what contexts would.
+const MOST_SHARE_IF_HURRIED: f32 = 0.9;
 /// A plane with more bits a byte than this is noise, and not worth counting.
 const NOISE_RATE: f32 = 7.96;
 /// A plane is called noise only on a sample of at least this many records.
 const LEAST_RECORDS_FOR_NOISE: usize = 1024;
+/// A plane shorter than this decodes several times slower with contexts, so at the quick levels
+/// they must save this many times the usual share.
+const SHORT_PLANE: usize = 64 << 10;
+const SHORT_PLANE_CONTEXT_FACTOR: f32 = 3.0;
 /// The layout is checked again after about this many bytes, in case another file has begun.
 const CHECK_INTERVAL: usize = 1 << 20;
 /// The data is taken to be the same while the layout's price changes by less than this share.
 const MOST_DRIFT: f32 = 0.03;
 
 /// How to code a frame as planes.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Recipe {
     pub layout: Layout,
     /// For each plane, whether it is stored without being counted.
     pub is_noise: Few<bool>,
+    /// How the other planes are cut into blocks.
+    pub blocks: channel::Effort,
     /// The bits a byte that its sample took, with one table for each plane.
     plain_rate: f32,
 }
 
 impl Recipe {
-    fn new(effort: &Effort, sample: &Sample, found: Found) -> Self {
-        let records = sample.bytes.len() / found.layout.width();
-        let is_trusted = effort.trusts_samples && records >= LEAST_RECORDS_FOR_NOISE;
+    fn new(finder: &Finder, found: Found) -> Self {
+        let effort = finder.effort;
+        let width = found.layout.width();
+        let has_short_planes = finder.segment.len() / width < SHORT_PLANE;
+        let mut blocks = if found.is_weights || has_short_planes {
+            effort.coarse_blocks
+        } else {
+            effort.blocks
+        };
+        if let Contexts::IfSaving(share) = &mut blocks.contexts
+            && effort.trusts_samples
+            && has_short_planes
+        {
+            *share *= SHORT_PLANE_CONTEXT_FACTOR;
+        }
+        let sampled = finder.sample.bytes.len() / width;
+        let is_trusted = effort.trusts_samples && sampled >= LEAST_RECORDS_FOR_NOISE;
         let is_noise = |&rate: &f32| is_trusted && rate > NOISE_RATE;
         Self {
             is_noise: found.rates.iter().map(is_noise).collect(),
+            blocks,
             layout: found.layout,
             plain_rate: found.plain_rate,
         }
@@ -63,27 +86,39 @@ pub fn bid(encoder: &mut Encoder, segment: &Segment) -> Option<Bid<Recipe>> {
     if sample.is_text() {
         return None;
     }
-    let rate_to_beat = MOST_SHARE_OF_PLAIN * sample.plain_rate();
-    let found = with_finder(encoder, segment.bytes, sample, |finder| {
-        finder.best(rate_to_beat)
-    })?;
-    let rate = found.rate();
-    (rate < sample.context_rate() * encoder.effort.margin).then(|| Bid {
-        rate,
-        is_firm: segment.bytes.len() >= SHORT_SEGMENT && rate < sample.context_rate(),
-        recipe: Recipe::new(&encoder.effort, sample, found),
+    with_finder(encoder, segment.bytes, sample, |finder| {
+        let effort = finder.effort;
+        let share = if effort.is_hurried {
+            MOST_SHARE_IF_HURRIED
+        } else {
+            MOST_SHARE_OF_PLAIN
+        };
+        let rate_to_beat = share * sample.plain_rate();
+        let found = finder.best(rate_to_beat)?;
+        let rate = found.rate();
+        let rival = if effort.is_hurried {
+            rate_to_beat
+        } else {
+            sample.context_rate()
+        };
+        (rate < rival * effort.margin).then(|| Bid {
+            rate,
+            is_firm: segment.bytes.len() >= SHORT_SEGMENT && rate < rival,
+            recipe: Recipe::new(finder, found),
+        })
     })
 }
 
 pub fn forced(encoder: &mut Encoder, content: &[u8]) -> Recipe {
     let sample = Sample::new(encoder.kernel, content);
-    let found = with_finder(encoder, content, &sample, |finder| finder.best(f32::MAX));
-    let found = found.expect("some layout has a finite rate");
-    Recipe::new(&encoder.effort, &sample, found)
+    with_finder(encoder, content, &sample, |finder| {
+        let found = finder.best(f32::MAX);
+        Recipe::new(finder, found.expect("some layout has a finite rate"))
+    })
 }
 
-/// Two kinds for each width: records as they are, and as differences. Only the likeliest width is
-/// counted, and the others are priced from it.
+/// Two kinds for each width: records as they are, and as differences. Only the likeliest width and
+/// its divisors are counted.
 pub fn price_kinds(sample: &Sample, rates: &mut Vec<f32>) {
     /// The bits a byte by which text is taken to do worse as records.
     const TEXT_HANDICAP: f32 = 0.5;
@@ -103,6 +138,11 @@ pub fn price_kinds(sample: &Sample, rates: &mut Vec<f32>) {
             Some(bytes) if width == bytes.width() => [mean(&bytes.plain), mean(&bytes.delta)],
             Some(bytes) if width.is_multiple_of(bytes.width()) => {
                 [mean(&bytes.plain), mean(&bytes.delta) + FAR_DIFFERENCE_LOSS]
+            }
+            // By chance, the likeliest width may be a multiple of the real one.
+            Some(bytes) if width > 1 && bytes.width().is_multiple_of(width) => {
+                let narrower = ByteRates::new(sample, width);
+                [mean(&narrower.plain), mean(&narrower.delta)]
             }
             _ => [sample.plain_rate(); 2],
         };
@@ -132,14 +172,14 @@ pub fn divide(
             if drift > MOST_DRIFT * current.plain_rate
                 && let Some(better) = finder.better_than(&kept)
             {
-                let next = Recipe::new(finder.effort, &sample, better);
+                let next = Recipe::new(finder, better);
                 let closed = std::mem::replace(&mut current, next);
                 if current_len > 0 {
                     frame(current_len, closed);
                 }
                 current_len = 0;
             } else {
-                let here = Recipe::new(finder.effort, &sample, kept);
+                let here = Recipe::new(finder, kept);
                 for (is_noise, is_noise_here) in current.is_noise.iter_mut().zip(here.is_noise) {
                     *is_noise &= is_noise_here;
                 }

@@ -8,8 +8,8 @@ use std::ops::Range;
 
 use super::layout::{Predictor, Transform, Word};
 use super::number::Number;
-use crate::kernel::Kernel;
 use crate::kernel::bytes::Transposition;
+use crate::kernel::{Kernel, prefetch};
 
 /// The rows in a band. A diagonal has to wait for the stores of the one before it, which takes
 /// about as long as working on this many bytes.
@@ -181,6 +181,10 @@ impl<const SIZE: usize> WordGrid<'_, SIZE> {
                 }
                 for (plane, diagonals) in self.planes.iter().zip(&mut bytes) {
                     batch.read(self.kernel, plane, diagonals);
+                    // The CPU cannot follow so many rows, so each batch asks for its share of the
+                    // next band.
+                    let share = band_start + BAND * (self.row_len + first);
+                    (0..BAND).for_each(|line| prefetch(plane, share + line * BATCH));
                 }
                 self.kernel.run(
                     #[inline(always)]

@@ -2,6 +2,7 @@
 
 mod bid;
 mod find;
+mod floats;
 mod grid;
 mod layout;
 mod number;
@@ -48,12 +49,23 @@ impl Codec for Planes {
         if !recipe.layout.suits(content.len()) {
             return None;
         }
-        payload::write(encoder, &recipe.layout, &recipe.is_noise, content, out);
+        payload::write(encoder, recipe, content, out);
         Some(Self::ID)
     }
 
     fn decode(decoder: &mut Decoder, payload: &[u8], content: &mut [u8]) -> Result<(), Fault> {
-        Payload::open(payload, content.len())?.decode(decoder, content)
+        Payload::open(payload, content.len())?.decode(decoder, content, &mut |_| ())
+    }
+
+    fn decode_with_crc(
+        decoder: &mut Decoder,
+        payload: &[u8],
+        content: &mut [u8],
+    ) -> Result<u32, Fault> {
+        let mut crc = crc32fast::Hasher::new();
+        let payload = Payload::open(payload, content.len())?;
+        payload.decode(decoder, content, &mut |bytes| crc.update(bytes))?;
+        Ok(crc.finalize())
     }
 
     fn describe(payload: &[u8], len: usize, description: &mut Description) -> Result<(), Fault> {

@@ -8,14 +8,13 @@ pub trait Number<const SIZE: usize>: Copy + Ord {
     fn load(planes: &[impl AsRef<[u8]>; SIZE], at: usize) -> Self;
     /// The reverse of [`Self::load`].
     fn store(self, planes: &mut [&mut [u8]; SIZE], at: usize);
-    fn from_bytes(little_endian: [u8; SIZE]) -> Self;
+    /// Little-endian.
     fn to_bytes(self) -> [u8; SIZE];
 
     fn plus(self, other: Self) -> Self;
     fn minus(self, other: Self) -> Self;
     /// Rounds down.
     fn half(self) -> Self;
-    fn rotated_left(self) -> Self;
     fn rotated_right(self) -> Self;
     /// 0, -1, 1, -2 become 0, 1, 2, 3.
     fn zigzag(self) -> Self;
@@ -44,11 +43,6 @@ macro_rules! number {
             }
 
             #[inline(always)]
-            fn from_bytes(little_endian: [u8; $size]) -> Self {
-                Self::from_le_bytes(little_endian)
-            }
-
-            #[inline(always)]
             fn to_bytes(self) -> [u8; $size] {
                 self.to_le_bytes()
             }
@@ -66,11 +60,6 @@ macro_rules! number {
             #[inline(always)]
             fn half(self) -> Self {
                 self >> 1
-            }
-
-            #[inline(always)]
-            fn rotated_left(self) -> Self {
-                self.rotate_left(1)
             }
 
             #[inline(always)]

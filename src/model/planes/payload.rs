@@ -1,64 +1,90 @@
 //! Writing and reading the payload of a planes frame.
 
-use super::grid::Direction;
+use super::bid::Recipe;
+use super::floats::Floats;
 use super::layout::{Few, Layout, Parts};
 use super::padding;
-use super::transform::{self, aligned, room, stride};
+use super::transform::{self, Filled, aligned, room, stride};
 use crate::model::coder::{Decoder, Encoder};
 use crate::model::interface::Description;
 use crate::model::sections::{put_section, take_section};
 use crate::support::bits::take;
 use crate::support::fault::Fault;
 
-/// Appends the payload. `is_noise` tells which planes are stored without being counted.
-pub fn write(
-    encoder: &mut Encoder,
-    layout: &Layout,
-    is_noise: &[bool],
-    content: &[u8],
-    out: &mut Vec<u8>,
-) {
+/// Appends the payload.
+pub fn write(encoder: &mut Encoder, recipe: &Recipe, content: &[u8], out: &mut Vec<u8>) {
+    let layout = &recipe.layout;
     let parts = layout.parts(content.len());
     layout.write(out);
     out.extend_from_slice(&content[..parts.body.start]);
     out.extend_from_slice(&content[parts.body.end..]);
     let body = &content[parts.body];
     if layout.padding == 0 {
-        return write_planes(encoder, layout, is_noise, body, out);
+        return write_planes(encoder, recipe, body, out);
     }
     encoder.with_buffer(body.len(), |encoder, buffer| {
         let (padding, records) = buffer.split_at_mut(parts.padding_len);
         padding::remove(layout, body, records, padding);
         encoder.put_channel_section(padding, encoder.effort.blocks, out);
-        write_planes(encoder, layout, is_noise, records, out);
+        write_planes(encoder, recipe, records, out);
     });
 }
 
-fn write_planes(
-    encoder: &mut Encoder,
-    layout: &Layout,
-    is_noise: &[bool],
-    records: &[u8],
-    out: &mut Vec<u8>,
-) {
-    let width = layout.width();
+fn write_planes(encoder: &mut Encoder, recipe: &Recipe, records: &[u8], out: &mut Vec<u8>) {
+    let width = recipe.layout.width();
     let count = records.len() / width;
-    encoder.with_buffer(room(width * stride(count)), |encoder, buffer| {
+    if let Some(floats) = Floats::of(&recipe.layout)
+        && let [mantissa @ .., false] = &recipe.is_noise[..]
+        && !mantissa.contains(&false)
+    {
+        return write_floats(encoder, recipe, floats, records, out);
+    }
+    encoder.with_buffer(room(width, count), |encoder, buffer| {
         let planes = aligned(buffer);
-        transform::split(encoder.kernel, layout, records, planes);
-        let blocks = encoder.effort.blocks;
+        transform::split(encoder.kernel, &recipe.layout, records, planes);
         for index in 0..width {
             let plane = &planes[index * stride(count)..][..count];
             let is_last = index + 1 == width;
-            match (is_noise[index], is_last) {
+            match (recipe.is_noise[index], is_last) {
                 (true, true) => encoder.put_stored_channel(plane, out),
                 (true, false) => {
                     put_section(count, out, |out| encoder.put_stored_channel(plane, out));
                 }
-                (false, true) => _ = encoder.put_channel(plane, blocks, out),
-                (false, false) => encoder.put_channel_section(plane, blocks, out),
+                (false, true) => _ = encoder.put_channel(plane, recipe.blocks, out),
+                (false, false) => encoder.put_channel_section(plane, recipe.blocks, out),
             }
         }
+    });
+}
+
+/// Writes floats of which only the exponents are coded. The other planes go straight to `out`.
+fn write_floats(
+    encoder: &mut Encoder,
+    recipe: &Recipe,
+    floats: Floats,
+    records: &[u8],
+    out: &mut Vec<u8>,
+) {
+    let width = recipe.layout.width();
+    let count = records.len() / width;
+    let start = out.len();
+    for _ in 1..width {
+        put_section(1 + count, out, |out| {
+            // A stored channel does not state its length, so its bytes may follow later.
+            encoder.put_stored_channel(&[], out);
+            out.resize(out.len() + count, 0);
+        });
+    }
+    let section_len = (out.len() - start) / (width - 1);
+    encoder.with_buffer(room(1, count), |encoder, buffer| {
+        let exponents = &mut aligned(buffer)[..count];
+        {
+            let sections = out[start..].chunks_mut(section_len);
+            let stored = sections.map(|section| &mut section[section_len - count..]);
+            let mut planes: Few<_> = stored.chain([&mut *exponents]).collect();
+            floats.split(encoder.kernel, records, &mut planes);
+        }
+        encoder.put_channel(exponents, recipe.blocks, out);
     });
 }
 
@@ -108,61 +134,53 @@ impl<'a> Payload<'a> {
         channels.try_for_each(|coded| description.add_channel(coded, self.parts.count))
     }
 
-    pub fn decode(&self, decoder: &mut Decoder, content: &mut [u8]) -> Result<(), Fault> {
+    pub fn decode(
+        &self,
+        decoder: &mut Decoder,
+        content: &mut [u8],
+        filled: Filled,
+    ) -> Result<(), Fault> {
         content[..self.parts.body.start].copy_from_slice(self.head);
         content[self.parts.body.end..].copy_from_slice(self.tail);
         let body = &mut content[self.parts.body.clone()];
-        let width = self.layout.width();
-        let count = self.parts.count;
-        let planes_len = width * stride(count);
-        let tile_len = transform::tile_room(width, count);
-        let len = planes_len + tile_len + self.parts.padding_len;
-        decoder.with_buffer(room(len), |decoder, buffer| {
-            let (buffer, rest) = aligned(buffer)[..len].split_at_mut(planes_len);
-            let (tile_room, padding) = rest.split_at_mut(tile_len);
-            if let Some(coded) = self.padding {
-                decoder.take_channel(coded, padding)?;
-            }
-            let planes = if self.layout.is_grid() {
-                self.restore_planes(decoder, buffer)?
-            } else {
-                self.view_planes(decoder, buffer)?
+        let planes_room = room(self.layout.width(), self.parts.count);
+        filled(self.head);
+        decoder.with_buffer(self.parts.padding_len + planes_room, |decoder, buffer| {
+            let (padding, buffer) = buffer.split_at_mut(self.parts.padding_len);
+            let Some(coded) = self.padding else {
+                return self.decode_records(decoder, aligned(buffer), body, filled);
             };
-            let records = &mut body[..width * count];
-            transform::join(decoder.kernel, &self.layout, &planes, tile_room, records);
-            if self.padding.is_some() {
-                padding::insert(&self.layout, padding, body);
-            }
+            decoder.take_channel(coded, padding)?;
+            let records_len = body.len() - padding.len();
+            let records = &mut body[..records_len];
+            self.decode_records(decoder, aligned(buffer), records, &mut |_| ())?;
+            padding::insert(&self.layout, padding, body);
+            filled(body);
             Ok(())
-        })
+        })?;
+        filled(self.tail);
+        Ok(())
     }
 
-    /// Decodes the planes into `buffer`, but leaves those that are stored where they lie.
-    fn view_planes<'b>(
-        &'b self,
-        decoder: &mut Decoder,
-        buffer: &'b mut [u8],
-    ) -> Result<Few<&'b [u8]>, Fault> {
-        let count = self.parts.count;
-        let pairs = self.channels.iter().zip(buffer.chunks_mut(stride(count)));
-        pairs
-            .map(|(coded, room)| decoder.view_channel(coded, &mut room[..count]))
-            .collect()
-    }
-
-    /// Decodes all planes into `buffer`, and restores the grid's words there.
-    fn restore_planes<'b>(
+    fn decode_records(
         &self,
         decoder: &mut Decoder,
-        buffer: &'b mut [u8],
-    ) -> Result<Few<&'b [u8]>, Fault> {
+        buffer: &mut [u8],
+        records: &mut [u8],
+        filled: Filled,
+    ) -> Result<(), Fault> {
         let count = self.parts.count;
-        for (coded, room) in self.channels.iter().zip(buffer.chunks_mut(stride(count))) {
-            decoder.take_channel(coded, &mut room[..count])?;
+        let pairs = self.channels.iter().zip(buffer.chunks_mut(stride(count)));
+        if let Some(floats) = Floats::of(&self.layout) {
+            let views = pairs.map(|(coded, room)| decoder.view_channel(coded, &mut room[..count]));
+            let planes = views.collect::<Result<Few<_>, _>>()?;
+            floats.join(decoder.kernel, &planes, records, filled);
+        } else {
+            for (coded, room) in pairs {
+                decoder.take_channel(coded, &mut room[..count])?;
+            }
+            transform::join(decoder.kernel, &self.layout, buffer, records, filled);
         }
-        let direction = Direction::Backward;
-        transform::transform_grid(decoder.kernel, &self.layout, buffer, count, direction);
-        let rooms = buffer.chunks(stride(count));
-        Ok(rooms.map(|room| &room[..count]).collect())
+        Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! The transforms and layouts, against the words of the format.
 
+use super::floats::Floats;
 use super::layout::{Across, Layout, Predictor, Transform, Word};
 use super::transform::{self, stride};
 use crate::kernel::Kernel;
@@ -117,14 +118,11 @@ fn assert_follows_definition(layout: &Layout, records: &[u8]) {
         transform::split(kernel, layout, records, &mut buffer);
         assert!(views(&buffer) == expected, "{count} of {layout:?}");
 
-        let direction = super::grid::Direction::Backward;
-        transform::transform_grid(kernel, layout, &mut buffer, count, direction);
-        let planes = views(&buffer);
-        let planes: Vec<_> = planes.iter().map(Vec::as_slice).collect();
-        let mut tile_room = vec![0x55; transform::tile_room(width, count)];
         let mut back = vec![0; records.len()];
-        transform::join(kernel, layout, &planes, &mut tile_room, &mut back);
-        assert!(back == records, "{count} of {layout:?}");
+        let mut shown = Vec::new();
+        let filled = &mut |bytes: &[u8]| shown.extend_from_slice(bytes);
+        transform::join(kernel, layout, &mut buffer, &mut back, filled);
+        assert!(back == records && shown == records, "{count} of {layout:?}");
     }
 }
 
@@ -192,6 +190,32 @@ fn records_of_unlike_words_follow_their_definition() {
         let layout = any_layout(&mut random, [3, 8, 40][round % 3]);
         let len = random.below(700) * layout.width();
         assert_follows_definition(&layout, &awkward_bytes(&mut random, len));
+    }
+}
+
+#[test]
+fn the_short_path_for_floats_follows_the_definition() {
+    let mut random = Random::new(16);
+    for size in [2, 4] {
+        let layout = Layout::new([Word::new(size, Transform::Rotate)], 0);
+        let floats = Floats::of(&layout).unwrap();
+        for count in (0..130).chain([5000]) {
+            let records = random.bytes(count * size);
+            let planes = planes_by_definition(&layout, &records);
+            for kernel in Kernel::available() {
+                let mut made = vec![vec![0; count]; size];
+                let mut rooms: Vec<_> = made.iter_mut().map(Vec::as_mut_slice).collect();
+                floats.split(kernel, &records, &mut rooms);
+                assert!(made == planes, "{count} of {size}");
+                let views: Vec<_> = planes.iter().map(Vec::as_slice).collect();
+                let mut back = vec![0; records.len()];
+                let mut shown = Vec::new();
+                floats.join(kernel, &views, &mut back, &mut |run| {
+                    shown.extend_from_slice(run)
+                });
+                assert!(back == records && shown == records, "{count} of {size}");
+            }
+        }
     }
 }
 

@@ -11,8 +11,8 @@ const LEAST_LEN: usize = 128;
 const STRAY_LAGS: [usize; 2] = [5, 7];
 /// Bytes of one plane are more alike than those by at least this share. In x86 code they are not.
 const LEAST_LEAD_OVER_STRAYS: f32 = 0.3;
-/// A width must lead its divisors by this share, which so few probes seldom show by chance.
-const LEAST_LEAD_OVER_DIVISOR: f32 = 0.3;
+/// A width must lead each of its divisors by this share, or it is just a multiple of one.
+pub const LEAST_LEAD_OVER_DIVISOR: f32 = 0.12;
 /// Neighbouring samples of one byte are at least this alike, as if they were about 12 apart.
 const LEAST_SMOOTH_LIKENESS: f32 = 7.0;
 

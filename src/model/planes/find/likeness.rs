@@ -6,17 +6,10 @@
 use std::ops::RangeInclusive;
 
 use crate::kernel::Kernel;
+use crate::kernel::planes::{GROUP, Lags, PROBE_LEN, SCORES};
 
-/// The bytes in a probe: one vector.
-const PROBE_LEN: usize = 32;
-/// Two bytes score this less their distance, if that is positive,
-const NEAR: u8 = 16;
-/// and this much more if they are equal.
-const EQUAL: u8 = 15;
 /// The likeness of equal bytes.
-const FULL: f32 = (NEAR + EQUAL) as f32;
-/// The probes whose scores add up within a byte, and which fit in registers.
-const GROUP: usize = 8;
+const FULL: f32 = SCORES[0] as f32;
 /// A segment has a group of probes for each this many bytes, within the next two bounds.
 const BYTES_PER_GROUP: usize = 32 << 10;
 const FEWEST_GROUPS: usize = 4;
@@ -48,11 +41,12 @@ impl<'a> Probes<'a> {
     pub fn new(kernel: Kernel, bytes: &'a [u8], unit: usize, max_lag: usize) -> Self {
         let groups = (bytes.len() / BYTES_PER_GROUP).clamp(FEWEST_GROUPS, MOST_GROUPS);
         let mut places = scattered(bytes.len() - max_lag - PROBE_LEN).map(|at| max_lag + at);
+        let probe = |start: usize| bytes[start..].first_chunk::<PROBE_LEN>();
         let mut starts = [[0; GROUP]; MOST_GROUPS];
         for start in starts[..groups].as_flattened_mut() {
             for place in places.by_ref().take(TRIES) {
                 *start = place;
-                if probe(bytes, place) != probe(bytes, place - unit) {
+                if probe(place) != probe(place - unit) {
                     break;
                 }
             }
@@ -121,25 +115,13 @@ impl<'a> Probes<'a> {
 
     /// Adds to each of `totals` the scores at one lag, from `first_lag` on in steps of `unit`.
     fn add_scores(&self, groups: usize, first_lag: usize, unit: usize, totals: &mut [u32]) {
-        self.kernel.run(
-            #[inline(always)]
-            || {
-                for starts in &self.starts[..groups] {
-                    let probes = starts.map(|start| *probe(self.bytes, start));
-                    for (step, total) in totals.iter_mut().enumerate() {
-                        let lag = first_lag + step * unit;
-                        let mut sums = [0u8; PROBE_LEN];
-                        for (here, start) in probes.iter().zip(starts) {
-                            let there = probe(self.bytes, start - lag);
-                            for at in 0..PROBE_LEN {
-                                sums[at] += score(here[at], there[at]);
-                            }
-                        }
-                        *total += sums.iter().map(|&sum| u32::from(sum)).sum::<u32>();
-                    }
-                }
-            },
-        );
+        let lags = Lags {
+            first: first_lag,
+            step: unit,
+        };
+        for starts in &self.starts[..groups] {
+            self.kernel.add_likeness(self.bytes, starts, lags, totals);
+        }
     }
 }
 
@@ -168,16 +150,4 @@ pub fn scattered(len: usize) -> impl Iterator<Item = usize> {
         let share = u64::from(index.wrapping_mul(GOLDEN_STEP));
         ((share * len as u64) >> u32::BITS) as usize
     })
-}
-
-#[inline(always)]
-fn probe(bytes: &[u8], start: usize) -> &[u8; PROBE_LEN] {
-    let probe = bytes[start..].first_chunk();
-    probe.expect("a probe lies inside its segment")
-}
-
-#[inline(always)]
-fn score(byte: u8, other: u8) -> u8 {
-    let distance = (byte.wrapping_sub(other) as i8).unsigned_abs();
-    NEAR.saturating_sub(distance) + if distance == 0 { EQUAL } else { 0 }
 }

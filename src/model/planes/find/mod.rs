@@ -43,6 +43,8 @@ pub struct Found {
     pub plain_rate: f32,
     /// The bits a byte of each plane, with contexts where those have been priced.
     pub rates: Few<f32>,
+    /// Whether the records are floats that owe nothing to their neighbours.
+    pub is_weights: bool,
 }
 
 impl Found {
@@ -51,6 +53,7 @@ impl Found {
             plain_rate: trial.rate(),
             layout: trial.layout,
             rates: trial.rates,
+            is_weights: false,
         }
     }
 
@@ -137,21 +140,40 @@ impl Finder<'_> {
         }
     }
 
+    fn grid_pricer(&mut self, rows: &Layout) -> Option<Pricer<'_>> {
+        Some(Pricer {
+            kernel: self.kernel,
+            excerpt: predictor::excerpt(self.segment, rows, &mut self.buffers.excerpt)?,
+            buffer: &mut self.buffers.planes,
+        })
+    }
+
     fn weights(&mut self, probes: &Probes) -> Option<Found> {
         if !self.effort.trusts_samples || self.segment.len() < SHORT_SEGMENT {
             return None;
         }
         let sample = self.sample;
-        weights::find(&mut self.sample_pricer(), sample, probes).map(Found::without_contexts)
+        let trial = weights::find(&mut self.sample_pricer(), sample, probes)?;
+        Some(Found {
+            is_weights: true,
+            ..Found::without_contexts(trial)
+        })
     }
 
     fn narrow(&mut self, rate_to_beat: f32) -> Option<Found> {
         let sample = self.sample;
+        let is_hurried = self.effort.is_hurried;
         if self.effort.trusts_samples && rate_to_beat < f32::MAX {
-            likely_width(self.kernel, self.segment)?;
+            let width = likely_width(self.kernel, self.segment)?;
+            if is_hurried && ByteRates::new(sample, width).rate() >= rate_to_beat {
+                return None;
+            }
         }
         let mut pricer = self.sample_pricer();
         let best = narrow::best(&mut pricer, sample, rate_to_beat)?;
+        if is_hurried {
+            return Some(Found::without_contexts(best));
+        }
         Some(Found::with_contexts(&mut pricer, best))
     }
 
@@ -185,16 +207,21 @@ impl Finder<'_> {
         if flat.layout.words.len() > narrow::MOST_COLOURS {
             return None;
         }
-        let rows = row_len::find(self.kernel, self.segment, &flat.layout)?;
-        let mut pricer = Pricer {
-            kernel: self.kernel,
-            excerpt: predictor::excerpt(self.segment, &rows, &mut self.buffers.excerpt)?,
-            buffer: &mut self.buffers.planes,
-        };
+        let mut candidates = row_len::candidates(self.kernel, self.segment, &flat.layout);
+        if candidates.len() > 1 {
+            // Floats that are not negative have the order of their bits.
+            candidates.sort_by_cached_key(|rows| {
+                let trial = |mut pricer: Pricer| pricer.trial(predictor::simplest(rows));
+                let rate = self.grid_pricer(rows).map(|pricer| trial(pricer).rate());
+                rate.unwrap_or(f32::MAX).to_bits()
+            });
+        }
+        let rows = candidates.first()?;
+        let mut pricer = self.grid_pricer(rows)?;
         // Both are priced on the same records, since parts of an image differ more than they do.
         let rival = pricer.trial(predictor::in_excerpt(&flat.layout));
         let mut best = predictor::best(&mut pricer, &flat.layout);
-        best.layout = predictor::in_segment(best.layout, &rows);
+        best.layout = predictor::in_segment(best.layout, rows);
         (best.rate() < MOST_SHARE_FOR_GRID * rival.rate()).then(|| Found::without_contexts(best))
     }
 }

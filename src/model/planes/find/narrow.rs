@@ -52,7 +52,8 @@ impl ByteRates {
         self.plain.len()
     }
 
-    fn rate(&self) -> f32 {
+    /// The bits a byte, in the better of the two ways.
+    pub fn rate(&self) -> f32 {
         mean(&self.plain).min(mean(&self.delta))
     }
 

@@ -1,13 +1,12 @@
 //! Finding the width of wide records.
 
+use super::glance::LEAST_LEAD_OVER_DIVISOR;
 use super::likeness::{Probes, lead};
 use crate::model::planes::layout::{LEN_PER_WIDE_PLANE, MAX_WIDTH};
 
 /// One group of probes is compared at every lag for each this many bytes of a segment.
 const BYTES_PER_GROUP: usize = 512 << 10;
-/// A width must be more alike than each of its divisors by this share, or it is just a multiple.
-const LEAST_LEAD_OVER_DIVISOR: f32 = 0.12;
-/// It must be more alike than the lag one byte shorter by this share, or it is chance.
+/// A width must be more alike than the lag one byte shorter by this share, or it is chance.
 const LEAST_SHARPNESS: f32 = 0.3;
 
 /// The width of the records in the `len` bytes that the probes are of.

@@ -62,7 +62,7 @@ pub fn in_segment(tried: Layout, rows: &Layout) -> Layout {
 }
 
 /// The words of `flat` in an excerpt, each on its own and with the median.
-fn simplest(flat: &Layout) -> Layout {
+pub fn simplest(flat: &Layout) -> Layout {
     let mut layout = in_excerpt(flat).with_transform(Transform::Grid(Predictor::Median));
     for word in &mut layout.words {
         word.across = Across::None;

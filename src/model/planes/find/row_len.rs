@@ -15,6 +15,8 @@ const SHORT_ROW_LEN: usize = 2048;
 /// A word in a grid is about as like the one above it as the one to its left. Where the left one
 /// leads by more than this share, as it does in sound, there are no rows.
 const MOST_LEAD_OF_LEFT: f32 = 0.35;
+/// A slanting texture can favour the next column, so one that trails by less than this is tried.
+const CLOSE_LEAD: f32 = 0.08;
 /// The lag that a scan finds may be up to this many rows.
 const MOST_MULTIPLE: usize = 4;
 /// Only the rows of pixels of this width are padded in common formats, other than by whole pixels.
@@ -22,14 +24,14 @@ const PADDED_WIDTH: usize = 3;
 /// Padding is looked for in this many rows.
 const ROWS_FOR_PADDING: usize = 24;
 
-/// `flat` with the length and the padding of its rows, if the segment seems to have any.
-pub fn find(kernel: Kernel, segment: &[u8], flat: &Layout) -> Option<Layout> {
+/// `flat` with each length and padding that the segment's rows may have, the likeliest first.
+pub fn candidates(kernel: Kernel, segment: &[u8], flat: &Layout) -> Vec<Layout> {
     let width = flat.width();
     let count = segment.len() / width;
     let short = SHORT_ROW_LEN.min(count / FEWEST_SHORT_ROWS);
     let most = MOST_ROW_LEN.min(count / FEWEST_ROWS).max(short);
     if most < LEAST_ROW_LEN {
-        return None;
+        return Vec::new();
     }
     let search = Search {
         probes: Probes::new(kernel, segment, width, most * width),
@@ -39,16 +41,31 @@ pub fn find(kernel: Kernel, segment: &[u8], flat: &Layout) -> Option<Layout> {
         step: if width == PADDED_WIDTH { 1 } else { width },
     };
     let best = search.best();
-    if lead(search.probes.likeness(width), best.likeness) >= MOST_LEAD_OF_LEFT {
-        return None;
+    let lead_of_left = lead(search.probes.likeness(width), best.likeness);
+    // In a series, the least lag is the best just because it is the nearest.
+    if lead_of_left >= MOST_LEAD_OF_LEFT || best.lag == search.least_lag {
+        return Vec::new();
     }
-    let mut layout = flat.clone();
-    layout.row_len = best.lag / width;
-    layout.padding = best.lag % width;
-    if layout.padding > 0 {
-        layout.skip = end_of_padding(segment, best.lag, layout.padding);
-    }
-    Some(layout)
+    let is_close = |&lag: &usize| {
+        lag <= search.most_lag && lead(best.likeness, search.probes.likeness(lag)) < CLOSE_LEAD
+    };
+    let beside = [best.lag - width, best.lag + width]
+        .into_iter()
+        .filter(is_close);
+    let with_rows = |lag: usize| {
+        let mut layout = flat.clone();
+        layout.row_len = lag / width;
+        layout.padding = lag % width;
+        if layout.padding > 0 {
+            layout.skip = end_of_padding(segment, lag, layout.padding);
+        }
+        layout
+    };
+    [best.lag]
+        .into_iter()
+        .chain(beside)
+        .map(with_rows)
+        .collect()
 }
 
 /// A search for the distance from one row to the next, in bytes.

@@ -16,6 +16,8 @@ const LEAST_LEAD: f32 = 0.12;
 const MANTISSA_RATE: f32 = 7.8;
 /// and the byte with the sign and most of the exponent at most this many.
 const EXPONENT_RATE: f32 = 6.5;
+/// The bits by which the rates of two planes can differ by chance.
+const SAMPLING_ERROR: f32 = 0.1;
 
 /// The layout, if the sample is of such floats, of two or four bytes.
 pub fn find(pricer: &mut Pricer, sample: &Sample, probes: &Probes) -> Option<Trial> {
@@ -26,6 +28,9 @@ pub fn find(pricer: &mut Pricer, sample: &Sample, probes: &Probes) -> Option<Tri
     }
     let counts = count_planes::<4>(sample, 0);
     let mut rates = plane_rates(sample, &counts, 4);
+    if let Some(trial) = widened(pricer, &rates) {
+        return Some(trial);
+    }
     let top = rates.iter().position(|&rate| rate < EXPONENT_RATE)?;
     if top < 2 && rates[top + 2] < EXPONENT_RATE {
         let in_fours = mean(&rates);
@@ -49,4 +54,23 @@ pub fn find(pricer: &mut Pricer, sample: &Sample, probes: &Probes) -> Option<Tri
         }
     }
     Some(best)
+}
+
+/// The layout for floats of four bytes of which some or all were once of two, given the `rates` of
+/// their bytes. Their low bytes are not noise, so the sign is better rotated into the byte that is.
+fn widened(pricer: &mut Pricer, rates: &[f32]) -> Option<Trial> {
+    let fits = |&start: &usize| {
+        let [low, middle, high, top] = std::array::from_fn(|byte| rates[(start + byte) % 4]);
+        low < middle + SAMPLING_ERROR
+            && low < MANTISSA_RATE
+            && high >= MANTISSA_RATE
+            && top < EXPONENT_RATE
+    };
+    let start = (0..4).find(fits)?;
+    let words = [
+        Word::new(2, Transform::None),
+        Word::new(2, Transform::Rotate),
+    ];
+    let trial = pricer.trial(Layout::new(words, start));
+    (trial.rate() < mean(rates)).then_some(trial)
 }
