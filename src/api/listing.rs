@@ -24,7 +24,7 @@ pub struct FrameInfo {
     pub detail: String,
     /// The tables that it describes.
     pub tables: Vec<TableInfo>,
-    /// The bytes that each column takes, if the model is `records`.
+    /// The bytes that each column takes, if it is coded as records.
     pub column_bytes: Vec<u64>,
 }
 

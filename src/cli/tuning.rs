@@ -8,8 +8,9 @@ use anscomp::Options;
 use anscomp::unstable::{self, Kernel};
 use anyhow::{Context, Result};
 
-use crate::cli::args::{Coding, Decoding, Threads};
-use crate::cli::os;
+use crate::cli::args::{Coding, Common, Decoding};
+use crate::cli::io::reference::ReferenceFile;
+use crate::cli::os::{self, Status};
 use crate::cli::ui::console;
 
 /// The thread count that stands for one thread a core.
@@ -20,17 +21,14 @@ pub struct Tuning {
     pub options: Options,
     /// The bytes that the buffers of all threads may take.
     pub memory: u64,
+    pub reference: Option<ReferenceFile>,
     threads: usize,
 }
 
 impl Tuning {
     /// For `c` and `bench`. With `removes_input`, the archive will be the only copy.
-    pub fn for_compression(
-        coding: &Coding,
-        threads: &Threads,
-        removes_input: bool,
-    ) -> Result<Self> {
-        let tuning = Self::common(threads)?;
+    pub fn for_compression(coding: &Coding, common: &Common, removes_input: bool) -> Result<Self> {
+        let tuning = Self::common(common)?;
         let mut options = tuning
             .options
             .spread(coding.spread)
@@ -38,6 +36,9 @@ impl Tuning {
             .verify(coding.verify || (removes_input && !coding.no_verify));
         if let Some(level) = coding.level.number {
             options = options.level(level);
+        }
+        if let Some(window) = coding.long {
+            options = options.long(window.unwrap_or(Options::DEFAULT_WINDOW));
         }
         if let Some(model) = coding.model {
             options = options.model(model);
@@ -57,8 +58,8 @@ impl Tuning {
     }
 
     /// For `d` and `t`.
-    pub fn for_decompression(decoding: &Decoding, threads: &Threads) -> Result<Self> {
-        let tuning = Self::common(threads)?;
+    pub fn for_decompression(decoding: &Decoding, common: &Common) -> Result<Self> {
+        let tuning = Self::common(common)?;
         let options = tuning
             .options
             .allow_padding(decoding.allow_padding)
@@ -66,8 +67,8 @@ impl Tuning {
         Ok(Self { options, ..tuning })
     }
 
-    fn common(threads: &Threads) -> Result<Self> {
-        let threads = match (threads.threads, variable("ANSCOMP_THREADS")) {
+    fn common(common: &Common) -> Result<Self> {
+        let threads = match (common.threads, variable("ANSCOMP_THREADS")) {
             (Some(threads), _) => threads,
             (None, Some(text)) => text
                 .parse()
@@ -76,14 +77,32 @@ impl Tuning {
             (None, None) => EVERY_CORE,
         };
         let memory = memory_for(threads);
-        let options = unstable::with_kernel(Options::new(), kernel()?)
+        let mut options = unstable::with_kernel(Options::new(), kernel()?)
             .threads(threads)
             .memory_limit(memory);
+        let mut reference = None;
+        if let Some(path) = &common.reference {
+            let (file, bytes) = ReferenceFile::read(path, os::memory_limit().unwrap_or(u64::MAX))?;
+            options = options.reference(bytes);
+            reference = Some(file);
+        }
         Ok(Self {
             options,
             memory,
+            reference,
             threads,
         })
+    }
+
+    /// Whether `status` is that of the reference.
+    pub fn is_reference(&self, status: &Status) -> bool {
+        self.reference.as_ref().is_some_and(|file| file.is(status))
+    }
+
+    /// Fails if there is a reference, and it has changed.
+    pub fn check_reference(&self) -> Result<()> {
+        let reference = self.reference.as_ref();
+        reference.map_or(Ok(()), ReferenceFile::check_unchanged)
     }
 
     /// The number of threads that the user wants. It may ask the system.

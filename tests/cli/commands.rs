@@ -35,6 +35,19 @@ fn options_mean_what_they_do_in_the_library() {
     cases.extend([
         ("-4e".into(), new().level(4).extreme(true)),
         ("--verify".into(), new()),
+        (
+            "--long --frame-size 8K".into(),
+            new().long(128 << 20).frame_size(8192),
+        ),
+        (
+            "--long=20 --frame-size 8K".into(),
+            new().long(1 << 20).frame_size(8192),
+        ),
+        (
+            "--long=3M --frame-size 8K".into(),
+            new().long(3 << 20).frame_size(8192),
+        ),
+        ("--patch-from=a".into(), new().reference(&content)),
         ("-5 --fast".into(), new().level(1)),
         ("-5 --best".into(), new().level(9)),
     ]);
@@ -52,7 +65,8 @@ fn options_mean_what_they_do_in_the_library() {
             archive == anscomp::compress_with(&content, &options).unwrap(),
             "{args}"
         );
-        assert!(anscomp::decompress(&archive).unwrap() == content, "{args}");
+        let decoded = anscomp::decompress_with(&archive, &options).unwrap();
+        assert!(decoded == content, "{args}");
     }
 }
 
@@ -118,6 +132,35 @@ fn verbose_list_shows_each_frames_model_and_each_tables_header() {
                 listed["tables"][0]["header_bytes"]
             ))
     );
+}
+
+#[test]
+fn verbose_list_shows_how_records_were_split_and_what_each_column_takes() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let row = |number| format!("{number},same,{}\n", rng.u32(..));
+    let rows: String = (0..5000).map(row).collect();
+    let dir = Scratch::with(&[("a", rows.as_bytes())]);
+    dir.run("c --model records a").ok();
+    let frame = &objects(&dir.run("l -v --json a.ans").text())[0]["frame_list"][0];
+    let columns: Vec<u64> = serde_json::from_value(frame["column_bytes"].clone()).unwrap();
+    let random = *columns.iter().max().unwrap();
+    assert!(random > 5000 * 4 && random > columns.iter().sum::<u64>() * 9 / 10);
+    let table = dir.run("l -v a.ans").text();
+    let detail = frame["detail"].as_str().unwrap();
+    assert!(detail.ends_with(&format!("{} columns", columns.len())));
+    assert!(table.contains(&format!("records {detail}")), "{table}");
+    assert!(table.contains(&format!(" {random} B")), "{table}");
+}
+
+#[test]
+fn list_accepts_padding_only_if_asked_to() {
+    let padded = [anscomp::compress(b"content"), vec![0; 100]].concat();
+    let dir = Scratch::with(&[("a.ans", &padded)]);
+    for args in ["l", "l -v", "-l"] {
+        dir.run(&format!("{args} a.ans"))
+            .says(1, &["--allow-padding"]);
+        dir.run(&format!("{args} --allow-padding a.ans")).ok();
+    }
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod analyze;
 mod changing_input;
 mod commands;
 mod damage;
+mod far;
 mod files;
 mod like_gzip;
 mod many_files;

@@ -23,6 +23,11 @@ fn a_usage_error_is_one_line_and_status_1() {
         ("c --frame-size 33M a", &["32 MiB"]),
         ("c --frame-size 0 a", &["frame size"]),
         ("c --frame-size 1.5M a", &["whole number"]),
+        ("c --long=5G a", &["4 GiB"]),
+        ("c --long=0 a", &["at least 1K"]),
+        ("c -D nothing a", &["nothing"]),
+        ("c -D . a", &["folder"]),
+        ("c -D - a", &["standard input", "reference"]),
         ("d --range 5 a", &["START:LEN"]),
         ("bench", &["FILE"]),
     ] {
@@ -85,7 +90,7 @@ fn completions_and_the_man_page_cover_every_commands_options() {
     ] {
         let text = dir.run(args).text().replace(r"\-", "-");
         assert!(
-            ["frame-size", "recover", "json"]
+            ["frame-size", "recover", "json", "long", "reference"]
                 .iter()
                 .all(|option| text.contains(option)),
             "{args}"

@@ -148,7 +148,7 @@ fn a_window_past_the_memory_limit_is_refused_before_any_output() {
     let content = noise(2 * FRAME, 9);
     let archive = anscomp::compress_with(&content, &long().long(16 << 20)).unwrap();
     let totals = anscomp::list(Cursor::new(&archive), &Options::new()).unwrap();
-    assert_eq!(totals.window, 16 << 20);
+    assert_eq!(totals.window_bytes, 16 << 20);
 
     let tight = Options::new().memory_limit(8 << 20);
     let mut output = Vec::new();

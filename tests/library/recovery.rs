@@ -3,16 +3,16 @@
 use std::io::{self, Cursor};
 use std::ops::Range;
 
-use anscomp::unstable::{self, Damage, FrameHeader, Kind};
-use anscomp::{Error, Options};
+use anscomp::unstable::{FrameHeader, Kind};
+use anscomp::{Damage, Error, Options, Recovered};
 
 use crate::samples::{bomb, forge, frames_of, mixed, noise, text};
 use crate::{Trickle, framed};
 
 fn recover(archive: &[u8]) -> (Vec<u8>, Vec<Damage>) {
     let mut output = Cursor::new(Vec::new());
-    let (len, damage) =
-        unstable::recover(Trickle::new(archive), &mut output, &Options::new()).unwrap();
+    let Recovered { len, damage, .. } =
+        anscomp::recover(Trickle::new(archive), &mut output, &Options::new()).unwrap();
     assert_eq!(len, output.position());
     (output.into_inner(), damage)
 }
@@ -295,17 +295,17 @@ fn max_output_also_bounds_the_work_on_frames_that_write_nothing() {
             &archive[first.end..],
         ]
         .concat();
-        unstable::recover(&file[..], io::empty(), &options)
+        anscomp::recover(&file[..], io::empty(), &options)
     };
-    assert_eq!(with_repeats(2).unwrap().0, 2000);
+    assert_eq!(with_repeats(2).unwrap().len, 2000);
     assert!(matches!(with_repeats(3), Err(Error::OutputLimit { .. })));
 }
 
 #[test]
 fn recovery_fails_on_what_is_no_archive_and_heeds_max_output() {
-    let result = unstable::recover(&noise(100_000, 9)[..], io::empty(), &Options::new());
+    let result = anscomp::recover(&noise(100_000, 9)[..], io::empty(), &Options::new());
     assert!(matches!(result, Err(Error::NotAnArchive { .. })));
-    let result = unstable::recover(&bomb(100)[..], io::empty(), &Options::new().max_output(9));
+    let result = anscomp::recover(&bomb(100)[..], io::empty(), &Options::new().max_output(9));
     assert!(matches!(result, Err(Error::OutputLimit { .. })));
 }
 

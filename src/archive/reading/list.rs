@@ -28,7 +28,7 @@ pub struct Totals {
     /// The reference that it was made with: the first, if joined archives have several.
     pub reference: Option<ReferenceId>,
     /// The largest window for far repeats, in bytes, or 0. Decompressing may take that much memory.
-    pub window: u64,
+    pub window_bytes: u64,
 }
 
 impl Totals {
@@ -39,7 +39,7 @@ impl Totals {
             frames: summary.frames,
             archives: walker.archives(),
             reference: summary.reference,
-            window: summary.window,
+            window_bytes: summary.window,
         }
     }
 }
@@ -101,6 +101,7 @@ fn describe_payload(header: &FrameHeader, payload: &[u8]) -> Result<Description,
                 let one = describe_part(&part)?;
                 all.detail.extend(["; ", &one.detail]);
                 all.tables.extend(one.tables);
+                all.columns.extend(one.columns);
             }
             Ok(all)
         }

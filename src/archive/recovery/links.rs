@@ -52,8 +52,10 @@ impl<'a> LinkedDecoder<'a> {
         is_elsewhere: bool,
         content: &mut [u8],
     ) -> Result<bool, Error> {
-        if let Ok(needs) = Needs::of(header, payload) {
-            self.check(&needs)?;
+        if let Ok(needs) = Needs::of(header, payload)
+            && !self.can_meet(&needs)?
+        {
+            return Ok(false);
         }
         let mut unmasked = std::mem::take(&mut self.unmasked);
         let payload = mask::unmasked(header, payload, &mut unmasked);
@@ -66,16 +68,20 @@ impl<'a> LinkedDecoder<'a> {
         Ok(result.is_ok())
     }
 
-    fn check(&mut self, needs: &Needs) -> Result<(), Error> {
+    /// Whether the frame can be decoded with the options. It fails if damage cannot be the reason.
+    fn can_meet(&mut self, needs: &Needs) -> Result<bool, Error> {
         match needs.check(self.options) {
             // A far frame's head has a checksum, and a primed frame's has none.
             Err(error @ Error::WrongReference { .. }) if needs.far.is_none() => {
                 self.mismatch = Some(error);
+                Ok(false)
             }
-            Err(error) => return Err(error),
-            Ok(()) => self.has_matched |= needs.reference.is_some(),
+            Err(error) => Err(error),
+            Ok(()) => {
+                self.has_matched |= needs.reference.is_some();
+                Ok(true)
+            }
         }
-        Ok(())
     }
 
     /// Fails if the reference was the wrong one for every frame.

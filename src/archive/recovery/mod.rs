@@ -148,23 +148,21 @@ impl<R: Read, W: Write + Seek> Recovery<'_, R, W> {
         }
         if is_late {
             self.output
-                .report(Damage::Other(at, "a frame is repeated or out of order"));
+                .report_corrupt(at, "a frame is repeated or out of order");
             self.output
                 .fill_in(expected - header.offset, &self.content)?;
         } else {
             let mut open = self.place(header)?;
             match header.kind {
                 Kind::End if !open.has_hole && header.crc != open.content.crc => {
-                    self.output.report(Damage::Other(
-                        at,
-                        "the checksum of the whole content does not match",
-                    ));
+                    self.output
+                        .report_corrupt(at, "the checksum of the whole content does not match");
                 }
                 _ if is_intact => self.output.write(&self.content)?,
                 _ if header.len > 0 => self.output.lose(header.len as u64)?,
                 _ => self
                     .output
-                    .report(Damage::Other(at, "a frame without content is damaged")),
+                    .report_corrupt(at, "a frame without content is damaged"),
             }
             open.content.append(Tally::of(header));
             self.open = (!header.sole && header.kind != Kind::End).then_some(open);
@@ -203,10 +201,8 @@ impl<R: Read, W: Write + Seek> Recovery<'_, R, W> {
         let skipped = self.skipped();
         let continued = self.open.filter(|open| header.offset >= open.content.len);
         if continued.is_none() {
-            self.output.report(Damage::Other(
-                self.explained,
-                "an archive's header is damaged or missing",
-            ));
+            self.output
+                .report_corrupt(self.explained, "an archive's header is damaged or missing");
         }
         let mut open = continued.unwrap_or_default();
         let is_unplaced = continued.is_none() && self.open.is_some();
@@ -222,10 +218,8 @@ impl<R: Read, W: Write + Seek> Recovery<'_, R, W> {
         if is_unplaced || !is_credible || skipped > hole.saturating_add(slack) {
             self.output.report(Damage::Unplaced(self.output.len()));
         } else if hole == 0 && skipped > 0 && continued.is_some() {
-            self.output.report(Damage::Other(
-                self.explained,
-                "stray bytes lie between two frames",
-            ));
+            self.output
+                .report_corrupt(self.explained, "stray bytes lie between two frames");
         }
         if is_credible {
             self.output.lose(hole)?;

@@ -12,13 +12,20 @@ const MAX_FINDINGS: usize = 100_000;
 
 /// Something that recovery found wrong.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Damage {
     /// These bytes of the output are zeros that stand for lost content.
     Lost(Range<u64>),
     /// Content of unknown length may be missing at this byte of the output.
     Unplaced(u64),
-    /// The input is damaged at this byte, in the way that the text names.
-    Other(u64, &'static str),
+    /// The input breaks a rule of the format in some other way.
+    #[non_exhaustive]
+    Corrupt {
+        /// Where in the input.
+        at: u64,
+        /// The fault, in words.
+        cause: &'static str,
+    },
     /// There is more than could be listed.
     More,
 }
@@ -36,7 +43,7 @@ impl fmt::Display for Damage {
                 formatter,
                 "content may be missing at byte {at}; positions after it are unknown"
             ),
-            Self::Other(at, cause) => write!(formatter, "corrupt at byte {at}: {cause}"),
+            Self::Corrupt { at, cause } => write!(formatter, "corrupt at byte {at}: {cause}"),
             Self::More => formatter.write_str("there is more damage than can be listed"),
         }
     }
@@ -57,6 +64,9 @@ pub struct Salvage<'a, W> {
     output: W,
     options: &'a Options,
     len: u64,
+    /// The zeros at the end of those. They wait for content, so a run that can decode nothing with
+    /// its reference fails before it has written anything.
+    unwritten_zeros: u64,
     /// The content of every frame that was tried, whether it was written or not.
     tried: u64,
     /// The start and end of each range of zeros. No two touch.
@@ -71,6 +81,7 @@ impl<'a, W: Write + Seek> Salvage<'a, W> {
             output,
             options,
             len: 0,
+            unwritten_zeros: 0,
             tried: 0,
             lost: BTreeMap::new(),
             findings: Vec::new(),
@@ -78,7 +89,7 @@ impl<'a, W: Write + Seek> Salvage<'a, W> {
         }
     }
 
-    /// The bytes written so far.
+    /// The length of the output so far.
     pub fn len(&self) -> u64 {
         self.len
     }
@@ -93,7 +104,11 @@ impl<'a, W: Write + Seek> Salvage<'a, W> {
 
     /// Appends intact content.
     pub fn write(&mut self, content: &[u8]) -> Result<(), Error> {
+        if content.is_empty() {
+            return Ok(());
+        }
         self.grow(content.len() as u64)?;
+        self.write_zeros()?;
         self.output.write_all(content).map_err(Error::Write)
     }
 
@@ -105,6 +120,12 @@ impl<'a, W: Write + Seek> Salvage<'a, W> {
         };
         self.grow(len)?;
         self.note_loss(start..self.len);
+        self.unwritten_zeros = self.unwritten_zeros.saturating_add(len);
+        Ok(())
+    }
+
+    fn write_zeros(&mut self) -> Result<(), Error> {
+        let len = std::mem::take(&mut self.unwritten_zeros);
         io::copy(&mut io::repeat(0).take(len), &mut self.output)
             .map(drop)
             .map_err(Error::Write)
@@ -124,6 +145,7 @@ impl<'a, W: Write + Seek> Salvage<'a, W> {
         let Some(zeros) = around.filter(|zeros| start < end && end <= zeros.end) else {
             return Ok(());
         };
+        self.write_zeros()?;
         if self.output.seek_relative(-(distance as i64)).is_ok() {
             self.output.write_all(content).map_err(Error::Write)?;
             self.output
@@ -145,8 +167,14 @@ impl<'a, W: Write + Seek> Salvage<'a, W> {
         }
     }
 
+    /// Notes a fault at this byte of the input.
+    pub fn report_corrupt(&mut self, at: u64, cause: &'static str) {
+        self.report(Damage::Corrupt { at, cause });
+    }
+
     /// Flushes the output.
     pub fn finish(mut self) -> Result<Recovered, Error> {
+        self.write_zeros()?;
         self.output.flush().map_err(Error::Write)?;
         let lost = self
             .lost

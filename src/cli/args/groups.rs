@@ -40,11 +40,15 @@ pub struct Destination {
     pub rm: bool,
 }
 
-#[derive(Args)]
-pub struct Threads {
+// The options that compressing and decompressing have in common.
+#[derive(Args, Clone)]
+pub struct Common {
     /// Threads [default: $ANSCOMP_THREADS, or one a core]
     #[arg(short = 'T', long, value_name = "N")]
     pub threads: Option<usize>,
+    /// A similar file, which c and d must both be given
+    #[arg(short = 'D', long, value_name = "FILE", alias = "patch-from")]
+    pub reference: Option<PathBuf>,
 }
 
 // Ways to ask for less than all of an archive's content.
@@ -76,6 +80,8 @@ pub struct Ignored {
     level: Level,
     #[arg(short, long, hide = true)]
     extreme: bool,
+    #[arg(long, num_args = 0..=1, require_equals = true, hide = true)]
+    long: Option<Option<String>>,
 }
 
 #[derive(Args, Clone, Copy)]

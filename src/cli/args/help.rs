@@ -65,7 +65,7 @@ pub fn compress() -> String {
 
 /// The template of `anscomp d --help`.
 pub fn decompress() -> String {
-    format!("{OPTIONS}\n\n{DECOMPRESS_EXAMPLES}")
+    format!("{OPTIONS}\n{DECOMPRESS_EXAMPLES}")
 }
 
 /// The template of `anscomp bench --help`. The levels get one line, among the options.

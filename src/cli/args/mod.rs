@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 pub use self::coding::Coding;
-pub use self::groups::{Decoding, Destination, Ignored, Part, Sources, Threads, Verbosity};
+pub use self::groups::{Common, Decoding, Destination, Ignored, Part, Sources, Verbosity};
 
 #[derive(Args)]
 pub struct Compress {
@@ -19,7 +19,7 @@ pub struct Compress {
     #[command(flatten)]
     pub destination: Destination,
     #[command(flatten)]
-    pub threads: Threads,
+    pub common: Common,
     #[command(flatten)]
     pub coding: Coding,
     #[command(flatten)]
@@ -33,7 +33,7 @@ pub struct Decompress {
     #[command(flatten)]
     pub destination: Destination,
     #[command(flatten)]
-    pub threads: Threads,
+    pub common: Common,
     #[command(flatten)]
     pub part: Part,
     #[command(flatten)]
@@ -49,7 +49,7 @@ pub struct Test {
     #[command(flatten)]
     pub sources: Sources,
     #[command(flatten)]
-    pub threads: Threads,
+    pub common: Common,
     #[command(flatten)]
     pub decoding: Decoding,
     #[command(flatten)]
@@ -63,6 +63,9 @@ pub struct List {
     /// One JSON object a file
     #[arg(long)]
     pub json: bool,
+    /// Accept zeros after the last archive
+    #[arg(long)]
+    pub allow_padding: bool,
     #[command(flatten)]
     pub verbosity: Verbosity,
 }
@@ -80,7 +83,7 @@ pub struct Bench {
     #[arg(short, long, hide = true)]
     recursive: bool,
     #[command(flatten)]
-    pub threads: Threads,
+    pub common: Common,
     #[command(flatten)]
     pub coding: Coding,
     #[command(flatten)]

@@ -6,7 +6,7 @@ use anscomp::{Compressor, Decompressor};
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 
-use crate::cli::args::{Bench, Threads};
+use crate::cli::args::Bench;
 use crate::cli::io::entry::{self, Entry, Wanted};
 use crate::cli::io::input::Input;
 use crate::cli::os;
@@ -70,11 +70,10 @@ impl Measurement {
 }
 
 pub fn run(args: &Bench, console: &Console) -> Result<()> {
-    let threads = Threads {
-        threads: args.threads.threads.or(Some(1)),
-    };
+    let mut common = args.common.clone();
+    common.threads.get_or_insert(1);
     let removes_input = false;
-    let tuning = Tuning::for_compression(&args.coding, &threads, removes_input)?;
+    let tuning = Tuning::for_compression(&args.coding, &common, removes_input)?;
     let mut compressor = Compressor::new(&tuning.options)?;
     let mut decompressor = Decompressor::new(&tuning.options);
     let kernel = tuning::kernel()?.name();
@@ -101,7 +100,7 @@ pub fn run(args: &Bench, console: &Console) -> Result<()> {
     if row_count > 1 {
         console::print(sum.row(&format!("({row_count} files, {kernel} kernel)")))?;
     }
-    Ok(())
+    tuning.check_reference()
 }
 
 /// Reads an input, or as much of its start as can be measured in memory.

@@ -16,7 +16,7 @@ pub fn run(args: &Compress, console: &Console) -> Result<()> {
         sources: &args.sources,
         destination: &args.destination,
         verbosity: args.verbosity,
-        tuning: &Tuning::for_compression(&args.coding, &args.threads, args.destination.rm)?,
+        tuning: &Tuning::for_compression(&args.coding, &args.common, args.destination.rm)?,
     };
     transfer::run(&transfer, console, |options| Ok(Compressor::new(options)?))
 }

@@ -3,8 +3,8 @@
 use std::io::{ErrorKind, Read, Write};
 use std::ops::Range;
 
-use anscomp::unstable::{self, ARCHIVE_HEADER, Damage};
-use anscomp::{Decompressor, Error, Options};
+use anscomp::unstable::ARCHIVE_HEADER;
+use anscomp::{Decompressor, Error, Options, Recovered};
 use anyhow::{Result, ensure};
 
 use crate::cli::args::{Decompress, Destination, Test};
@@ -49,7 +49,7 @@ pub fn run(args: &Decompress, console: &Console) -> Result<()> {
         sources: &args.sources,
         destination: &args.destination,
         verbosity: args.verbosity,
-        tuning: &Tuning::for_decompression(&args.decoding, &args.threads)?,
+        tuning: &Tuning::for_decompression(&args.decoding, &args.common)?,
     };
     transfer::run(&transfer, console, |options| {
         Ok(Restorer::new(options, mode.clone()))
@@ -62,7 +62,7 @@ pub fn test(args: &Test, console: &Console) -> Result<()> {
         sources: &args.sources,
         destination: &Destination::default(),
         verbosity: args.verbosity,
-        tuning: &Tuning::for_decompression(&args.decoding, &args.threads)?,
+        tuning: &Tuning::for_decompression(&args.decoding, &args.common)?,
     };
     transfer::run(&transfer, console, |options| {
         Ok(Restorer::new(options, Mode::Whole))
@@ -96,8 +96,8 @@ impl Coder for Restorer {
             }
             Mode::Range(range) => self.decompressor.decompress_range(input, range, output)?,
             Mode::Recover => {
-                let (len, damage) = unstable::recover(input, output, &self.options)?;
-                let damage = damage.into_iter().map(describe).collect();
+                let Recovered { len, damage, .. } = anscomp::recover(input, output, &self.options)?;
+                let damage = damage.iter().map(ToString::to_string).collect();
                 return Ok(Coded { len, damage });
             }
         };
@@ -125,20 +125,5 @@ fn copy(input: &mut Input, output: &mut Output, max_output: u64) -> Result<u64> 
             "the output would exceed the limit of {max_output} bytes"
         );
         output.write_all(&buffer[..len]).map_err(Error::Write)?;
-    }
-}
-
-fn describe(damage: Damage) -> String {
-    match damage {
-        Damage::Lost(Range { start, end }) => {
-            let last = end - 1;
-            let len = end - start;
-            format!("lost bytes {start} to {last} ({len} bytes), written as zeros")
-        }
-        Damage::Unplaced(at) => {
-            format!("content may be missing at byte {at}; positions after it are unknown")
-        }
-        Damage::Other(at, cause) => format!("corrupt at byte {at}: {cause}"),
-        Damage::More => "there is more damage than can be listed".into(),
     }
 }

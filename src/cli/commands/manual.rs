@@ -28,6 +28,7 @@ A failure or a signal leaves no partial file, and leaves an older file of that n
 .PP
 \fBc\fR and \fBbench\fR take one of the \fBLEVELS\fR below.
 Sizes take K, M or G, which are powers of 1,024.
+\fB\-\-patch\-from\fR is another name for \fB\-\-reference\fR.
 ";
 
 /// `{kernels}` stands for their names.

@@ -9,6 +9,7 @@ pub mod input;
 pub mod new_file;
 pub mod output;
 pub mod paths;
+pub mod reference;
 mod sparse;
 pub mod stream;
 mod temporary;

@@ -30,7 +30,7 @@ pub struct LikeGzip {
     #[arg(long, requires = "list")]
     json: bool,
     #[command(flatten)]
-    common: Compress,
+    all: Compress,
     #[command(flatten)]
     part: Part,
     #[command(flatten)]
@@ -41,7 +41,7 @@ impl LikeGzip {
     /// The command that the flags stand for. `-l` goes before `-t`, and `-t` before `-d`.
     pub fn into_command(self) -> Result<Command> {
         let Self {
-            mut common,
+            mut all,
             part,
             decoding,
             ..
@@ -51,45 +51,46 @@ impl LikeGzip {
             !is_part || (self.decompress && !self.test && !self.list),
             "--range and --recover need -d, without -t or -l"
         );
-        if let [word] = &common.sources.files[..] {
+        if let [word] = &all.sources.files[..] {
             ensure!(
                 word.as_os_str() != "help" || word.exists(),
                 "use `anscomp --help`, or `anscomp COMMAND --help`"
             );
         }
 
-        let reads_only_stdin = common.sources.files.iter().all(|path| paths::is_dash(path));
-        if reads_only_stdin && common.destination.output.is_none() {
-            common.destination.stdout = true;
+        let reads_only_stdin = all.sources.files.iter().all(|path| paths::is_dash(path));
+        if reads_only_stdin && all.destination.output.is_none() {
+            all.destination.stdout = true;
             // The terminal belongs to the program that runs the filter.
-            common.verbosity.quiet = !common.verbosity.verbose;
+            all.verbosity.quiet = !all.verbosity.verbose;
         }
 
         Ok(if self.list {
             Command::List(List {
-                sources: common.sources,
+                sources: all.sources,
                 json: self.json,
-                verbosity: common.verbosity,
+                allow_padding: decoding.allow_padding,
+                verbosity: all.verbosity,
             })
         } else if self.test {
             Command::Test(Test {
-                sources: common.sources,
-                threads: common.threads,
+                sources: all.sources,
+                common: all.common,
                 decoding,
-                verbosity: common.verbosity,
+                verbosity: all.verbosity,
             })
         } else if self.decompress {
             Command::Decompress(Decompress {
-                sources: common.sources,
-                destination: common.destination,
-                threads: common.threads,
+                sources: all.sources,
+                destination: all.destination,
+                common: all.common,
                 part,
                 decoding,
                 ignored: Default::default(),
-                verbosity: common.verbosity,
+                verbosity: all.verbosity,
             })
         } else {
-            Command::Compress(common)
+            Command::Compress(all)
         })
     }
 }

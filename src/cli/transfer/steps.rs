@@ -74,7 +74,8 @@ impl Starter<'_> {
             error.context(name.clone())
         })?;
 
-        let may_remove = destination.rm && output.is_new_file();
+        let is_reference = self.transfer.tuning.is_reference(input.status());
+        let may_remove = destination.rm && output.is_new_file() && !is_reference;
         let removal = may_remove.then(|| input.removal()).flatten();
         let file = output
             .close(&input, removal.is_some())
@@ -102,6 +103,8 @@ impl Starter<'_> {
         input: &Input,
         shared: &'a mut (dyn Write + Send),
     ) -> Result<Output<'a>> {
+        const IS_REFERENCE: &str = "is the same file as the reference";
+        let tuning = self.transfer.tuning;
         let force = self.transfer.destination.force;
         let refuses_terminal = self.transfer.direction == Direction::Compress && !force;
         let (output, is_terminal) = match target {
@@ -109,9 +112,15 @@ impl Starter<'_> {
             Target::Stdout => {
                 let stream = self.stdout.stream().context("cannot write")?;
                 output::refuse_input(&stream.status, input)?;
+                ensure!(!tuning.is_reference(&stream.status), IS_REFERENCE);
                 (Output::Shared(shared), stream.is_terminal())
             }
             Target::Path { path, naming } => {
+                if tuning.reference.is_some()
+                    && let Ok(existing) = os::status_at(path)
+                {
+                    ensure!(!tuning.is_reference(&existing), IS_REFERENCE);
+                }
                 let output = Output::open(path, *naming, input, force)?;
                 let is_terminal = matches!(&output, Output::Existing(it) if it.is_terminal());
                 (output, is_terminal)
@@ -157,9 +166,12 @@ impl Starter<'_> {
 
     /// What there is to say of an input that stays.
     fn warning(&self, entry: &Entry, input: &Input) -> Option<&'static str> {
+        let is_kept = self.transfer.destination.rm && !entry.is_stdin();
         if self.transfer.verbosity.quiet {
             None
-        } else if self.transfer.destination.rm && !entry.is_stdin() {
+        } else if is_kept && self.transfer.tuning.is_reference(input.status()) {
+            Some("kept, since it is the reference")
+        } else if is_kept {
             Some("kept, since --rm needs regular files as input and output")
         } else {
             input.has_changed().then_some("changed while it was read")
@@ -196,6 +208,8 @@ impl<'a> Finisher<'a> {
         for damage in pending.damage {
             self.console.error(&anyhow!("{input_name}: {damage}"));
         }
+        let is_reference_intact = self.transfer.tuning.check_reference();
+        is_reference_intact.with_context(|| input_name.clone())?;
         if let Some(file) = pending.file {
             let overwrite = self.transfer.destination.force;
             if overwrite {

@@ -41,6 +41,7 @@ fn advice(error: &Error) -> &'static str {
         Error::TrailingData {
             only_zeros: true, ..
         } => "; use --allow-padding to accept them",
+        Error::MissingReference { .. } => "; name it with -D",
         _ => "",
     }
 }

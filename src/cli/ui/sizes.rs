@@ -1,6 +1,6 @@
 //! Sizes as people type and read them.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 /// Parses a whole number with an optional unit: `K`, `M`, `G` or `T`, alone or with `iB`.
 ///
@@ -23,6 +23,20 @@ pub fn parse(text: &str) -> Result<u64, &'static str> {
         .ok()
         .and_then(|count: u64| count.checked_mul(1 << shift))
         .ok_or("the size is too large")
+}
+
+/// Parses the size of a window. A small number is a power of two, as in zstd's `--long=27`.
+pub fn parse_window(text: &str) -> Result<u64, &'static str> {
+    /// zstd's smallest, to our largest.
+    const EXPONENTS: RangeInclusive<u64> = 10..=32;
+    /// A shorter window is surely a mistake.
+    const MIN_LEN: u64 = 1 << *EXPONENTS.start();
+
+    match parse(text)? {
+        exponent if EXPONENTS.contains(&exponent) => Ok(1 << exponent),
+        ..MIN_LEN => Err("expected a size of at least 1K, or a power of two from 10 to 32"),
+        len => Ok(len),
+    }
 }
 
 /// Parses `START:LEN`.
