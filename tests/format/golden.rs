@@ -49,6 +49,8 @@ fn in_words(verdict: Verdict) -> String {
         Verdict::NotAnArchive => "Not an archive".into(),
         Verdict::Truncated => "Truncated".into(),
         Verdict::TrailingData => "Trailing data".into(),
+        Verdict::MissingReference => "Missing reference".into(),
+        Verdict::WrongReference => "Wrong reference".into(),
         Verdict::Unsupported(what) => format!("Unsupported: {what}"),
         Verdict::Corrupt(rule) => format!("Corrupt: {rule}"),
     }

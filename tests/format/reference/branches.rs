@@ -19,7 +19,11 @@ struct Region {
 pub fn decode(payload: &[u8], len: usize, crc: u32) -> Result<Vec<u8>> {
     let mut input = Bytes::of_payload(payload);
     let regions = regions(&mut input, len)?;
-    let mut content = lz::decode(input.rest, len, crc)?;
+    let setting = lz::Setting {
+        phases: phases(&mut input)?,
+        ..lz::Setting::default()
+    };
+    let mut content = lz::decode_in(&setting, input.rest, len, crc)?;
     for region in regions {
         match region.machine {
             Machine::X86 => restore_x86(&mut content, region.positions),
@@ -49,6 +53,26 @@ fn regions(input: &mut Bytes, len: usize) -> Result<Vec<Region>> {
         });
     }
     Ok(regions)
+}
+
+/// `order`, and the numbers that may follow it.
+fn phases(input: &mut Bytes) -> Result<Option<lz::Phases>> {
+    match input.byte()? {
+        0 => Ok(None),
+        1 => Ok(Some(lz::Phases {
+            literals: four_lengths(input)?,
+            match_lengths: four_lengths(input)?,
+        })),
+        _ => Err(Verdict::Unsupported("order")),
+    }
+}
+
+fn four_lengths(input: &mut Bytes) -> Result<[usize; 4]> {
+    let mut lengths = [0; 4];
+    for length in &mut lengths {
+        *length = input.length()?;
+    }
+    Ok(lengths)
 }
 
 /// The four bytes at a position.

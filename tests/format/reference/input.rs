@@ -72,6 +72,15 @@ impl<'a> Bytes<'a> {
     }
 }
 
+/// The number, modulo 2^64, that `z` stands for in the order 0, −1, 1, −2, 2 and so on.
+pub fn to_signed(z: u64) -> u64 {
+    if z.is_multiple_of(2) {
+        z >> 1
+    } else {
+        !(z >> 1)
+    }
+}
+
 pub struct BitStream<'a> {
     bytes: &'a [u8],
     bit_pos: usize,

@@ -3,19 +3,26 @@
 
 pub mod archive;
 pub mod branches;
+pub mod brief;
+pub mod chains;
 pub mod channel;
+pub mod far;
 pub mod header;
+pub mod index;
 pub mod input;
 pub mod lanes;
 pub mod lz;
+pub mod naming;
 pub mod packing;
+pub mod part;
 pub mod planes;
+pub mod records;
 pub mod script;
 pub mod short;
 pub mod sorted;
 pub mod table;
 
-pub use archive::decode;
+pub use archive::{decode, decode_with};
 
 /// Why an input is refused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +30,8 @@ pub enum Verdict {
     NotAnArchive,
     Truncated,
     TrailingData,
+    MissingReference,
+    WrongReference,
     Unsupported(&'static str),
     Corrupt(&'static str),
 }

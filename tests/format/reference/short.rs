@@ -205,20 +205,21 @@ fn lanes(
     check: u32,
 ) -> Result<Vec<u8>> {
     let table = spread(counts, log);
-    let mut states = [0; 4];
+    let w = if n < 2048 { 4 } else { 8 };
+    let mut states = vec![0; w];
     for state in &mut states {
         *state = stream.field(log)?;
     }
     let mut bytes = Vec::new();
     for k in 0..n {
-        let lane = k % 4;
+        let lane = k % w;
         let Slot { symbol, number: i } = table[states[lane]];
         bytes.push(symbol);
-        if k < n - 4 {
+        if k < n - w {
             let bits = log - i.ilog2() as usize;
             states[lane] = (i << bits) + stream.field(bits)? - table.len();
         } else {
-            let c = (check >> (8 * lane)) as usize % 256;
+            let c = (check >> (8 * (lane % 4))) as usize % 256;
             let m = counts[usize::from(symbol)];
             verify(i == m + c * m / 256, "final state")?;
         }
