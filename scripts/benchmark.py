@@ -6,12 +6,11 @@
   scripts/benchmark.py --load results.json --only '*.log' --each
 
 Each coder runs in memory on one thread, and its round trip is checked. Leave the machine idle meanwhile.
-On Debian, the peers need gcc, libhtscodecs-dev and liblzma-dev, and --plot needs python3-matplotlib.
+On Debian, the peers need gcc, cmake, zlib1g-dev, libhtscodecs-dev and liblzma-dev. --plot needs python3-matplotlib.
 """
 
 import argparse
 import importlib.util
-import itertools
 import subprocess
 import sys
 from pathlib import Path
@@ -20,7 +19,7 @@ from comparison import measure, tables
 from comparison.results import Results
 
 LEVELS = "1,2,3,4,5,6,7,8,9"
-PEERS = "fse,huff0,pivco,rans0,rans1,zstd1,zstd3,zstd6,zstd9,zstd15,zstd19,xz1,xz6,xz9"
+PEERS = "fse,huff0,pivco,rans0,rans1,gzip6,zstd1,zstd3,zstd6,zstd9,zstd15,zstd19,xz1,xz6,xz9"
 
 
 def items(text: str) -> list[str]:
@@ -32,7 +31,7 @@ def parse_arguments() -> argparse.Namespace:
     add = parser.add_argument_group("measuring").add_argument
     add("inputs", nargs="*", type=Path, metavar="FOLDER", help="folders and files")
     add("--levels", type=items, default=LEVELS, help="ours, with any options: '1,9 --model plain' (default: all)")
-    add("--peers", type=items, default=PEERS, help=f"default: {PEERS.replace(',', ', ')}; also zipnn2, zipnn4")
+    add("--peers", type=items, default=PEERS, help=f"default: {PEERS.replace(',', ', ')}; also long3, zipnn4")
     add("--rounds", type=int, default=3, metavar="N", help="each file's best time counts (default: 3)")
     add("--anscomp", type=Path, metavar="PATH", help="the binary to measure (default: build this checkout's)")
     add("--save", type=Path, metavar="JSON", help="write the results here after each round")
@@ -62,8 +61,13 @@ def parse_arguments() -> argparse.Namespace:
 def obtain(args: argparse.Namespace) -> Results:
     if args.load:
         return Results.load(args.load)
-    rounds = measure.rounds(measure.find_files(args.inputs), args.levels, args.peers, args.anscomp)
-    for results in itertools.islice(rounds, args.rounds):
+    files = measure.find_files(args.inputs)
+    coders = measure.Coders(args.anscomp, args.peers)
+    results = Results(coders.setup)
+    while results.rounds < args.rounds:
+        results.rounds += 1
+        print(f"round {results.rounds} of {args.rounds}", file=sys.stderr)
+        coders.measure(results, files, args.levels, args.peers)
         if args.save:
             results.save(args.save)
     return results

@@ -1,1 +1,1 @@
-"""The parts of scripts/benchmark.py: `measure` makes `results`, which `tables` and `plot` show."""
+"""The parts of benchmark.py and performance.py: `measure` makes `results`, which `tables` and `plot` show."""

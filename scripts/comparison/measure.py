@@ -6,7 +6,6 @@ import platform
 import re
 import subprocess
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 
 from .results import Measurement, Results
@@ -25,17 +24,20 @@ ENTROPY_CODERS = {
     "zipnn4": "ZipNN's method, 4 bytes",
 }
 # The peers that are built only when they are asked for.
-FEATURES = ["pivco", "rans", "xz"]
-NEEDS = "a C compiler, with Debian's libhtscodecs-dev for rANS and liblzma-dev for xz"
+FEATURES = ["gzip", "pivco", "rans", "xz"]
+NEEDS = "a C compiler, and Debian's zlib1g-dev for gzip, cmake for PivCo, libhtscodecs-dev for rANS, liblzma-dev for xz"
 
 
 def label_of(peer: str) -> str:
     """A peer's name in tables."""
     if peer in ENTROPY_CODERS:
         return ENTROPY_CODERS[peer]
-    if re.fullmatch(r"zstd([1-9]|1\d|2[0-2])|xz\d", peer):
+    if re.fullmatch(r"zstd([1-9]|1\d|2[0-2])|xz\d|gzip[1-9]", peer):
         return re.sub(r"(\d+)", r" -\1", peer)
-    raise ValueError(f"{peer}: no such peer; take {', '.join(ENTROPY_CODERS)}, zstd1 to zstd22, or xz0 to xz9")
+    if re.fullmatch(r"long([1-9]|1\d)", peer):
+        return f"zstd -{peer.removeprefix('long')} --long"
+    with_levels = "zstd1 to zstd22, long1 to long19, xz0 to xz9, or gzip1 to gzip9"
+    raise ValueError(f"{peer}: no such peer; take {', '.join(ENTROPY_CODERS)}, {with_levels}")
 
 
 def output_of(*command: str | Path) -> str:
@@ -92,23 +94,27 @@ def time_one(command: Command, path: Path) -> Measurement:
     return Measurement(row["input_bytes"], row["output_bytes"], encode_s, decode_s)
 
 
-def rounds(files: dict[str, Path], levels: list[str], peers: list[str], anscomp: Path | None) -> Iterator[Results]:
-    """Gives the results so far after each round, for as long as it is asked."""
-    labels = [label_of(peer) for peer in peers]
-    anscomp = anscomp or build_anscomp()
-    results = Results({"CPU": processor(), "Ours": output_of(anscomp, "--version")})
-    coders: dict[str, Command] = {
-        f"anscomp -{level}": [anscomp, "bench", "--json", *f"-{level}".split()] for level in levels
-    }
-    if peers:
-        program = build_peers(peers)
-        coders |= {label: [program, peer] for label, peer in zip(labels, peers, strict=True)}
-        results.setup["Peers"] = output_of(program, "--version")
-    results.setup["Compilers"] = ", ".join(output_of(tool, "--version").splitlines()[0] for tool in ("rustc", "cc"))
-    while True:
-        results.rounds += 1
+class Coders:
+    """The programs that are measured, built once."""
+
+    def __init__(self, anscomp: Path | None, peers: list[str]) -> None:
+        self.labels = {peer: label_of(peer) for peer in peers}
+        self.anscomp = anscomp.resolve() if anscomp else build_anscomp()
+        # The machine and the versions, in words.
+        self.setup = {"CPU": processor(), "Ours": output_of(self.anscomp, "--version")}
+        if peers:
+            self.peers = build_peers(peers)
+            self.setup["Peers"] = output_of(self.peers, "--version")
+        compilers = (output_of(tool, "--version").splitlines()[0] for tool in ("rustc", "cc"))
+        self.setup["Compilers"] = ", ".join(compilers)
+
+    def measure(self, results: Results, files: dict[str, Path], levels: list[str], peers: list[str]) -> None:
+        """Times each of these coders on each file, and keeps the better times in `results`."""
+        commands: dict[str, Command] = {
+            f"anscomp -{level}": [self.anscomp, "bench", "--json", *f"-{level}".split()] for level in levels
+        }
+        commands |= {self.labels[peer]: [self.peers, peer] for peer in peers}
         for number, (name, path) in enumerate(files.items(), 1):
-            print(f"round {results.rounds}, file {number} of {len(files)}: {name!r}", file=sys.stderr)
-            for coder, command in coders.items():
+            print(f"file {number} of {len(files)}: {name!r}", file=sys.stderr)
+            for coder, command in commands.items():
                 results.add(name, coder, time_one(command, path))
-        yield results

@@ -15,7 +15,7 @@ from . import tables
 from .results import Measurement, Results
 
 # Colours that colour-blind readers can tell apart, and a marker for each besides.
-STYLES = {"anscomp": ("#d55e00", "o"), "zstd": ("#0072b2", "s"), "xz": ("#009e73", "^")}
+STYLES = {"anscomp": ("#d55e00", "o"), "zstd": ("#0072b2", "s"), "xz": ("#009e73", "^"), "gzip": ("#cc79a7", "p")}
 # Coders with no levels lie too close together for labels, so each has a marker of its own in the legend.
 OTHER_STYLES = [("#444444", marker) for marker in "Dx+v*<>"]
 MARKER_POINTS = 5
@@ -115,7 +115,7 @@ def draw(results: Results) -> Figure:
         draw_panel(axes, title, points)
     left.set_ylabel("Size, of the original (lower is smaller)")
     figure.suptitle(f"{tables.scope(results)}, on {results.setup['CPU']}. Numbers are levels.", fontsize=10)
-    figure.legend(*left.get_legend_handles_labels(), loc="outside lower center", ncols=8, columnspacing=1)
+    figure.legend(*left.get_legend_handles_labels(), loc="outside lower center", ncols=9, columnspacing=1)
     # Labels are placed in pixels, so the layout must be settled first and stay so.
     figure.draw_without_rendering()
     figure.set_layout_engine("none")

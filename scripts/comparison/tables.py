@@ -1,6 +1,6 @@
 """Results as Markdown."""
 
-from .results import Results
+from .results import Measurement, Results
 
 
 def table(head: list[str], rows: list[list[str]]) -> str:
@@ -55,3 +55,42 @@ def each_file(results: Results) -> str:
     """Each file's size under each coder, as a share of the original."""
     rows = [[name, *(f"{one.percent:.2f}%" for one in row.values())] for name, row in results.files.items()]
     return table(["File", *results.coders()], rows)
+
+
+def percent(one: Measurement) -> str:
+    return f"{one.percent:.1f}%"
+
+
+def multiple(value: float, is_behind: bool) -> str:
+    """Ours over a peer's, in bold where the peer is ahead."""
+    text = f"{value:.2f}" if value < 10 else f"{value:.0f}"
+    return f"**{text}**" if is_behind and text != "1.00" else text
+
+
+def size_over(ours: Measurement, peer: Measurement) -> str:
+    return multiple(ours.output_bytes / peer.output_bytes, ours.output_bytes > peer.output_bytes)
+
+
+def speeds_over(ours: Measurement, peer: Measurement) -> list[str]:
+    """Encoding, and then decoding."""
+    both = [ours.encode_mb_s / peer.encode_mb_s, ours.decode_mb_s / peer.decode_mb_s]
+    return [multiple(value, value < 1) for value in both]
+
+
+def versus(groups: dict[str, Results], coder: str, peer: str) -> str:
+    """One coder's size and speeds on each group of files, each followed by its multiple of a peer's."""
+    rows = []
+    for name, results in groups.items():
+        totals = results.totals()
+        ours = totals[coder]
+        encode, decode = speeds_over(ours, totals[peer])
+        size = [percent(ours), size_over(ours, totals[peer])]
+        rows.append([name, *size, speed(ours.encode_mb_s), encode, speed(ours.decode_mb_s), decode])
+    over = f"× {peer}"
+    return table([f"`{coder}`", "Size", over, "Encode MB/s", over, "Decode MB/s", over], rows)
+
+
+def sizes(groups: dict[str, Results], coders: list[str]) -> str:
+    """The size of each group of files under each coder, as a share of the original."""
+    rows = [[name, *(percent(results.totals()[coder]) for coder in coders)] for name, results in groups.items()]
+    return table(["Data", *coders], rows)

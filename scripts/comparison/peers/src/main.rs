@@ -4,6 +4,8 @@
 //! `peers --version` names the libraries.
 
 mod entropy;
+#[cfg(feature = "gzip")]
+mod gzip;
 #[cfg(feature = "pivco")]
 mod pivco;
 #[cfg(feature = "rans")]
@@ -48,6 +50,13 @@ fn by_name(name: &str) -> Option<Box<dyn Peer>> {
         _ if name.starts_with("xz") => Box::new(xz::Xz {
             level: name[2..].parse().ok()?,
         }),
+        #[cfg(feature = "gzip")]
+        _ if name.starts_with("gzip") => Box::new(gzip::Gzip {
+            level: name.strip_prefix("gzip")?.parse().ok()?,
+        }),
+        _ if name.starts_with("long") => Box::new(zstandard::Zstd::long(
+            name.strip_prefix("long")?.parse().ok()?,
+        )),
         _ => Box::new(zstandard::Zstd::new(
             name.strip_prefix("zstd")?.parse().ok()?,
         )),
@@ -118,6 +127,8 @@ fn measure(peer: &mut dyn Peer, input: &[u8]) {
 fn versions() -> String {
     let versions = [
         zstandard::version(),
+        #[cfg(feature = "gzip")]
+        gzip::version(),
         #[cfg(feature = "pivco")]
         pivco::VERSION.into(),
         #[cfg(feature = "rans")]
