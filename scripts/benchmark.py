@@ -6,7 +6,7 @@
   scripts/benchmark.py --load results.json --only '*.log' --each
 
 Each coder runs in memory on one thread, and its round trip is checked. Leave the machine idle meanwhile.
-On Debian, the peers need gcc, cmake, zlib1g-dev, libhtscodecs-dev and liblzma-dev. --plot needs python3-matplotlib.
+On Debian, the peers need gcc, cmake, zlib1g-dev, libhtscodecs-dev and liblzma-dev. --plot needs matplotlib 3.7.
 """
 
 import argparse

@@ -9,7 +9,8 @@ cargo fmt --check --manifest-path "$root/scripts/comparison/peers/Cargo.toml"
 mkdir files
 sample 100000 --only text >files/text
 sample 100000 --only floats >files/floats
-"$benchmark" files --levels 1,3 --peers fse,huff0,rans0,zipnn4,zstd3,xz1 --rounds 1 --save saved.json | tee measured
+"$benchmark" files --levels 1,3 --peers fse,huff0,rans0,zipnn4,zstd3,xz1 --rounds 1 --save saved.json \
+    --anscomp "$anscomp" | tee measured
 for coder in 'anscomp -1' 'anscomp -3' FSE Huff0 'rANS order 0' 'zstd -3' 'xz -1'; do
     grep -q "^| $coder " measured || fail "$coder has no row"
 done
