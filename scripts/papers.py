@@ -27,17 +27,8 @@ sets our results beside theirs.
 Most results agree. The main exception is the loss of Duda's tree header, where we get about three times his figure.
 The plots are ours. We compare them with the numbers that the papers state in their text, captions and tables.
 
-The page uses these terms, which [analyze.md](analyze.md#terms) explains more fully:
-
-| Term | Meaning |
-|---|---|
-| tANS | An entropy coder that moves among L **states**. Each state belongs to one symbol |
-| Slots | The number of states that a symbol owns. A **quantizer** derives it from the symbol's probability p |
-| Key | The owner of each state, in order. A **spread** is a method that arranges the slots into a key |
-| Header | The description of the probabilities that is stored for the decoder |
-| Redundancy, ΔH | The bits a symbol that are spent above the entropy H, which is the least possible |
-| Loss | ΔH/H. A loss of 0.01 makes the output 1% larger than the entropy |
-| book1 | A novel in the Calgary corpus, a standard set of test files |
+The page uses [the terms of `analyze`](analyze.md#terms). The main one is **loss**: a loss of 0.01 makes the output 1%
+larger than the entropy, which is the least possible. book1 is a novel in the Calgary corpus of test files.
 
 A script writes this page and its plots:
 
