@@ -1,14 +1,13 @@
-//! Damage within the payloads of the golden archives, which have lanes, blocks and headers that no small input gets.
-//!
-//! `tests/library/damage.rs` damages whole archives from the encoder, and so tests the container.
+//! Every cut and every flipped bit of a small archive is an error, or leaves its content as it was.
 
-use anscomp::unstable::{ARCHIVE_HEADER, FrameHeader, Kernel, with_kernel};
+use anscomp::unstable::{FrameHeader, Kernel, MODELS, with_kernel};
 use anscomp::{Decompressor, Options};
 
-use crate::{golden, samples};
+use crate::forge::archive::Forged;
+use crate::{golden, kinds, options, samples};
 
-/// Between them these have every model, block type and header encoding. Each is a sole frame.
-const ARCHIVES: [&str; 8] = [
+/// Between them these have every kind of frame, part, channel, block and header.
+const GOLDEN: [&str; 21] = [
     "good-model-planes",
     "good-model-context",
     "good-model-lz",
@@ -17,42 +16,87 @@ const ARCHIVES: [&str; 8] = [
     "good-header-history",
     "good-lanes-32",
     "good-raw-and-run-blocks",
+    "good-packed-widths",
+    "good-short-extremes",
+    "good-branches-phases",
+    "good-long-planes-words",
+    "good-records-trees",
+    "good-far-layers",
+    "good-far-reference",
+    "good-far-versions",
+    "good-chain-brief",
+    "good-chain-lz",
+    "good-reference-brief",
+    "good-reference-lz",
+    "good-index",
 ];
 
-/// Tries `damage(payload, case)` for `cases_a_byte` cases for each byte of each payload. The kernels take turns.
-fn assert_error_or_harmless(cases_a_byte: usize, damage: impl Fn(&mut Vec<u8>, usize)) {
-    let for_kernel = |kernel| Decompressor::new(&with_kernel(Options::new(), kernel));
-    let mut decompressors: Vec<_> = Kernel::available().into_iter().map(for_kernel).collect();
-    let archives: Vec<_> = golden::good()
-        .filter(|(name, ..)| ARCHIVES.contains(&name.as_str()))
+/// Those, and what today's encoder writes with each model.
+fn archives() -> Vec<(String, Forged)> {
+    let mut archives: Vec<_> = golden::good()
+        .filter(|(name, _)| GOLDEN.contains(&name.as_str()))
         .collect();
-    assert_eq!(archives.len(), ARCHIVES.len());
-    for (name, file, content) in archives {
-        let header = FrameHeader::parse(&file[ARCHIVE_HEADER.len()..]).unwrap();
-        for case in 0..cases_a_byte * header.payload_len {
-            let mut payload = file[file.len() - header.payload_len..].to_vec();
-            damage(&mut payload, case);
-            // The header is made anew, so that the damage gets past the container.
-            let damaged = samples::forge(&[(
-                FrameHeader {
-                    payload_len: payload.len(),
-                    ..header
-                },
-                &payload,
-            )]);
-            let (turn, mut decoded) = (case % decompressors.len(), Vec::new());
-            let result = decompressors[turn].decompress(&damaged, &mut decoded);
+    assert_eq!(archives.len(), GOLDEN.len());
+    for &model in MODELS {
+        let content = kinds::table(1000, 1);
+        let file = anscomp::compress_with(&content, &Options::new().model(model)).unwrap();
+        assert_eq!(crate::kinds_of_frame(&file), [model.name()]);
+        archives.push((model.name().into(), Forged { file, content }));
+    }
+    archives
+}
+
+/// `damage` gives the damaged forms of an archive. The kernels take turns with them.
+fn assert_error_or_harmless(damage: impl Fn(&[u8]) -> Vec<Vec<u8>>) {
+    let for_kernel = |kernel| Decompressor::new(&with_kernel(options(), kernel));
+    let mut decompressors: Vec<_> = Kernel::available().into_iter().map(for_kernel).collect();
+    let mut decoded = Vec::new();
+    for (name, Forged { file, content }) in archives() {
+        for (case, damaged) in damage(&file).iter().enumerate() {
+            let turn = case % decompressors.len();
+            let result = decompressors[turn].decompress(damaged, &mut decoded);
             assert!(result.is_err() || decoded == content, "{name}, case {case}");
         }
     }
 }
 
 #[test]
-fn every_cut_of_a_payload_is_an_error_or_harmless() {
-    assert_error_or_harmless(1, Vec::truncate);
+fn every_cut_of_an_archive() {
+    assert_error_or_harmless(|file| (0..file.len()).map(|len| file[..len].to_vec()).collect());
+}
+
+/// The frame's header is made anew, so that the damage gets past the container.
+#[test]
+fn every_cut_of_a_payload() {
+    assert_error_or_harmless(|file| {
+        let mut cases = Vec::new();
+        for (frame, _) in samples::frames_of(file) {
+            let header = FrameHeader::parse(&file[frame.start..]).unwrap();
+            let payload = &file[frame.end - header.payload_len..frame.end];
+            for payload_len in 0..payload.len() {
+                let mut damaged = file[..frame.start].to_vec();
+                FrameHeader {
+                    payload_len,
+                    ..header
+                }
+                .write(&mut damaged);
+                damaged.extend(&payload[..payload_len]);
+                damaged.extend(&file[frame.end..]);
+                cases.push(damaged);
+            }
+        }
+        cases
+    });
 }
 
 #[test]
-fn every_flipped_bit_of_a_payload_is_an_error_or_harmless() {
-    assert_error_or_harmless(8, |payload, bit| payload[bit / 8] ^= 1 << (bit % 8));
+fn every_flipped_bit() {
+    assert_error_or_harmless(|file| {
+        let flipped = |bit: usize| {
+            let mut damaged = file.to_vec();
+            damaged[bit / 8] ^= 1 << (bit % 8);
+            damaged
+        };
+        (0..8 * file.len()).map(flipped).collect()
+    });
 }

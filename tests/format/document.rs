@@ -1,9 +1,10 @@
 //! The examples in `docs/format.md` are right.
 
-use crate::assert_both_decode;
 use crate::forge::archive::Frame;
-use crate::forge::{branches, sorted};
+use crate::forge::{branches, records, sorted};
+use crate::reference::archive::{LZ, PLAIN, PLANES};
 use crate::reference::table::{self, Slot, Spread};
+use crate::{assert_both_decode, assert_both_decode_with};
 
 const DOCUMENT: &str = include_str!("../../docs/format.md");
 
@@ -21,10 +22,17 @@ fn listing_in(page: &str, introduction: &str) -> Vec<u8> {
         .nth(1)
         .unwrap()
         .lines();
-    let words = lines.flat_map(|line| line.split("  ").next().unwrap().split_whitespace());
-    words
-        .map(|hex| u8::from_str_radix(hex, 16).unwrap())
-        .collect()
+    let bytes_of = |line: &str| {
+        let words = line
+            .trim_start()
+            .split("   ")
+            .next()
+            .unwrap()
+            .split_whitespace();
+        let byte = |hex: &str| u8::from_str_radix(hex, 16).ok().filter(|_| hex.len() == 2);
+        words.map_while(byte).collect::<Vec<u8>>()
+    };
+    lines.flat_map(bytes_of).collect()
 }
 
 #[test]
@@ -107,4 +115,54 @@ fn the_sorted_payload_decodes_to_what_it_says() {
 fn the_short_channel_decodes_to_what_it_says() {
     let file = listing_in(include_str!("../../docs/format/short.md"), "## An example");
     assert_both_decode(&file, b"\0\x01\0\x02\0A\x01\0", "the example");
+}
+
+#[test]
+fn the_other_payloads_decode_to_what_they_say() {
+    let check = |kind, page, heading, content: &[u8]| {
+        let frame = Frame::new(kind, content.to_vec(), listing_in(page, heading));
+        assert_both_decode(&frame.alone().file, content, &format!("kind {kind}"));
+    };
+    check(
+        LZ,
+        include_str!("../../docs/format/lz.md"),
+        "## Example",
+        b"abcabcab!",
+    );
+    check(
+        PLAIN,
+        include_str!("../../docs/format/packing.md"),
+        "## Example",
+        b"ACGTNACGTT",
+    );
+    let page = include_str!("../../docs/format/records.md");
+    check(
+        records::RECORDS,
+        page,
+        "## Example",
+        b"9,on\n10,on\nNA,off\n",
+    );
+    let pixels = b"\x50\x0B\x0A\x0D\x0C\x0A\x09\xEE\x0D\x0B\x0E\x0C\x09\x07\xFF";
+    check(
+        PLANES,
+        include_str!("../../docs/format/planes.md"),
+        "## An example",
+        pixels,
+    );
+}
+
+#[test]
+fn the_archives_that_reach_past_a_frame_decode_to_what_they_say() {
+    let far = listing_in(include_str!("../../docs/format/far.md"), "## Example");
+    assert_both_decode(&far, b"abcdefcde-ab!", "far frames");
+    let indexed = listing_in(include_str!("../../docs/format/index.md"), "## Example");
+    assert_both_decode(&indexed, &[&[b'a'; 65536][..], b"b"].concat(), "the index");
+    let page = include_str!("../../docs/format/chains.md");
+    assert_both_decode(
+        &listing_in(page, "## Examples"),
+        b"line 1\nline 2\n",
+        "a chain",
+    );
+    let primed = listing_in(page, "The archive of the second line");
+    assert_both_decode_with(b"line 1\n", &primed, b"line 2\n", "a primed frame");
 }

@@ -1,13 +1,16 @@
 //! Both decoders restore valid archives that our encoder never writes, and refuse them once they have a flaw.
 
+use std::io::Cursor;
+
+use anscomp::Decompressor;
 use fastrand::Rng;
 
 use crate::forge::archive::{self, Forged, Frame};
-use crate::forge::{any_size, branches, lz, planes, short, sorted};
+use crate::forge::{any_size, branches, chains, far, grids, lz, planes, records, short, sorted};
 use crate::reference::archive::MAX_LEN;
 use crate::reference::lz::{CLASSES, class_base};
 use crate::samples::noise;
-use crate::{assert_both_decode, assert_both_refuse, recipes};
+use crate::{assert_both_decode, assert_both_refuse, options, recipes};
 
 /// Checks what `forge` makes from each seed. `ANSCOMP_TEST_ROUNDS` multiplies their number, for a longer search.
 #[track_caller]
@@ -137,4 +140,61 @@ fn sorted_frames_of_any_parts_and_classes() {
         let len = 1 + any_size(rng, 5000);
         sorted::Draft::any(rng, len).frame(rng).alone()
     });
+}
+
+#[test]
+fn planes_of_any_words_and_grids() {
+    for_seeds(300, |rng, seed| {
+        let len = 1 + any_size(rng, if seed % 30 == 0 { 140_000 } else { 12_000 });
+        let layout = grids::any_layout(rng, len);
+        grids::frame(rng, &layout, len).alone()
+    });
+}
+
+#[test]
+fn records_of_any_columns() {
+    for_seeds(400, |rng, seed| {
+        // A decoder takes records a few thousand values at a time.
+        let count = if seed % 40 == 0 {
+            2500
+        } else {
+            1 + any_size(rng, 100)
+        };
+        records::Draft::any(rng, count).frame(rng).alone()
+    });
+}
+
+#[test]
+fn far_frames_of_any_layers_and_their_index() {
+    for_seeds(200, |rng, _| far::any(rng));
+}
+
+#[test]
+fn chains_and_primed_frames_of_any_parts() {
+    for_seeds(100, |rng, _| chains::any(rng));
+}
+
+/// A reader that starts within an archive has to find the literals or the chain that it needs.
+#[test]
+fn any_range_of_far_frames_and_chains() {
+    let mut decompressor = Decompressor::new(&options());
+    for seed in 0..60 {
+        let rng = &mut Rng::with_seed(seed);
+        let Forged { file, content } =
+            archive::join(&[far::any(rng), chains::any(rng), far::any(rng)]);
+        for _ in 0..10 {
+            let start = rng.usize(..=content.len());
+            let end = start + any_size(rng, content.len() - start);
+            let mut part = Vec::new();
+            let result = decompressor.decompress_range(
+                Cursor::new(&file),
+                start as u64..end as u64,
+                &mut part,
+            );
+            assert!(
+                result.is_ok() && part == content[start..end],
+                "seed {seed}: {result:?}"
+            );
+        }
+    }
 }

@@ -1,14 +1,18 @@
 //! The archives in `testdata` give the results that its README lists.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs;
-use std::io::Cursor;
 use std::path::{Path, PathBuf};
+use std::{env, fs};
 
-use anscomp::unstable::{Description, Frame, list};
+use anscomp::Error;
+use anscomp::unstable::MODELS;
 
-use crate::reference::Verdict;
-use crate::{assert_both_decode, assert_both_refuse, recipes};
+use crate::forge::archive::Forged;
+use crate::reference::{self, Verdict};
+use crate::{assert_both_decode, assert_both_refuse, frames_of, recipes};
+
+/// These use an id that was free when they were made, and has a meaning now.
+const SINCE_SUPPORTED: [&str; 1] = ["unsupported-kind"];
 
 fn path(file: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -33,15 +37,37 @@ fn listed() -> BTreeMap<String, String> {
                 .replace('`', ""),
         ))
     };
-    readme.lines().filter_map(row).collect()
+    let mut listed = BTreeMap::new();
+    for (name, result) in readme.lines().filter_map(row) {
+        assert!(!listed.contains_key(&name), "{name} is listed twice");
+        listed.insert(name, result);
+    }
+    listed
 }
 
-/// Each good archive's name, bytes and content.
-pub fn good() -> impl Iterator<Item = (String, Vec<u8>, Vec<u8>)> {
+/// Each good archive, with its name.
+pub fn good() -> impl Iterator<Item = (String, Forged)> {
     let good = listed()
         .into_iter()
         .filter(|(name, _)| name.starts_with("good-"));
-    good.map(|(name, result)| (name.clone(), read(&format!("{name}.ans")), read(&result)))
+    good.map(|(name, result)| {
+        let file = read(&format!("{name}.ans"));
+        (
+            name,
+            Forged {
+                file,
+                content: read(&result),
+            },
+        )
+    })
+}
+
+/// Each of the others, with its name.
+pub fn refused() -> impl Iterator<Item = (String, Vec<u8>)> {
+    let names = listed()
+        .into_keys()
+        .filter(|name| !name.starts_with("good-"));
+    names.map(|name| (name.clone(), read(&format!("{name}.ans"))))
 }
 
 fn in_words(verdict: Verdict) -> String {
@@ -58,79 +84,83 @@ fn in_words(verdict: Verdict) -> String {
 
 #[test]
 fn good_archives_give_their_content() {
-    good().for_each(|(name, file, content)| assert_both_decode(&file, &content, &name));
+    for (name, Forged { file, content }) in good() {
+        assert_both_decode(&file, &content, &name);
+    }
+}
+
+#[test]
+fn just_those_named_for_their_reference_need_it() {
+    for (name, Forged { file, .. }) in good() {
+        let needs_it = name.contains("reference");
+        let second = reference::decode(&file).err();
+        assert_eq!(
+            second,
+            needs_it.then_some(Verdict::MissingReference),
+            "{name}"
+        );
+        let is_missing = |error| matches!(error, Error::MissingReference { .. });
+        let ours = anscomp::decompress(&file).err().map(is_missing);
+        assert_eq!(ours, needs_it.then_some(true), "{name}");
+    }
 }
 
 #[test]
 fn good_archives_have_every_kind_of_frame_and_header() {
     let mut seen = BTreeSet::new();
-    let mut note = |frame: Frame, description: Description| {
-        seen.insert(frame.header.kind.name());
-        seen.extend(description.tables.iter().map(|(header, _)| header.name()));
-    };
-    good().for_each(|(_, file, _)| _ = list(Cursor::new(file), Some(&mut note)).unwrap());
-    let (kinds, headers) = (
-        [
-            "raw", "run", "metadata", "plain", "planes", "context", "lz", "branches", "sorted",
-        ],
-        ["pvq", "buckets", "tree", "history"],
-    );
-    assert_eq!(seen, kinds.into_iter().chain(headers).collect());
+    for frame in good().flat_map(|(_, forged)| frames_of(&forged.file)) {
+        seen.insert(frame.model);
+        seen.extend(frame.tables.iter().map(|table| table.header.name()));
+    }
+    let kinds = ["raw", "run", "metadata", "far", "primed", "chain", "link"];
+    let models = MODELS.iter().map(|model| model.name());
+    let headers = ["pvq", "buckets", "tree", "history"];
+    assert_eq!(seen, models.chain(kinds).chain(headers).collect());
 }
 
 #[test]
 fn the_others_get_their_verdict() {
-    for (name, result) in listed()
-        .into_iter()
-        .filter(|(name, _)| !name.starts_with("good-"))
-    {
-        assert_eq!(
-            in_words(assert_both_refuse(&read(&format!("{name}.ans")), &name)),
-            result,
-            "{name}"
-        );
-        assert_eq!(
-            name.starts_with("unsupported-"),
-            result.starts_with("Unsupported"),
-            "{name}"
-        );
+    let listed = listed();
+    let mut differences = Vec::new();
+    for (name, file) in refused() {
+        let verdict = in_words(assert_both_refuse(&file, &name));
+        let is_unsupported =
+            name.starts_with("unsupported-") && !SINCE_SUPPORTED.contains(&name.as_str());
+        let is_named_so = is_unsupported == verdict.starts_with("Unsupported");
+        if verdict != listed[&name] || !is_named_so {
+            differences.push(format!("{name} gets {verdict}"));
+        }
     }
+    assert!(differences.is_empty(), "{differences:#?}");
 }
 
 #[test]
 fn every_archive_is_listed_and_has_a_recipe() {
-    let files = fs::read_dir(path(""))
-        .unwrap()
-        .map(|entry| entry.unwrap().file_name().into_string().unwrap());
-    let mut stored: Vec<_> = files
-        .filter_map(|file| Some(file.strip_suffix(".ans")?.to_owned()))
-        .collect();
-    let good = recipes::good().into_iter().map(|(name, _)| name);
-    let mut made: Vec<_> = good
-        .chain(recipes::refused().into_iter().map(|(name, _)| name))
-        .collect();
-    stored.sort();
-    made.sort_unstable();
-    assert_eq!(stored, made);
-    assert_eq!(stored, listed().into_keys().collect::<Vec<_>>());
-}
-
-/// It never changes a file: an archive that has been released stays, whatever its recipe gives today.
-#[test]
-#[ignore = "it writes to testdata"]
-fn write_missing_archives() {
     let listed = listed();
-    let mut files: Vec<_> = recipes::refused()
+    let mut made: Vec<_> = recipes::refused()
         .into_iter()
         .map(|(name, file)| (format!("{name}.ans"), file))
         .collect();
     for (name, forged) in recipes::good() {
-        files.extend([
-            (format!("{name}.ans"), forged.file),
-            (listed[name].clone(), forged.content),
-        ]);
+        made.push((format!("{name}.ans"), forged.file));
+        made.push((listed[name].clone(), forged.content));
     }
-    for (file, bytes) in files.into_iter().filter(|(file, _)| !path(file).exists()) {
-        fs::write(path(&file), bytes).unwrap();
+    // It never changes a file: an archive that has been released stays, whatever its recipe gives today.
+    if env::var_os("ANSCOMP_WRITE_GOLDEN").is_some() {
+        for (file, bytes) in made.iter().filter(|(file, _)| !path(file).exists()) {
+            fs::write(path(file), bytes).unwrap();
+        }
     }
+
+    let entries = fs::read_dir(path("")).unwrap();
+    let stored: BTreeSet<_> = entries
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+        .filter(|file| file.ends_with(".ans") || file.ends_with(".out"))
+        .collect();
+    assert_eq!(stored, made.into_iter().map(|(file, _)| file).collect());
+    let names = stored.iter().filter_map(|file| file.strip_suffix(".ans"));
+    assert_eq!(
+        names.collect::<BTreeSet<_>>(),
+        listed.keys().map(String::as_str).collect()
+    );
 }

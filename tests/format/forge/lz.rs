@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::archive::Frame;
 use super::{any_bytes, any_size, channel, length, section};
-use crate::reference::archive::LZ;
+use crate::reference::archive::{LZ, crc32};
 use crate::reference::input::pack;
 use crate::reference::lz::{CLASSES, FIRST_OFFSETS, class_base};
 
@@ -109,19 +109,24 @@ impl Draft {
     }
 
     pub fn frame(&self, rng: &mut Rng) -> Frame {
+        let payload = self.payload(rng, 0, crc32(&self.content));
+        Frame::new(LZ, self.content.clone(), payload)
+    }
+
+    /// Its channels are numbered from `first_index`, in a frame with this `crc`.
+    pub fn payload(&self, rng: &mut Rng, first_index: u32, crc: u32) -> Vec<u8> {
         let counts = [&self.literals, &self.tokens, &self.literal_lengths];
         let mut payload: Vec<u8> = counts
             .iter()
             .flat_map(|bytes| length(rng, bytes.len()))
             .collect();
-        let mut frame = Frame::new(LZ, self.content.clone(), Vec::new());
-        for (index, bytes) in (0..).zip([
+        for (index, bytes) in (first_index..).zip([
             &self.literals,
             &self.tokens,
             &self.match_lengths,
             &self.literal_lengths,
         ]) {
-            let coded = channel::any(rng, bytes, index, frame.crc);
+            let coded = channel::any(rng, bytes, index, crc);
             payload.extend(section(rng, &coded));
         }
         let long_lengths: Vec<u8> = self
@@ -129,12 +134,8 @@ impl Draft {
             .iter()
             .flat_map(|&long| length(rng, long))
             .collect();
-        frame.payload = [
-            payload,
-            section(rng, &long_lengths),
-            pack(self.extra_bits.iter().copied()),
-        ]
-        .concat();
-        frame
+        payload.extend(section(rng, &long_lengths));
+        payload.extend(pack(self.extra_bits.iter().copied()));
+        payload
     }
 }

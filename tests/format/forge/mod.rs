@@ -5,16 +5,39 @@
 
 pub mod archive;
 pub mod branches;
+pub mod chains;
 pub mod channel;
+pub mod far;
+pub mod grids;
 mod lanes;
 pub mod lz;
 pub mod packing;
 pub mod planes;
+pub mod records;
 pub mod script;
 pub mod short;
 pub mod sorted;
 
+use anscomp::Model;
 use fastrand::Rng;
+
+use archive::Frame;
+
+/// Any frame of this model, of roughly `len` bytes.
+pub fn any_frame(rng: &mut Rng, model: Model, len: usize) -> Frame {
+    match model {
+        Model::Plain | Model::Context => Frame::any_plain(rng, len),
+        Model::Planes => {
+            let layout = grids::any_layout(rng, len);
+            grids::frame(rng, &layout, len)
+        }
+        Model::Lz => lz::Draft::any(rng, len).frame(rng),
+        Model::Sorted => sorted::Draft::any(rng, len).frame(rng),
+        Model::Branches => branches::any(rng, len),
+        Model::Records => records::Draft::any(rng, 1 + len / 100).frame(rng),
+        _ => panic!("no forger makes frames of {model:?}"),
+    }
+}
 
 /// Up to `most`, with every order of magnitude as likely as the others.
 pub fn any_size(rng: &mut Rng, most: usize) -> usize {

@@ -17,7 +17,11 @@ pub fn good() -> Vec<(&'static str, Forged)> {
         channels(),
         models(),
         super::branches::good(),
+        super::chains::good(),
+        super::far::good(),
+        super::grids::good(),
         super::packing::good(),
+        super::records::good(),
         super::short::good(),
         super::sorted::good(),
     ]

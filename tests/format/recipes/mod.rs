@@ -4,12 +4,17 @@ mod bad_channels;
 mod bad_frames;
 mod bad_models;
 mod branches;
+mod chains;
+mod far;
 mod good;
+mod grids;
 mod packing;
+mod records;
 mod short;
 mod sorted;
 
 pub use bad_models::lz as bad_lz;
+pub use chains::flushed;
 use fastrand::Rng;
 pub use good::good;
 
@@ -28,7 +33,11 @@ pub fn refused() -> Files {
         bad_models::planes(),
         bad_lz(&mut rng(), 40),
         branches::refused(),
+        chains::refused(),
+        far::refused(),
+        grids::refused(),
         packing::refused(),
+        records::refused(),
         short::refused(),
         sorted::refused(),
     ]
