@@ -1,8 +1,10 @@
 //! Every kernel reads a header as the second decoder does.
 
+use fastrand::Rng;
+
 use crate::forge::script::{HISTORY, PVQ, Shares};
-use crate::on_every_kernel;
 use crate::reference::header::Headers;
+use crate::{any_len, on_every_kernel, samples};
 
 /// A changed byte of a script changes all that follows it. So the input gives the values, and the script is made here.
 pub fn compare(encoding: usize, input: &[u8]) {
@@ -29,4 +31,8 @@ pub fn compare(encoding: usize, input: &[u8]) {
         on_every_kernel(|kernel| anscomp::fuzzing::read_headers(kernel, &script, encodings.len())),
         expected
     );
+}
+
+pub fn seed(rng: &mut Rng) -> Vec<u8> {
+    samples::noise(any_len(rng).min(2000), rng.u64(..))
 }

@@ -1,7 +1,0 @@
-//! The tree header's decoder.
-#![no_main]
-
-libfuzzer_sys::fuzz_target!(|input: &[u8]| anscomp_fuzz::header::compare(
-    anscomp_fuzz::forge::script::TREE,
-    input
-));
