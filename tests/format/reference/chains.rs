@@ -26,7 +26,8 @@ pub fn start(payload: &[u8], len: usize, crc: u32) -> Result<Vec<u8>> {
     after_prefix(payload, len, &[], crc)
 }
 
-/// `chain` is the content from the last chain start on, unless another kind of frame has ended the chain.
+/// `chain` is the content from the last chain start on, unless another kind of frame has ended the
+/// chain.
 pub fn link(payload: &[u8], len: usize, chain: Option<&[u8]>, crc: u32) -> Result<Vec<u8>> {
     let prefix = chain.ok_or(Verdict::Corrupt("link without a chain"))?;
     require(

@@ -40,7 +40,8 @@ pub enum Place {
     Model,
     /// The codes of a packed channel, which are neither short nor packed.
     Codes,
-    /// A script's escapes, or a packed channel's gaps or escaped values. These have no escapes of their own either.
+    /// A script's escapes, or a packed channel's gaps or escaped values. These have no escapes of
+    /// their own either.
     Escapes,
 }
 

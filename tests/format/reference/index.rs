@@ -1,4 +1,5 @@
-//! `docs/format/index.md`. The frames before an index decide its bytes, so a reader makes them and compares.
+//! `docs/format/index.md`. The frames before an index decide its bytes, so a reader makes them and
+//! compares.
 
 use super::{Result, require};
 

@@ -49,7 +49,8 @@ pub fn decode_in(setting: &Setting, payload: &[u8], len: usize, crc: u32) -> Res
     let mut long_lengths = Bytes::of_payload(input.section()?);
     let mut extra_bits = BitStream::new(input.rest);
 
-    // The prefix, and then the content. Phases never come with a prefix, so for them its length is a position.
+    // The prefix, and then the content. Phases never come with a prefix, so for them its length is
+    // a position.
     let mut bytes = setting.prefix.to_vec();
     let end = setting.prefix.len() + len;
     let mut latest = FIRST_OFFSETS;

@@ -1,5 +1,6 @@
-//! A second decoder, written from `docs/format.md` and the pages under `docs/format` alone. It is slow and plain,
-//! follows their headings and uses their names, and shares no code with the library.
+//! A second decoder, written from `docs/format.md` and the pages under `docs/format` alone. It is
+//! slow and plain, follows their headings and uses their names, and shares no code with the
+//! library.
 
 pub mod archive;
 pub mod branches;
@@ -47,7 +48,8 @@ fn require(condition: bool, otherwise: &'static str) -> Result<()> {
     }
 }
 
-/// The same, for checksums and final states. A fuzzer would never get past them, so it skips what the library skips.
+/// The same, for checksums and final states. A fuzzer would never get past them, so it skips what
+/// the library skips.
 fn verify(condition: bool, otherwise: &'static str) -> Result<()> {
     require(condition || cfg!(fuzzing), otherwise)
 }

@@ -1,4 +1,5 @@
-//! "Parts and streams" of `docs/format/far.md`. A part is coded as a frame's content is, so frames come here too.
+//! "Parts and streams" of `docs/format/far.md`. A part is coded as a frame's content is, so frames
+//! come here too.
 
 use super::archive::{BRANCHES, CONTEXT, LZ, PLAIN, PLANES, RAW, RECORDS, RUN, SORTED};
 use super::input::Bytes;

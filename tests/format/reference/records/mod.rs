@@ -1,7 +1,7 @@
 //! `docs/format/records.md`: frames of records.
 //!
-//! Decoding has four steps: the payload gives the strings, the layout gives the columns, their tokens give the integers,
-//! and all of those give the values.
+//! Decoding has four steps: the payload gives the strings, the layout gives the columns, their
+//! tokens give the integers, and all of those give the values.
 
 mod integers;
 mod layout;
@@ -16,10 +16,12 @@ use super::{Result, channel, lz, require};
 use limits::Limits;
 use reader::Reader;
 
+const MAX_LEN: usize = 1 << 23;
 const MAX_LABELS: usize = 8192;
 const LZ_CHANNELS: u32 = 4;
 
 pub fn decode(payload: &[u8], len: usize, crc: u32) -> Result<Vec<u8>> {
+    require(len <= MAX_LEN, "records too long")?;
     let mut limits = Limits::new(len);
     let strings = strings(payload, &mut limits, crc)?;
     let columns = layout::read(Reader::new(&strings)?, &mut limits)?;
