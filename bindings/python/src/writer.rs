@@ -58,7 +58,6 @@ impl Writer {
             self.position += len as u64;
             if self.gathered.len() == GATHERED_LEN {
                 self.send(data.py(), |_| Ok(()))?;
-                data.py().check_signals()?;
             }
         }
         Ok(view.len())
@@ -89,18 +88,21 @@ impl Writer {
         then: fn(&mut Encoder<Vec<u8>>) -> io::Result<()>,
     ) -> PyResult<()> {
         self.check()?;
-        self.has_failed = true;
         let encoder = self.encoder.get_mut().expect("it is never locked");
         let gathered = &self.gathered;
-        py.detach(|| encoder.write_all(gathered).and_then(|()| then(encoder)))
-            .map_err(error::from_stream)?;
+        let result = py.detach(|| encoder.write_all(gathered).and_then(|()| then(encoder)));
+        self.has_failed = result.is_err();
+        result.map_err(error::from_stream)?;
         self.gathered.clear();
+        // Here Ctrl-C loses nothing, and the archive can still be ended. Within `write` it would.
+        py.check_signals()?;
         let coded = encoder.get_mut();
         if !coded.is_empty() {
-            self.write.call1(py, (PyBytes::new(py, coded),))?;
+            let result = self.write.call1(py, (PyBytes::new(py, coded),));
+            self.has_failed = result.is_err();
+            result?;
             coded.clear();
         }
-        self.has_failed = false;
         Ok(())
     }
 }
