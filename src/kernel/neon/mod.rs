@@ -10,11 +10,10 @@ mod short;
 mod unpack;
 mod vector;
 
-pub use super::portable::{add_likeness, split_floats};
 pub use branches::mark_x86;
 pub use bytes::{find, running_sum, transpose};
 pub use packing::{pack, unpack};
-pub use planes::{deal, gather};
+pub use planes::{add_likeness, deal, gather, split_floats};
 pub use records::mark;
 pub use rows::{decode_rows, encode_rows};
 pub use short::lay_stripes;

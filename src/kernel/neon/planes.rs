@@ -1,15 +1,58 @@
-//! Dealing records to planes and gathering them again, with NEON.
+//! Finding records, dealing them to planes and gathering them again, with NEON.
 //!
-//! Both transpose tiles of 16 bytes from each of 16 records. Where a record is narrower than that,
-//! a tile takes in the start of the next one too.
+//! Wide records are transposed in tiles of 16 bytes from each of 16 records. Where a record is
+//! narrower than that, a tile takes in the start of the next one too.
 
 use super::vector::{VECTOR, load, store, transposed};
 use crate::kernel::portable::bytes::tile_starts;
-use crate::kernel::portable::planes as portable;
+use crate::kernel::portable::planes::{self as portable, GROUP, Lags, PROBE_LEN, SCORES};
 use std::arch::aarch64::*;
 
 /// Up to this width, NEON has loads and stores that interleave, and the compiler uses them.
 const MOST_NARROW_WIDTH: usize = 4;
+
+#[target_feature(enable = "neon")]
+pub fn add_likeness(bytes: &[u8], starts: &[usize; GROUP], lags: Lags, totals: &mut [u32]) {
+    let scores = load(&SCORES);
+    let scores_of = |here: &[u8], there: &[u8]| {
+        let differences = vreinterpretq_s8_u8(vsubq_u8(load(here), load(there)));
+        // A look-up gives zero for a distance past the table.
+        vqtbl1q_u8(scores, vreinterpretq_u8_s8(vabsq_s8(differences)))
+    };
+    for (index, total) in totals.iter_mut().enumerate() {
+        let lag = lags.first + index * lags.step;
+        let mut front_sums = vdupq_n_u8(0);
+        let mut back_sums = vdupq_n_u8(0);
+        for &start in starts {
+            let here = &bytes[start..][..PROBE_LEN];
+            let there = &bytes[start - lag..][..PROBE_LEN];
+            front_sums = vaddq_u8(front_sums, scores_of(here, there));
+            back_sums = vaddq_u8(back_sums, scores_of(&here[VECTOR..], &there[VECTOR..]));
+        }
+        *total += u32::from(vaddvq_u16(vpadalq_u8(vpaddlq_u8(front_sums), back_sums)));
+    }
+}
+
+#[target_feature(enable = "neon")]
+pub fn split_floats(floats: &[u8], mut planes: [&mut [u8]; 4]) {
+    let (groups, rest) = floats.as_chunks::<{ 4 * VECTOR }>();
+    for (index, group) in groups.iter().enumerate() {
+        // SAFETY: a group has the bytes of four vectors.
+        let uint8x16x4_t(first, second, third, top) = unsafe { vld4q_u8(group.as_ptr()) };
+        let shifted = |byte, below| vsriq_n_u8::<7>(vshlq_n_u8::<1>(byte), below);
+        let rotated = [
+            shifted(first, top),
+            shifted(second, first),
+            shifted(third, second),
+            shifted(top, third),
+        ];
+        for (plane, line) in planes.iter_mut().zip(rotated) {
+            store(&mut plane[index * VECTOR..], line);
+        }
+    }
+    let done = groups.len() * VECTOR;
+    portable::split_floats(rest, planes.map(|plane| &mut plane[done..]));
+}
 
 #[target_feature(enable = "neon")]
 pub fn deal(width: usize, records: &[u8], planes: &mut [u8], stride: usize) {
