@@ -67,7 +67,7 @@ mod tests {
 
     #[test]
     fn records_of_every_width_go_to_their_planes_and_come_back() {
-        const STRIDE: usize = 100;
+        const STRIDE: usize = 150;
         let mut random = Random::new(5);
         for width in (1..=34).chain([47, 48, 49, 512]) {
             for count in [0, 1, 31, 32, 33, 34, 35, 36, 63, 64, 65, 67, STRIDE] {

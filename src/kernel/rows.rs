@@ -122,13 +122,20 @@ mod tests {
             symbols: zeroed(),
             next: zeroed(),
         };
-        for entry in table.symbols.iter_mut() {
+        for (index, entry) in table.symbols.iter_mut().enumerate() {
             // States from some point on shed one bit more than those below it.
             let most_bits = 1 + random.below(11) as u16;
-            let turning_state = 2048 + random.below(2048) as u16;
+            let turning_state = (2048 + random.below(2048) as u16) >> most_bits << most_bits;
+            // Without contexts, what is left of any state leads to one of the first 2048 places.
+            let least_left = turning_state >> most_bits;
+            let first_place = random.below(2049 - usize::from(least_left)) as u16;
+            let offset = match index {
+                0..256 => first_place.wrapping_sub(least_left),
+                _ => random.below(1 << 16) as u16,
+            };
             *entry = u32::from(EncodeStep {
                 bias: (most_bits << EncodeStep::BITS_PLACE) - turning_state,
-                offset: random.below(1 << 16) as u16,
+                offset,
             });
         }
         table.next.fill_with(|| 2048 + random.below(2048) as u16);

@@ -1,16 +1,22 @@
 //! The stages for x86-64 with AVX-512 and VBMI2: Intel's Ice Lake, AMD's Zen 4, and later CPUs.
 
+mod bytes;
+mod packing;
+mod planes;
 mod rows;
+mod rows_look_up;
+mod vector;
 
+pub use bytes::{find, running_sum, transpose};
+pub use packing::{pack, unpack};
+pub use planes::{deal, gather};
 pub use rows::{decode_rows, encode_rows};
 
 pub use super::avx2::mark;
 pub use super::avx2::mark_x86;
-pub use super::avx2::{add_likeness, deal, gather, split_floats};
+pub use super::avx2::{add_likeness, split_floats};
 pub use super::avx2::{copy_matches, expand, move_to_front, read_fields};
 pub use super::avx2::{decode_short, lay_stripes};
-pub use super::avx2::{find, running_sum, transpose};
-pub use super::avx2::{pack, unpack};
 
 /// Whether this CPU has every feature that a function of this folder may enable.
 pub fn runs_here() -> bool {

@@ -1,75 +1,30 @@
-//! The row coders for AVX-512 with VBMI2, 32 lanes to a vector.
-//!
-//! Table look-ups are scalar loads merged under masks: the gather instruction is a third slower on
-//! Zen 4 and 5. Indices therefore wait in memory, and `black_box` stops the compiler from replacing
-//! their loads with extracts.
+//! The row coders for AVX-512 with VBMI2. They take a *group* of 32 lanes at a time.
 
+use super::rows_look_up::{self as look_up, GROUP, Halves, Pages};
+use super::vector::{VECTOR, from_fn, load, load_words, store_words};
 use crate::kernel::portable::lanes::{
-    DecodeEntries, EncodeEntries, Lanes, Progress, ROW_REACH, encode_room,
+    DecodeEntries, EncodeEntries, EncodeStep, Lanes, MAX_LANES, Progress, ROW_REACH, encode_room,
 };
-use std::arch::asm;
 use std::arch::x86_64::*;
-use std::array;
-use std::hint::black_box;
+
+const MAX_GROUPS: usize = MAX_LANES / GROUP;
+
+/// One value of every lane.
+type Groups = [__m512i; MAX_GROUPS];
 
 #[inline]
 #[target_feature(enable = "avx512bw")]
-fn load<T>(values: &[T]) -> __m512i {
-    assert!(size_of_val(values) >= 64);
-    // SAFETY: the slice has 64 bytes, and every caller's `T` is an integer.
-    unsafe { _mm512_loadu_si512(values.as_ptr().cast()) }
+fn load_groups(lanes: &[u16; MAX_LANES]) -> Groups {
+    let group = |group: usize| load_words(&lanes[group * GROUP..]);
+    [group(0), group(1), group(2), group(3)]
 }
 
 #[inline]
 #[target_feature(enable = "avx512bw")]
-fn store(values: &mut [u16], vector: __m512i) {
-    assert!(values.len() >= 32);
-    // SAFETY: the slice has 64 bytes.
-    unsafe { _mm512_storeu_si512(values.as_mut_ptr().cast(), vector) }
-}
-
-/// The 32 bits at `table + SCALE * index`, for 32 indices.
-///
-/// # Safety
-/// `indices` points to 32 values, aligned to 8 bytes, and the table has four bytes at every 16-bit
-/// index.
-#[inline]
-#[target_feature(enable = "avx512bw,avx512vl")]
-unsafe fn look_up<const SCALE: usize>(table: *const u8, indices: *const u16) -> [__m512i; 2] {
-    let four = |at: usize| {
-        let entries: __m256i;
-        // SAFETY: the caller vouches for the indices, and for the table at each of them.
-        unsafe {
-            let [low, high] =
-                [at, at + 2].map(|at| indices.add(at).cast::<u32>().read_volatile() as usize);
-            let (a, b, c, d) = (low & 0xffff, low >> 16, high & 0xffff, high >> 16);
-            asm!(
-                "vpbroadcastd {out}, dword ptr [{table} + {a} * {scale}]",
-                "vpbroadcastd {out} {{{k1}}}, dword ptr [{table} + {b} * {scale}]",
-                "vpbroadcastd {out} {{{k2}}}, dword ptr [{table} + {c} * {scale}]",
-                "vpbroadcastd {out} {{{k3}}}, dword ptr [{table} + {d} * {scale}]",
-                out = out(ymm_reg) entries, table = in(reg) table, scale = const SCALE,
-                a = in(reg) a, b = in(reg) b, c = in(reg) c, d = in(reg) d,
-                k1 = in(kreg) 0x22u16, k2 = in(kreg) 0x44u16, k3 = in(kreg) 0x88u16,
-                options(pure, readonly, nostack, preserves_flags),
-            );
-        }
-        entries
-    };
-    let eight = |at| _mm256_blend_epi32::<0xf0>(four(at), four(at + 4));
-    let sixteen = |at| _mm512_inserti64x4::<1>(_mm512_castsi256_si512(eight(at)), eight(at + 8));
-    [sixteen(0), sixteen(16)]
-}
-
-/// The low (`HALF` = 0) or high (1) 16 bits of 32 entries.
-#[inline]
-#[target_feature(enable = "avx512bw")]
-fn half<const HALF: u16>([first, second]: [__m512i; 2]) -> __m512i {
-    _mm512_permutex2var_epi16(
-        first,
-        load(&array::from_fn::<u16, 32, _>(|lane| 2 * lane as u16 + HALF)),
-        second,
-    )
+fn store_groups(lanes: &mut [u16; MAX_LANES], groups: Groups) {
+    for (lanes, group) in lanes.chunks_mut(GROUP).zip(groups) {
+        store_words(lanes, group);
+    }
 }
 
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,bmi1,bmi2,popcnt")]
@@ -79,88 +34,51 @@ pub fn decode_rows<const LANES: usize>(
     words: &[u8],
     out: &mut [u8],
 ) -> Progress {
-    let mut word: [__m512i; 4] = array::from_fn(|group| load(&lanes.word[32 * group..]));
-    let mut used: [__m512i; 4] = array::from_fn(|group| load(&lanes.used[32 * group..]));
-    let states = black_box(lanes.state.as_mut_ptr());
-    let high_bytes = load(&array::from_fn::<u8, 64, _>(|lane| 2 * lane as u8 + 1));
-    let (mut read, mut written) = (0, 0);
+    let groups = LANES / GROUP;
+    let mut word = load_groups(&lanes.word);
+    let mut used = load_groups(&lanes.used);
+    let (states, _) = lanes.state.as_chunks_mut::<GROUP>();
+    let high_bytes = from_fn(|lane| 2 * lane as u8 + 1);
+    let mut read = 0;
+    let mut written = 0;
+    let mut upcoming = look_up::entries(table, &states[0]);
     for row in out.as_chunks_mut::<LANES>().0 {
         if words.len() - read < ROW_REACH {
             break;
         }
-        for group in 0..LANES / 32 {
-            // SAFETY: the group lies inside `lanes.state`, which is aligned, and inside the row.
-            // The table has every index. Each group loads 64 bytes of `words` and takes no more, so
-            // a row stays inside `ROW_REACH`.
-            unsafe {
-                let entries = look_up::<4>(table.as_ptr().cast(), states.add(32 * group));
-                // Shifts take their counts modulo 16, so the symbol above the bit count does no
-                // harm.
-                let (next, bits) = (half::<0>(entries), half::<1>(entries));
-                let sum = _mm512_add_epi16(used[group], bits);
-                let refill = _mm512_test_epi16_mask(sum, _mm512_set1_epi16(16));
-                let stream = _mm512_loadu_si512(words.as_ptr().add(read).cast());
-                let incoming = _mm512_mask_expand_epi16(word[group], refill, stream);
-                let ahead = _mm512_shldv_epi16(word[group], incoming, used[group]);
-                _mm512_store_si512(
-                    states.add(32 * group).cast(),
-                    _mm512_shldv_epi16(next, ahead, bits),
-                );
-                (word[group], used[group]) =
-                    (incoming, _mm512_and_si512(sum, _mm512_set1_epi16(15)));
-                read += 2 * refill.count_ones() as usize;
-                let symbols = _mm512_castsi512_si256(_mm512_permutexvar_epi8(high_bytes, bits));
-                _mm256_storeu_si256(row.as_mut_ptr().add(32 * group).cast(), symbols);
+        for group in 0..groups {
+            // Shifts take their counts modulo 16, so the symbol above the count does no harm.
+            let Halves {
+                low: next,
+                high: bits,
+            } = upcoming;
+            // Looking up the next group before this one's arithmetic saves a tenth on Zen 5.
+            if groups > 1 {
+                upcoming = look_up::entries(table, &states[(group + 1) % groups]);
+            }
+            let sum = _mm512_add_epi16(used[group], bits);
+            let refills = _mm512_test_epi16_mask(sum, _mm512_set1_epi16(16));
+            // SAFETY: each group loads 64 bytes and takes no more, so a row stays inside its reach.
+            let stream = unsafe { _mm512_loadu_si512(words.as_ptr().add(read).cast()) };
+            read += 2 * refills.count_ones() as usize;
+            let incoming = _mm512_mask_expand_epi16(word[group], refills, stream);
+            let ahead = _mm512_shldv_epi16(word[group], incoming, used[group]);
+            store_words(&mut states[group], _mm512_shldv_epi16(next, ahead, bits));
+            word[group] = incoming;
+            used[group] = _mm512_and_si512(sum, _mm512_set1_epi16(15));
+            let symbols = _mm512_castsi512_si256(_mm512_permutexvar_epi8(high_bytes, bits));
+            let target = &mut row[group * GROUP..][..GROUP];
+            // SAFETY: `target` has 32 bytes.
+            unsafe { _mm256_storeu_si256(target.as_mut_ptr().cast(), symbols) };
+            if groups == 1 {
+                upcoming = look_up::entries(table, &states[0]);
             }
         }
         written += LANES;
     }
-    for group in 0..LANES / 32 {
-        store(&mut lanes.word[32 * group..], word[group]);
-        store(&mut lanes.used[32 * group..], used[group]);
-    }
+    store_groups(&mut lanes.word, word);
+    store_groups(&mut lanes.used, used);
     Progress { read, written }
-}
-
-/// The entries of 256 symbols as four tables of bytes, which permutes can read without a load for
-/// each lane.
-struct SymbolPlanes([[__m512i; 4]; 4]);
-
-impl SymbolPlanes {
-    #[inline]
-    #[target_feature(enable = "avx512bw")]
-    fn new(entries: &[u32]) -> Self {
-        Self(array::from_fn(|byte| {
-            array::from_fn(|part| {
-                load(&array::from_fn::<u8, 64, _>(|at| {
-                    (entries[64 * part + at] >> (8 * byte)) as u8
-                }))
-            })
-        }))
-    }
-
-    /// The biases and offsets of the first 32 symbols, and of the other 32.
-    #[inline]
-    #[target_feature(enable = "avx512bw,avx512vbmi")]
-    fn look_up(&self, symbols: __m512i) -> [(__m512i, __m512i); 2] {
-        // Unpacking works inside 128-bit quarters; this order undoes that.
-        let symbols = _mm512_permutexvar_epi64(_mm512_set_epi64(7, 3, 6, 2, 5, 1, 4, 0), symbols);
-        let upper = _mm512_movepi8_mask(symbols);
-        let plane = |byte: usize| {
-            let [a, b, c, d] = self.0[byte];
-            _mm512_mask2_permutex2var_epi8(
-                c,
-                _mm512_mask2_permutex2var_epi8(a, symbols, !upper, b),
-                upper,
-                d,
-            )
-        };
-        let (b0, b1, b2, b3) = (plane(0), plane(1), plane(2), plane(3));
-        [
-            (_mm512_unpacklo_epi8(b0, b1), _mm512_unpacklo_epi8(b2, b3)),
-            (_mm512_unpackhi_epi8(b0, b1), _mm512_unpackhi_epi8(b2, b3)),
-        ]
-    }
 }
 
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,bmi1,bmi2,popcnt")]
@@ -171,83 +89,159 @@ pub fn encode_rows<const LANES: usize, const PAIRS: bool>(
     words: &mut [u8],
 ) -> usize {
     assert!(words.len() >= encode_room(rows.len()));
-    let planes = SymbolPlanes::new(&table.symbols[..256]);
-    let mut state: [__m512i; 4] = array::from_fn(|group| load(&lanes.state[32 * group..]));
-    let mut word: [__m512i; 4] = array::from_fn(|group| load(&lanes.word[32 * group..]));
-    let mut used: [__m512i; 4] = array::from_fn(|group| load(&lanes.used[32 * group..]));
-    let mut scratch = [[_mm512_setzero_si512(); 4]; 2];
-    let [indices, pairs] = black_box(&mut scratch)
-        .each_mut()
-        .map(|vectors| vectors.as_mut_ptr());
-    let rows = rows.as_chunks::<LANES>().0;
-    let mut start = words.len();
-    for at in (usize::from(PAIRS)..rows.len()).rev() {
-        let symbols_of = |row: usize, group: usize| {
-            // SAFETY: groups are counted from the row's length, so the 32 bytes lie inside it.
-            unsafe { _mm256_loadu_si256(rows[row].as_ptr().add(32 * group).cast()) }
-        };
-        let mut entries = [(_mm512_setzero_si512(), _mm512_setzero_si512()); 4];
-        if PAIRS {
-            for group in 0..LANES / 32 {
-                let previous =
-                    _mm512_slli_epi16::<8>(_mm512_cvtepu8_epi16(symbols_of(at - 1, group)));
-                // SAFETY: `pairs` has four vectors.
-                unsafe {
-                    pairs.add(group).write(_mm512_or_si512(
-                        previous,
-                        _mm512_cvtepu8_epi16(symbols_of(at, group)),
-                    ))
-                };
+    let mut encoder = Encoder {
+        state: load_groups(&lanes.state),
+        word: load_groups(&lanes.word),
+        used: load_groups(&lanes.used),
+        start: words.as_mut_ptr_range().end,
+    };
+    let (rows, _) = rows.as_chunks::<LANES>();
+    // SAFETY: the room for these rows was checked above.
+    unsafe {
+        match PAIRS {
+            true => encoder.code_pairs(table, rows),
+            false => encoder.code_symbols(table, rows),
+        }
+    }
+    store_groups(&mut lanes.state, encoder.state);
+    store_groups(&mut lanes.word, encoder.word);
+    store_groups(&mut lanes.used, encoder.used);
+    encoder.start.addr() - words.as_ptr().addr()
+}
+
+/// The lanes while they encode.
+struct Encoder {
+    state: Groups,
+    word: Groups,
+    used: Groups,
+    /// The first of the words that have been written.
+    start: *mut u8,
+}
+
+impl Encoder {
+    /// Codes rows without contexts, two groups at a time.
+    ///
+    /// # Safety
+    /// There is room below `start` for a word for each symbol.
+    #[inline]
+    #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,bmi1,bmi2,popcnt")]
+    unsafe fn code_symbols<const LANES: usize>(
+        &mut self,
+        table: &EncodeEntries,
+        rows: &[[u8; LANES]],
+    ) {
+        let pages = Pages::new(table);
+        if LANES == GROUP {
+            // With so few lanes only the wait for a step counts, and scalar loads end it sooner.
+            let mut places = [0; GROUP];
+            for row in rows.iter().rev() {
+                let [steps, _] = pages.entries(_mm512_zextsi256_si512(load_group(row)));
+                // SAFETY: the caller vouches for the room.
+                store_words(&mut places, unsafe { self.shed_bits(0, steps) });
+                self.state[0] = look_up::words(&table.next, &places);
             }
-        } else if LANES == 32 {
-            entries[0] = planes.look_up(_mm512_zextsi256_si512(symbols_of(at, 0)))[0];
-        } else {
-            for pair in 0..LANES / 64 {
-                [entries[2 * pair], entries[2 * pair + 1]] =
-                    planes.look_up(load(&rows[at][64 * pair..]));
+            return;
+        }
+        // Looking up the symbols one turn early saves a quarter of the time on Zen 5.
+        let (vectors, _) = rows.as_flattened().as_chunks::<VECTOR>();
+        let Some(last) = vectors.last() else { return };
+        let mut upcoming = pages.entries(load(last));
+        for row in (0..rows.len()).rev() {
+            for pair in (0..LANES / VECTOR).rev() {
+                let [front, back] = upcoming;
+                let at = row * (LANES / VECTOR) + pair;
+                upcoming = pages.entries(load(&vectors[at.saturating_sub(1)]));
+                let first = 2 * pair;
+                // SAFETY: the caller vouches for the room.
+                let back = unsafe { self.shed_bits(first + 1, back) };
+                // SAFETY: as above.
+                let front = unsafe { self.shed_bits(first, front) };
+                [self.state[first], self.state[first + 1]] = pages.next_states([front, back]);
             }
         }
-        for group in (0..LANES / 32).rev() {
-            // SAFETY: `indices` and `pairs` have four aligned vectors, and the tables have every
-            // index. A group writes at most a word for each of its symbols, and the room for that
-            // was checked above.
-            unsafe {
-                let (bias, offset) = if PAIRS {
-                    let found =
-                        look_up::<4>(table.symbols.as_ptr().cast(), pairs.add(group).cast());
-                    (half::<0>(found), half::<1>(found))
-                } else {
-                    entries[group]
-                };
-                let bits = _mm512_srli_epi16::<12>(_mm512_add_epi16(state[group], bias));
-                indices.add(group).write(_mm512_add_epi16(
-                    offset,
-                    _mm512_srlv_epi16(state[group], bits),
-                ));
-                let complete = _mm512_cmplt_epu16_mask(used[group], bits);
-                let full = _mm512_shrdv_epi16(word[group], state[group], used[group]);
-                start -= 2 * complete.count_ones() as usize;
-                _mm512_mask_storeu_epi16(
-                    words.as_mut_ptr().add(start).cast(),
-                    _bzhi_u32(u32::MAX, complete.count_ones()),
-                    _mm512_mask_compress_epi16(full, complete, full),
+    }
+
+    /// Codes all rows but the first, each with the one above it as its contexts.
+    ///
+    /// # Safety
+    /// There is room below `start` for a word for each symbol.
+    #[inline]
+    #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,bmi1,bmi2,popcnt")]
+    unsafe fn code_pairs<const LANES: usize>(
+        &mut self,
+        table: &EncodeEntries,
+        rows: &[[u8; LANES]],
+    ) {
+        let groups = || (0..LANES / GROUP).rev();
+        let pairs_of = |row: usize| {
+            let mut pairs = [[0; GROUP]; MAX_GROUPS];
+            for group in groups() {
+                let widened = |row: &[u8]| _mm512_cvtepu8_epi16(load_group(&row[group * GROUP..]));
+                let contexts = _mm512_slli_epi16::<8>(widened(&rows[row.saturating_sub(1)]));
+                store_words(
+                    &mut pairs[group],
+                    _mm512_or_si512(contexts, widened(&rows[row])),
                 );
-                word[group] = _mm512_shrdv_epi16(word[group], state[group], bits);
-                used[group] =
-                    _mm512_and_si512(_mm512_sub_epi16(used[group], bits), _mm512_set1_epi16(15));
+            }
+            pairs
+        };
+        let Some(last) = rows.len().checked_sub(1) else {
+            return;
+        };
+        // The next row's look-ups fill the wait for this one's places.
+        let mut upcoming = pairs_of(last).map(|pairs| look_up::entries(&table.symbols, &pairs));
+        let mut places = [[0; GROUP]; MAX_GROUPS];
+        for next_row in (0..last).rev() {
+            let pairs = pairs_of(next_row);
+            for group in groups() {
+                // SAFETY: the caller vouches for the room.
+                let group_places = unsafe { self.shed_bits(group, upcoming[group]) };
+                store_words(&mut places[group], group_places);
+                upcoming[group] = look_up::entries(&table.symbols, &pairs[group]);
+            }
+            for group in groups() {
+                self.state[group] = look_up::words(&table.next, &places[group]);
             }
         }
-        for group in (0..LANES / 32).rev() {
-            // SAFETY: `indices` has four aligned vectors, and `next` has four bytes at every index.
-            state[group] = half::<0>(unsafe {
-                look_up::<2>(table.next.as_ptr().cast(), indices.add(group).cast())
-            });
+    }
+
+    /// Moves the bits that a group's states must shed to their words, and writes the words that
+    /// are complete. Gives the places of the next states in the table.
+    ///
+    /// # Safety
+    /// There is room below `start` for a word for each lane.
+    #[inline]
+    #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,bmi1,bmi2,popcnt")]
+    unsafe fn shed_bits(&mut self, group: usize, steps: Halves) -> __m512i {
+        let Halves {
+            low: bias,
+            high: offset,
+        } = steps;
+        let state = self.state[group];
+        let word = self.word[group];
+        let used = self.used[group];
+        let biased = _mm512_add_epi16(state, bias);
+        let bits = _mm512_srli_epi16::<{ EncodeStep::BITS_PLACE }>(biased);
+        let is_complete = _mm512_cmplt_epu16_mask(used, bits);
+        let whole = _mm512_shrdv_epi16(word, state, used);
+        // Merging into a source, where zeros would do, avoids a false dependence on Zen 4 and 5.
+        let complete = _mm512_mask_compress_epi16(whole, is_complete, whole);
+        let count = is_complete.count_ones();
+        // SAFETY: this writes at most a word for each lane, for which the caller vouches.
+        unsafe {
+            self.start = self.start.sub(2 * count as usize);
+            _mm512_mask_storeu_epi16(self.start.cast(), _bzhi_u32(u32::MAX, count), complete);
         }
+        self.word[group] = _mm512_shrdv_epi16(word, state, bits);
+        self.used[group] = _mm512_and_si512(_mm512_sub_epi16(used, bits), _mm512_set1_epi16(15));
+        _mm512_add_epi16(offset, _mm512_srlv_epi16(state, bits))
     }
-    for group in 0..LANES / 32 {
-        store(&mut lanes.state[32 * group..], state[group]);
-        store(&mut lanes.word[32 * group..], word[group]);
-        store(&mut lanes.used[32 * group..], used[group]);
-    }
-    start
+}
+
+/// The first 32 of `symbols`.
+#[inline]
+#[target_feature(enable = "avx512bw")]
+fn load_group(symbols: &[u8]) -> __m256i {
+    // SAFETY: the slicing checks that there are 32 bytes.
+    unsafe { _mm256_loadu_si256(symbols[..GROUP].as_ptr().cast()) }
 }

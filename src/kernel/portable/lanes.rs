@@ -86,8 +86,8 @@ impl From<EncodeStep> for u32 {
 pub struct EncodeEntries {
     /// The [`EncodeStep`] of each symbol, or of each `previous << 8 | symbol`.
     pub symbols: Box<[u32; 1 << 16]>,
-    /// The next states. It is one entry longer than an index can reach, because the vector kernels
-    /// load 32 bits.
+    /// The next states. Without contexts, only the first 2048 are used. It is one entry longer than
+    /// an index can reach, because the vector kernels load 32 bits.
     pub next: Box<[u16; (1 << 16) + 1]>,
 }
 
