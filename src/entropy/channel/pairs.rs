@@ -20,7 +20,10 @@ pub fn count_pairs(bytes: &[u8], counts: &mut PairCounts) {
     let part_len = (bytes.len() - 1) / (STEP * PARTS) * STEP;
     let parts: [&[u8]; PARTS] = std::array::from_fn(|part| &bytes[part * part_len..][..=part_len]);
     for start in (0..part_len).step_by(STEP) {
-        let runs = parts.map(|part| &part[start..][..=STEP]);
+        let mut runs = [&[0; STEP + 1]; PARTS];
+        for (run, part) in runs.iter_mut().zip(parts) {
+            *run = part[start..].first_chunk().expect("a part is whole steps");
+        }
         for at in 0..STEP {
             for run in runs {
                 count([run[at], run[at + 1]]);

@@ -26,8 +26,10 @@ const MOST_WASTE: f32 = 0.03;
 /// With contexts, each narrow step waits for the last. This many take as long as a table, and the
 /// wide lanes save nearly all of that.
 const NARROW_CONTEXTS_PER_TABLE: f32 = 8192.0;
-/// About what 32 lanes cost with contexts, where each starts its stripe without one.
-const STRIPED_LANES_BITS: f32 = 512.0;
+/// The same without contexts.
+const NARROW_STEPS_PER_TABLE: f32 = 16384.0;
+/// About the most that 32 lanes cost. With contexts, each starts its stripe without one.
+const WIDE_LANES_BITS: f32 = 512.0;
 
 /// What it takes to name an escape value and to start the channel of escaped bytes.
 const ESCAPE_BITS: f32 = 64.0;
@@ -222,7 +224,7 @@ fn count_lanes(surveyed: &Blocks) -> usize {
     let len: usize = surveyed.coded().map(Block::len).sum();
     let bits: f32 = surveyed.coded().map(Block::bits).sum();
     let mut lanes = match (len / SYMBOLS_PER_SIZE).max(bits as usize / 8) {
-        0..SIZE_FOR_32 if has_slow_contexts(surveyed) => 32,
+        0..SIZE_FOR_32 if is_slow_if_narrow(surveyed) => 32,
         0..SIZE_FOR_32 => return 0,
         SIZE_FOR_32..SIZE_FOR_64 => 32,
         SIZE_FOR_64..SIZE_FOR_128 => 64,
@@ -236,13 +238,16 @@ fn count_lanes(surveyed: &Blocks) -> usize {
     lanes
 }
 
-/// Whether the narrow lanes would take more time over the channel's contexts than its charge for a
-/// table says that time is worth.
-fn has_slow_contexts(surveyed: &Blocks) -> bool {
-    let with_contexts = |block: &&Block| matches!(block, Block::Context { .. });
-    let len: usize = surveyed.coded().filter(with_contexts).map(Block::len).sum();
-    let time_charge = len as f32 / NARROW_CONTEXTS_PER_TABLE * surveyed.table_charge;
-    len > MAX_TAIL && time_charge > STRIPED_LANES_BITS
+/// Whether the narrow lanes would take more time over the channel than its charge for a table says
+/// that time is worth.
+fn is_slow_if_narrow(surveyed: &Blocks) -> bool {
+    let time_in_tables = |block: &Block| match block {
+        Block::Plain(plain) => plain.len as f32 / NARROW_STEPS_PER_TABLE,
+        Block::Context { len, .. } => *len as f32 / NARROW_CONTEXTS_PER_TABLE,
+    };
+    let len: usize = surveyed.coded().map(Block::len).sum();
+    let time: f32 = surveyed.coded().map(time_in_tables).sum();
+    len > MAX_TAIL && time * surveyed.table_charge > WIDE_LANES_BITS
 }
 
 /// The rows that leave the narrow lanes a tail just long enough to fill what the wide ones carry.

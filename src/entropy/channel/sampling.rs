@@ -16,8 +16,10 @@ const BIAS_PER_SINGLE: f32 = 0.85;
 /// A quick, low estimate of the share of their size that contexts would save on `samples`.
 pub fn context_gain<'a>(kernel: Kernel, samples: impl Iterator<Item = &'a [u8]> + Clone) -> f32 {
     let mut all = [0; 256];
-    for &byte in samples.clone().flatten() {
-        all[usize::from(byte)] += 1;
+    for sample in samples.clone() {
+        for &byte in sample {
+            all[usize::from(byte)] += 1;
+        }
     }
     let classes = even_classes(&all);
     let mut counts = [[0; 256]; CLASSES];
