@@ -123,6 +123,17 @@ fn big_endian_floats_take_the_same_at_every_offset() {
 }
 
 #[test]
+fn smooth_floats_are_not_taken_for_weights() {
+    let rng = &mut Rng::with_seed(7);
+    for step in [0.003, 0.03, 0.3, 3.0] {
+        let values = walk(rng, 9e3, step, 20_000);
+        let floats = column(&values, |x| (x as f32).to_le_bytes()).concat();
+        let thorough = size_with(&floats, &Options::new().model(Model::Planes).level(5));
+        assert!(size(&floats) < 1.03 * thorough, "steps of {step}");
+    }
+}
+
+#[test]
 fn rows_are_found_for_every_kind_of_pixel() {
     struct Kind {
         pixel: fn(f64) -> Vec<u8>,

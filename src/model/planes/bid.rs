@@ -1,9 +1,10 @@
 //! What the planes model offers for a segment.
 
 use super::find::{Buffers, ByteRates, Finder, Found, WIDTHS, likely_width, mean};
-use super::layout::{Few, Layout};
+use super::layout::{Few, Layout, NARROW_WIDTH};
 use crate::entropy::channel::{self, Contexts};
 use crate::model::coder::Encoder;
+use crate::model::effort::Search;
 use crate::model::interface::{Bid, Segment};
 use crate::model::sample::{PERIOD, SHORT_SEGMENT, Sample};
 
@@ -15,10 +16,11 @@ const MOST_SHARE_IF_HURRIED: f32 = 0.9;
 const NOISE_RATE: f32 = 7.96;
 /// A plane is called noise only on a sample of at least this many records.
 const LEAST_RECORDS_FOR_NOISE: usize = 1024;
-/// A plane shorter than this decodes several times slower with contexts, so at the quick levels
-/// they must save this many times the usual share.
+/// A plane shorter than this decodes several times slower with contexts.
 const SHORT_PLANE: usize = 64 << 10;
-const SHORT_PLANE_CONTEXT_FACTOR: f32 = 3.0;
+/// At the quick levels, contexts must save this many times the usual share on such a plane. At the
+/// quickest, they must on a grid too, where they would take half of the encoder's time.
+const DEAR_CONTEXT_FACTOR: f32 = 3.0;
 /// The layout is checked again after about this many bytes, in case another file has begun.
 const CHECK_INTERVAL: usize = 1 << 20;
 /// The data is taken to be the same while the layout's price changes by less than this share.
@@ -41,16 +43,18 @@ impl Recipe {
         let effort = finder.effort;
         let width = found.layout.width();
         let has_short_planes = finder.segment.len() / width < SHORT_PLANE;
-        let mut blocks = if found.is_weights || has_short_planes {
+        let is_wide = width > NARROW_WIDTH;
+        let mut blocks = if found.is_weights || has_short_planes || is_wide {
             effort.coarse_blocks
         } else {
             effort.blocks
         };
+        let is_quickest_grid = found.layout.is_grid() && effort.search == Search::Quickest;
         if let Contexts::IfSaving(share) = &mut blocks.contexts
             && effort.trusts_samples
-            && has_short_planes
+            && (has_short_planes || is_quickest_grid)
         {
-            *share *= SHORT_PLANE_CONTEXT_FACTOR;
+            *share *= DEAR_CONTEXT_FACTOR;
         }
         let sampled = finder.sample.bytes.len() / width;
         let is_trusted = effort.trusts_samples && sampled >= LEAST_RECORDS_FOR_NOISE;
@@ -86,7 +90,7 @@ pub fn bid(encoder: &mut Encoder, segment: &Segment) -> Option<Bid<Recipe>> {
     if sample.is_text() {
         return None;
     }
-    with_finder(encoder, segment.bytes, sample, |finder| {
+    let mut bid = with_finder(encoder, segment.bytes, sample, |finder| {
         let effort = finder.effort;
         let share = if effort.is_hurried {
             MOST_SHARE_IF_HURRIED
@@ -106,7 +110,14 @@ pub fn bid(encoder: &mut Encoder, segment: &Segment) -> Option<Bid<Recipe>> {
             is_firm: segment.bytes.len() >= SHORT_SEGMENT && rate < rival,
             recipe: Recipe::new(finder, found),
         })
-    })
+    })?;
+    // The cutting of a chunk does not know wide records, so a segment may hold several kinds.
+    if bid.recipe.layout.width() > NARROW_WIDTH {
+        bid.rate = bid
+            .rate
+            .min(divide(encoder, segment.bytes, &bid.recipe, |_, _| ()));
+    }
+    Some(bid)
 }
 
 pub fn forced(encoder: &mut Encoder, content: &[u8]) -> Recipe {
@@ -150,20 +161,23 @@ pub fn price_kinds(sample: &Sample, rates: &mut Vec<f32>) {
     }
 }
 
-/// Starts a new frame wherever another layout suits the content better.
+/// Starts a new frame wherever another layout suits the content better. Gives the bits a byte that
+/// the frames are likely to take.
 pub fn divide(
     encoder: &mut Encoder,
     content: &[u8],
     overall: &Recipe,
     mut frame: impl FnMut(usize, Recipe),
-) {
+) -> f32 {
     if content.len() <= CHECK_INTERVAL * 3 / 2 {
-        return frame(content.len(), overall.clone());
+        frame(content.len(), overall.clone());
+        return overall.plain_rate;
     }
     let segments = content.len().div_ceil(CHECK_INTERVAL);
     let segment_len = content.len().div_ceil(segments).next_multiple_of(PERIOD);
     let mut current = overall.clone();
     let mut current_len = 0;
+    let mut bits = 0.0;
     for segment in content.chunks(segment_len) {
         let sample = Sample::new(encoder.kernel, segment);
         with_finder(encoder, segment, &sample, |finder| {
@@ -172,6 +186,7 @@ pub fn divide(
             if drift > MOST_DRIFT * current.plain_rate
                 && let Some(better) = finder.better_than(&kept)
             {
+                bits += better.plain_rate * segment.len() as f32;
                 let next = Recipe::new(finder, better);
                 let closed = std::mem::replace(&mut current, next);
                 if current_len > 0 {
@@ -179,6 +194,7 @@ pub fn divide(
                 }
                 current_len = 0;
             } else {
+                bits += kept.plain_rate * segment.len() as f32;
                 let here = Recipe::new(finder, kept);
                 for (is_noise, is_noise_here) in current.is_noise.iter_mut().zip(here.is_noise) {
                     *is_noise &= is_noise_here;
@@ -188,4 +204,5 @@ pub fn divide(
         current_len += segment.len();
     }
     frame(current_len, current);
+    bits / content.len() as f32
 }

@@ -4,14 +4,12 @@
 //! floats and the payload in one pass, with no tile.
 
 use super::layout::{Layout, Transform, Word};
-use super::number::Number;
 use super::transform::{Filled, LINE};
 use crate::kernel::{Kernel, prefetch};
 
-/// Joining waits for memory, and a CRC for arithmetic. In runs of this length they overlap, which
-/// takes a fifth off their time on Zen 3, if the memory of a later run is asked for in between.
-const RUN_BYTES: usize = 2048;
-const RUNS_AHEAD: usize = 2;
+/// Joining waits for memory, and a CRC for arithmetic. They take turns on runs of this length, and
+/// the next run's planes are asked for in between. Shorter runs do not repay the CRC's start and end.
+const RUN_BYTES: usize = 8192;
 
 /// The size of such a float.
 #[derive(Clone, Copy)]
@@ -46,13 +44,24 @@ impl Floats {
 
     /// Fills the `records` from their `planes`, and shows `filled` each run of them in turn.
     pub fn join(self, kernel: Kernel, planes: &[&[u8]], records: &mut [u8], filled: Filled) {
-        kernel.run(
-            #[inline(always)]
-            || match self {
-                Self::TwoBytes => join::<i16, 2>(planes, records, filled),
-                Self::FourBytes => join::<i32, 4>(planes, records, filled),
-            },
-        );
+        let size = planes.len();
+        for (number, run) in records.chunks_mut(RUN_BYTES).enumerate() {
+            let part = |plane: usize| &planes[plane][number * RUN_BYTES / size..];
+            kernel.run(
+                #[inline(always)]
+                || match self {
+                    Self::TwoBytes => join_two([part(0), part(1)], run),
+                    Self::FourBytes => join_four([part(0), part(1), part(2), part(3)], run),
+                },
+            );
+            for plane in planes {
+                let next_part = (number + 1) * RUN_BYTES / size;
+                for at in (0..RUN_BYTES / size).step_by(LINE) {
+                    prefetch(plane, next_part + at);
+                }
+            }
+            filled(run);
+        }
     }
 }
 
@@ -67,24 +76,23 @@ fn split_two(records: &[u8], low: &mut [u8], high: &mut [u8]) {
 }
 
 #[inline(always)]
-fn join<T: Number<SIZE>, const SIZE: usize>(planes: &[&[u8]], records: &mut [u8], filled: Filled) {
-    for (number, run) in records.chunks_mut(RUN_BYTES).enumerate() {
-        let first = number * RUN_BYTES / SIZE;
-        let (floats, _) = run.as_chunks_mut::<SIZE>();
-        let count = floats.len();
-        let mut parts = [&[][..]; SIZE];
-        for (part, plane) in parts.iter_mut().zip(&planes[..SIZE]) {
-            *part = &plane[first..][..count];
-        }
-        for (at, float) in (0..count).zip(floats) {
-            *float = T::load(&parts, at).rotated_right().to_bytes();
-        }
-        for at in (RUNS_AHEAD * RUN_BYTES..(RUNS_AHEAD + 1) * RUN_BYTES).step_by(LINE * SIZE) {
-            for (index, part) in parts.iter().enumerate() {
-                prefetch(part, at / SIZE);
-                prefetch(run, at + index * LINE);
-            }
-        }
-        filled(run);
+fn join_two(planes: [&[u8]; 2], records: &mut [u8]) {
+    let [low, high] = planes;
+    let (floats, _) = records.as_chunks_mut();
+    for ((float, &low), &high) in floats.iter_mut().zip(low).zip(high) {
+        let rotated = u16::from(low) | u16::from(high) << 8;
+        *float = rotated.rotate_right(1).to_le_bytes();
+    }
+}
+
+#[inline(always)]
+fn join_four(planes: [&[u8]; 4], records: &mut [u8]) {
+    let [first, second, third, top] = planes;
+    let (floats, _) = records.as_chunks_mut();
+    let bytes = first.iter().zip(second).zip(third).zip(top);
+    for (float, (((&first, &second), &third), &top)) in floats.iter_mut().zip(bytes) {
+        let low = u32::from(first) | u32::from(second) << 8;
+        let high = u32::from(third) | u32::from(top) << 8;
+        *float = (low | high << 16).rotate_right(1).to_le_bytes();
     }
 }

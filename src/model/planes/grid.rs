@@ -135,26 +135,37 @@ impl<const SIZE: usize> WordGrid<'_, SIZE> {
         // Each starts with the 0 that is left of the grid.
         let mut upper = vec![T::ZERO; 1 + self.row_len.min(self.count)];
         let mut lower = upper.clone();
+        let mut differences = upper.clone();
         for start in (0..self.count).step_by(self.row_len) {
             let len = self.row_len.min(self.count - start);
-            let mut row = self
-                .planes
-                .each_mut()
-                .map(|plane| &mut plane[start..][..len]);
-            for (at, word) in lower[1..][..len].iter_mut().enumerate() {
+            // Built in a plain loop, so that the compiler sees the lengths and checks no bounds.
+            let mut row: [&mut [u8]; SIZE] = std::array::from_fn(|_| &mut [][..]);
+            for (part, plane) in row.iter_mut().zip(&mut self.planes) {
+                *part = &mut plane[start..][..len];
+            }
+            for (at, word) in (0..len).zip(&mut lower[1..][..len]) {
                 *word = T::load(&row, at);
             }
             let words = &lower[1..][..len];
             let lefts = &lower[..len];
             let aboves = &upper[1..][..len];
             let corners = &upper[..len];
-            for at in 0..len {
+            let differences = &mut differences[..len];
+            let near = lefts.iter().zip(aboves).zip(corners);
+            for ((difference, word), ((&left, &above), &corner)) in
+                differences.iter_mut().zip(words).zip(near)
+            {
                 let prediction = predict(Neighbours {
-                    left: lefts[at],
-                    above: aboves[at],
-                    corner: corners[at],
+                    left,
+                    above,
+                    corner,
                 });
-                words[at].minus(prediction).zigzag().store(&mut row, at);
+                *difference = word.minus(prediction).zigzag();
+            }
+            for (byte, plane) in row.into_iter().enumerate() {
+                for (target, difference) in plane.iter_mut().zip(&*differences) {
+                    *target = difference.byte(byte);
+                }
             }
             std::mem::swap(&mut upper, &mut lower);
         }

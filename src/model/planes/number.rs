@@ -8,14 +8,13 @@ pub trait Number<const SIZE: usize>: Copy + Ord {
     fn load(planes: &[impl AsRef<[u8]>; SIZE], at: usize) -> Self;
     /// The reverse of [`Self::load`].
     fn store(self, planes: &mut [&mut [u8]; SIZE], at: usize);
-    /// Little-endian.
-    fn to_bytes(self) -> [u8; SIZE];
+    /// One of its bytes, counting from the least significant.
+    fn byte(self, byte: usize) -> u8;
 
     fn plus(self, other: Self) -> Self;
     fn minus(self, other: Self) -> Self;
     /// Rounds down.
     fn half(self) -> Self;
-    fn rotated_right(self) -> Self;
     /// 0, -1, 1, -2 become 0, 1, 2, 3.
     fn zigzag(self) -> Self;
     fn unzigzag(self) -> Self;
@@ -38,13 +37,13 @@ macro_rules! number {
             #[inline(always)]
             fn store(self, planes: &mut [&mut [u8]; $size], at: usize) {
                 for (byte, plane) in planes.iter_mut().enumerate() {
-                    plane[at] = (self >> (8 * byte)) as u8;
+                    plane[at] = self.byte(byte);
                 }
             }
 
             #[inline(always)]
-            fn to_bytes(self) -> [u8; $size] {
-                self.to_le_bytes()
+            fn byte(self, byte: usize) -> u8 {
+                (self >> (8 * byte)) as u8
             }
 
             #[inline(always)]
@@ -60,11 +59,6 @@ macro_rules! number {
             #[inline(always)]
             fn half(self) -> Self {
                 self >> 1
-            }
-
-            #[inline(always)]
-            fn rotated_right(self) -> Self {
-                self.rotate_right(1)
             }
 
             #[inline(always)]

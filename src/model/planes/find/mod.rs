@@ -163,14 +163,15 @@ impl Finder<'_> {
     fn narrow(&mut self, rate_to_beat: f32) -> Option<Found> {
         let sample = self.sample;
         let is_hurried = self.effort.is_hurried;
+        let mut width = 1;
         if self.effort.trusts_samples && rate_to_beat < f32::MAX {
-            let width = likely_width(self.kernel, self.segment)?;
+            width = likely_width(self.kernel, self.segment)?;
             if is_hurried && ByteRates::new(sample, width).rate() >= rate_to_beat {
                 return None;
             }
         }
         let mut pricer = self.sample_pricer();
-        let best = narrow::best(&mut pricer, sample, rate_to_beat)?;
+        let best = narrow::best(&mut pricer, sample, width, rate_to_beat)?;
         if is_hurried {
             return Some(Found::without_contexts(best));
         }

@@ -23,6 +23,10 @@ const MARGIN: f32 = 0.001;
 pub const WIDTH_MARGIN: f32 = 0.008;
 /// Orders of difference that are within this share of each other are compared again, with contexts.
 const CONTEXT_MARGIN: f32 = 0.1;
+/// Two words are refined too if they take less than this share more than one does.
+const HALVES_MARGIN: f32 = 0.05;
+/// Where differences of bytes leave less than this share of the size, no rotation can match them.
+const SMOOTH_SHARE: f32 = 0.9;
 /// A byte with fewer bits than this hardly varies.
 const STEADY: f32 = 0.3;
 
@@ -55,13 +59,6 @@ impl ByteRates {
     /// The bits a byte, in the better of the two ways.
     pub fn rate(&self) -> f32 {
         mean(&self.plain).min(mean(&self.delta))
-    }
-
-    fn as_differences(&self) -> Trial {
-        Trial {
-            layout: Layout::uniform(self.width(), Word::new(1, Transform::Delta(1)), 0),
-            rates: self.delta.clone(),
-        }
     }
 
     /// The bytes of a word of this size that may be its most significant.
@@ -110,20 +107,33 @@ pub fn count_planes<const WIDTH: usize>(sample: &Sample, lag: usize) -> [Counts;
 }
 
 /// The best layout for the sample, which is the pricer's excerpt. Gives up early unless bytes alone
-/// get below `rate_to_beat`.
-pub fn best(pricer: &mut Pricer, sample: &Sample, rate_to_beat: f32) -> Option<Trial> {
-    let by_width = WIDTHS.map(|width| ByteRates::new(sample, width));
-    let mut bytes = &by_width[0];
-    for wider in &by_width[1..] {
-        if wider.rate() < bytes.rate() * (1.0 - WIDTH_MARGIN) {
-            bytes = wider;
-        }
-    }
+/// get below `rate_to_beat`. Only the divisors and multiples of the `likely_width` are tried.
+pub fn best(
+    pricer: &mut Pricer,
+    sample: &Sample,
+    likely_width: usize,
+    rate_to_beat: f32,
+) -> Option<Trial> {
+    let is_related =
+        |width: &usize| width.is_multiple_of(likely_width) || likely_width.is_multiple_of(*width);
+    let by_width = WIDTHS.into_iter().filter(is_related);
+    let bytes = by_width
+        .map(|width| ByteRates::new(sample, width))
+        .reduce(|narrower, wider| {
+            let pays = wider.rate() < narrower.rate() * (1.0 - WIDTH_MARGIN);
+            if pays { wider } else { narrower }
+        })?;
     if bytes.rate() >= rate_to_beat {
         return None;
     }
-    let words = best_words(pricer, bytes);
-    let best = refined(pricer, words);
+    let Words { best, halves } = best_words(pricer, &bytes);
+    // Two channels of sound that move together can pass for one word, until they are refined.
+    let is_close = |halves: &Trial| halves.rate() < best.rate() * (1.0 + HALVES_MARGIN);
+    let halves = halves.filter(|halves| best.layout.words.len() == 1 && is_close(halves));
+    let mut best = refined(pricer, best);
+    if let Some(halves) = halves {
+        best = cheaper(best, refined(pricer, halves));
+    }
 
     // Pixels whose colours move together can pass for single bytes, or for one wide word.
     let pixel_width = match bytes.width() {
@@ -136,8 +146,9 @@ pub fn best(pricer: &mut Pricer, sample: &Sample, rate_to_beat: f32) -> Option<T
     if !best.layout.words.iter().all(could_gain) {
         return Some(best);
     }
-    let pixels = by_width.iter().find(|bytes| bytes.width() == pixel_width)?;
-    let pixels = refined(pricer, pixels.as_differences());
+    let pixels = Layout::uniform(pixel_width, Word::new(1, Transform::Delta(1)), 0);
+    let pixels = pricer.trial(pixels);
+    let pixels = refined(pricer, pixels);
     Some(if pixels.rate() < best.rate() {
         pixels
     } else {
@@ -145,8 +156,14 @@ pub fn best(pricer: &mut Pricer, sample: &Sample, rate_to_beat: f32) -> Option<T
     })
 }
 
+/// The best words of any size, and the best that are half a record, if those may be numbers.
+struct Words {
+    best: Trial,
+    halves: Option<Trial>,
+}
+
 /// Tries each size and byte order of word.
-fn best_words(pricer: &mut Pricer, bytes: &ByteRates) -> Trial {
+fn best_words(pricer: &mut Pricer, bytes: &ByteRates) -> Words {
     let width = bytes.width();
     let transform = if mean(&bytes.delta) < mean(&bytes.plain) {
         Transform::Delta(1)
@@ -154,19 +171,30 @@ fn best_words(pricer: &mut Pricer, bytes: &ByteRates) -> Trial {
         Transform::None
     };
     let mut best = pricer.trial(Layout::uniform(width, Word::new(1, transform), 0));
+    let is_smooth = mean(&bytes.delta) < SMOOTH_SHARE * mean(&bytes.plain);
+    let transforms = match is_smooth {
+        true => &[Transform::Delta(1)][..],
+        false => &[Transform::Delta(1), Transform::Rotate],
+    };
+    let mut halves: Option<Trial> = None;
     for size in WORD_SIZES
         .into_iter()
         .filter(|&size| width.is_multiple_of(size))
     {
         for top in bytes.likely_tops(size) {
-            for transform in [Transform::Delta(1), Transform::Rotate] {
+            for &transform in transforms {
                 for layout in with_top(width, Word::new(size, transform), top) {
-                    best = cheaper(best, pricer.trial(layout));
+                    let trial = pricer.trial(layout);
+                    let is_better = |known: &Trial| trial.rate() < known.rate();
+                    if 2 * size == width && halves.as_ref().is_none_or(is_better) {
+                        halves = Some(trial.clone());
+                    }
+                    best = cheaper(best, trial);
                 }
             }
         }
     }
-    best
+    Words { best, halves }
 }
 
 /// The layouts of either byte order in which a word's most significant byte is at `top`.

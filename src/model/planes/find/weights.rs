@@ -28,6 +28,11 @@ pub fn find(pricer: &mut Pricer, sample: &Sample, probes: &Probes) -> Option<Tri
     }
     let counts = count_planes::<4>(sample, 0);
     let mut rates = plane_rates(sample, &counts, 4);
+    // Bytes that are the same at any lag can hide smooth ones from the probes.
+    let difference_rates = plane_rates(sample, &count_planes::<4>(sample, 4), 4);
+    if mean(&difference_rates) < mean(&rates) - SAMPLING_ERROR {
+        return None;
+    }
     if let Some(trial) = widened(pricer, &rates) {
         return Some(trial);
     }
@@ -62,7 +67,7 @@ fn widened(pricer: &mut Pricer, rates: &[f32]) -> Option<Trial> {
     let fits = |&start: &usize| {
         let [low, middle, high, top] = std::array::from_fn(|byte| rates[(start + byte) % 4]);
         low < middle + SAMPLING_ERROR
-            && low < MANTISSA_RATE
+            && middle < MANTISSA_RATE
             && high >= MANTISSA_RATE
             && top < EXPONENT_RATE
     };
