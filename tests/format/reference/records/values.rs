@@ -82,16 +82,15 @@ impl Tree<'_> {
             ROOT => &mut self.limits.content,
             _ => &mut self.limits.inner_bytes,
         };
-        let ids = &self.integers[number];
+        let ids = match shapes {
+            [_only] => &vec![0; self.columns[number].count],
+            _ => &self.integers[number],
+        };
         let mut unused: Vec<&[Value]> = children.iter().map(|values| &values[..]).collect();
         let mut values = Vec::new();
-        for i in 0..self.columns[number].count {
-            let shape = match shapes {
-                [only] => only,
-                _ => pick(shapes, ids[i])?,
-            };
+        for &id in ids {
             let mut value = Vec::new();
-            for part in shape {
+            for part in pick(shapes, id)? {
                 allowance.spend(part.literal.len())?;
                 value.extend(part.literal);
                 if let Some(child) = part.child {
