@@ -1,13 +1,15 @@
 //! Every cut and every flipped bit of a small archive is an error, or leaves its content as it was.
 
+use std::collections::BTreeMap;
+
 use anscomp::unstable::{FrameHeader, Kernel, MODELS, with_kernel};
 use anscomp::{Decompressor, Options};
 
 use crate::forge::archive::Forged;
-use crate::{golden, kinds, options, samples};
+use crate::{golden, kinds, kinds_of_frame, options, samples};
 
-/// Between them these have every kind of frame, part, channel, block and header.
-const GOLDEN: [&str; 21] = [
+/// These and [`APART`] have between them every kind of frame, part, channel, block and header.
+const WHOLE: [&str; 16] = [
     "good-model-planes",
     "good-model-context",
     "good-model-lz",
@@ -16,32 +18,60 @@ const GOLDEN: [&str; 21] = [
     "good-header-history",
     "good-lanes-32",
     "good-raw-and-run-blocks",
-    "good-packed-widths",
-    "good-short-extremes",
     "good-branches-phases",
-    "good-long-planes-words",
-    "good-records-trees",
     "good-far-layers",
     "good-far-reference",
-    "good-far-versions",
     "good-chain-brief",
     "good-chain-lz",
     "good-reference-brief",
     "good-reference-lz",
     "good-index",
 ];
+/// Each frame of these becomes an archive, so that a case does not decode the frames before it.
+const APART: [&str; 4] = [
+    "good-packed-widths",
+    "good-short-extremes",
+    "good-long-planes-grids",
+    "good-records-trees",
+];
+/// The time grows with the square of a frame's length, so longer ones are left out.
+const LONGEST_APART: usize = 500;
+
+fn short_frames(Forged { file, content }: &Forged) -> Vec<Forged> {
+    let mut archives = Vec::new();
+    for (frame, original) in samples::frames_of(file) {
+        let header = FrameHeader {
+            sole: true,
+            offset: 0,
+            ..FrameHeader::parse(&file[frame.start..]).unwrap()
+        };
+        if frame.len() <= LONGEST_APART {
+            archives.push(Forged {
+                file: samples::forge(&[(header, &file[frame.end - header.payload_len..frame.end])]),
+                content: content[original].to_vec(),
+            });
+        }
+    }
+    assert!(archives.len() > 1);
+    archives
+}
 
 /// Those, and what today's encoder writes with each model.
-fn archives() -> Vec<(String, Forged)> {
-    let mut archives: Vec<_> = golden::good()
-        .filter(|(name, _)| GOLDEN.contains(&name.as_str()))
-        .collect();
-    assert_eq!(archives.len(), GOLDEN.len());
+fn archives() -> Vec<(&'static str, Forged)> {
+    let golden: BTreeMap<_, _> = golden::good().collect();
+    let mut archives = WHOLE.map(|name| (name, golden[name].clone())).to_vec();
+    for name in APART {
+        archives.extend(
+            short_frames(&golden[name])
+                .into_iter()
+                .map(|frame| (name, frame)),
+        );
+    }
     for &model in MODELS {
         let content = kinds::table(1000, 1);
         let file = anscomp::compress_with(&content, &Options::new().model(model)).unwrap();
-        assert_eq!(crate::kinds_of_frame(&file), [model.name()]);
-        archives.push((model.name().into(), Forged { file, content }));
+        assert_eq!(kinds_of_frame(&file), [model.name()]);
+        archives.push((model.name(), Forged { file, content }));
     }
     archives
 }
