@@ -10,6 +10,10 @@ use crate::model::{Encoder, MODELS, Model, Prefix, Recipe, Sample, Segment};
 /// A channel's escaped bytes and the stream of its narrow lanes take up to this many times its length.
 const CHANNEL_BUFFERS: usize = 2;
 
+/// A firm bid whose payload takes more than this many times its rate was made from a poor sample,
+/// and rules out no other.
+const MOST_OVERRUN: f32 = 1.25;
+
 /// A bound on the working memory for decoding a frame of this length, in bytes. An ordinary frame
 /// takes less than a third of it.
 pub fn decoder_memory(frame_len: usize) -> usize {
@@ -106,7 +110,8 @@ impl Planner {
             let recipe = improved.as_ref().unwrap_or(&offer.bid.recipe);
             if contest.enter(&mut self.encoder, recipe) {
                 hopeless = hopeless.min(effort.margin * contest.best_rate());
-                if offer.bid.is_firm {
+                let has_held = contest.best_rate() < MOST_OVERRUN * offer.bid.rate;
+                if offer.bid.is_firm && has_held {
                     hopeless = hopeless.min(firm_margin * offer.cost);
                 }
             }

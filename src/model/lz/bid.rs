@@ -9,9 +9,22 @@ use crate::model::effort::Search;
 use crate::model::interface::{Bid, Prefix, Segment};
 use crate::model::sample::{FEW_LETTERS, SHORT_SEGMENT, rate};
 
-/// One window is parsed for each stretch of this length, and at least two.
-const STRETCH: usize = 1 << 19;
-const WINDOW: usize = 1 << 13;
+/// A bid parses one window for each stretch of this length, within the next two bounds. Many short
+/// windows meet each part of a file, such as the code beside a program's tables.
+const STRETCH: usize = 32 << 10;
+const FEWEST_WINDOWS: usize = 8;
+const MOST_WINDOWS: usize = 32;
+const WINDOW: usize = 2 << 10;
+/// The quickest parser has time for only this many.
+const QUICKEST_WINDOWS: usize = 8;
+/// Windows have little to refer to, so the whole is taken to need this share of their rate.
+const WHOLE_SHARE: f32 = 0.95;
+/// Below this many bits a byte, a sample may have missed all that is not a run, and parsing is quick.
+const NEARLY_EMPTY: f32 = 0.3;
+
+/// Content of this length or more repays a trial of shorter strings, on a window of the next length.
+const TRIAL_FROM: usize = 512 << 10;
+const TRIAL_WINDOW: usize = 8 << 10;
 
 /// Text with more bits a byte than this is likely to be noise in disguise, such as Base64.
 const ENCODED_TEXT: f32 = 5.8;
@@ -48,34 +61,50 @@ pub fn bid(encoder: &mut Encoder, segment: &Segment, to_beat: f32) -> Option<Bid
     // Ordinary text always gains from matches, and more than a few windows would show.
     let is_ordinary_text =
         segment.sample.is_text() && (FEW_LETTERS..ENCODED_TEXT).contains(&literal_rate);
-    let may_win = segment.bytes.len() < SHORT_SEGMENT
+    let is_nearly_empty = to_beat < NEARLY_EMPTY && encoder.effort.search != Search::Quickest;
+    let goes_unseen = segment.bytes.len() < SHORT_SEGMENT
         || encoder.effort.is_hurried
         || segment.has_prefix
         || is_ordinary_text
-        || samples_show_matches(encoder, segment.bytes, recipe, to_beat);
-    may_win.then_some(Bid {
-        rate: GUESSED_SHARE * to_beat,
+        || is_nearly_empty;
+    let mut rate = GUESSED_SHARE * to_beat;
+    if !goes_unseen {
+        let likely = likely_rate(encoder, segment.bytes, recipe, to_beat)?;
+        // A dear bid still counts if the others turn out to have promised too much.
+        if likely >= to_beat * encoder.effort.margin {
+            rate = likely;
+        }
+    }
+    Some(Bid {
+        rate,
         is_firm: false,
         recipe,
     })
 }
 
-fn samples_show_matches(encoder: &mut Encoder, bytes: &[u8], recipe: Recipe, to_beat: f32) -> bool {
+/// The bits a byte that samples of `bytes` promise, unless they show no matches.
+fn likely_rate(encoder: &mut Encoder, bytes: &[u8], recipe: Recipe, to_beat: f32) -> Option<f32> {
+    let is_quickest = encoder.effort.search == Search::Quickest;
+    let count = match is_quickest {
+        true => QUICKEST_WINDOWS,
+        false => (bytes.len() / STRETCH).clamp(FEWEST_WINDOWS, MOST_WINDOWS),
+    };
     let nearby = encoder.with_scratch(|encoder, windows: &mut Windows| {
-        windows.take(bytes);
+        windows.take(bytes, count);
         let min_len = min_len_by_rate(windows.bytes.len(), recipe.literal_rate);
         windows.rate(encoder, min_len)
     });
     let has_nearby = nearby < (1.0 - LEAST_MATCHED) * recipe.literal_rate;
-    if has_nearby && nearby < to_beat * encoder.effort.margin {
-        return true;
-    }
-    if encoder.effort.search == Search::Quickest {
-        return false;
+    let by_nearby = has_nearby.then_some(WHOLE_SHARE * nearby);
+    if is_quickest || by_nearby.is_some_and(|rate| rate < to_beat) {
+        return by_nearby;
     }
     let repeated = distant::repeated_len(encoder, bytes);
     let distant = (repeated as f32 / bytes.len() as f32).min(1.0);
-    distant > LEAST_MATCHED && nearby * (1.0 - distant) < to_beat
+    if distant > LEAST_MATCHED {
+        return Some(by_nearby.unwrap_or(nearby) * (1.0 - distant));
+    }
+    by_nearby
 }
 
 /// How the level parses `content`.
@@ -97,11 +126,11 @@ fn min_len(encoder: &mut Encoder, content: &[u8], recipe: &Recipe) -> u32 {
     if encoder.effort.search == Search::Quickest && content.len() >= QUICKEST_LONGER_FROM {
         usual = usual.max(QUICKEST_MIN_LEN);
     }
-    if content.len() < STRETCH && !(is_lengthened && content.len() >= 4 * WINDOW) {
+    if content.len() < TRIAL_FROM && !(is_lengthened && content.len() >= 4 * TRIAL_WINDOW) {
         return usual;
     }
     encoder.with_scratch(|encoder, windows: &mut Windows| {
-        windows.take_one(content);
+        windows.take_middle(content);
         let gains =
             windows.rate(encoder, LEAST_MIN_LEN) < CLEAR_GAIN * windows.rate(encoder, usual);
         if gains { LEAST_MIN_LEN } else { usual }
@@ -123,19 +152,22 @@ struct Windows {
 }
 
 impl Windows {
-    /// Takes the middle of each stretch.
-    fn take(&mut self, content: &[u8]) {
-        let stretches = content.len().div_ceil(STRETCH).max(2);
+    /// Takes `count` of them at even distances. The last is the very end, where files such as ZIP
+    /// archives keep their lists.
+    fn take(&mut self, content: &[u8], count: usize) {
         self.bytes.clear();
-        for stretch in content.chunks(content.len().div_ceil(stretches)) {
-            self.bytes.extend_from_slice(middle(stretch));
+        for stretch in content.rchunks(content.len().div_ceil(count)).rev() {
+            let window = &stretch[stretch.len().saturating_sub(WINDOW)..];
+            self.bytes.extend_from_slice(window);
         }
     }
 
-    /// Takes the middle of the whole.
-    fn take_one(&mut self, content: &[u8]) {
+    /// Takes one for a trial, from the middle.
+    fn take_middle(&mut self, content: &[u8]) {
+        let rest = &content[content.len().saturating_sub(TRIAL_WINDOW) / 2..];
         self.bytes.clear();
-        self.bytes.extend_from_slice(middle(content));
+        self.bytes
+            .extend_from_slice(&rest[..rest.len().min(TRIAL_WINDOW)]);
     }
 
     /// The bits a byte that they take.
@@ -150,11 +182,6 @@ impl Windows {
             bits(encoder.kernel, &streams) / self.bytes.len() as f32
         })
     }
-}
-
-fn middle(bytes: &[u8]) -> &[u8] {
-    let rest = &bytes[bytes.len().saturating_sub(WINDOW) / 2..];
-    &rest[..rest.len().min(WINDOW)]
 }
 
 /// About what the streams take when they are coded.

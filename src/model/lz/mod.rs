@@ -32,6 +32,8 @@ pub use tokens::{HAS_LITERALS, LONG, MIN_MATCH, Streams};
 const REGULAR_LENGTH_BITS: f32 = 2.9;
 /// It is also regular if it has fewer matches than one in this many bytes.
 const REGULAR_SPACING: usize = 100;
+/// And so it is if it shrinks to less than one part in this many.
+const REGULAR_RATIO: usize = 20;
 
 pub struct Lz;
 
@@ -142,7 +144,7 @@ pub fn encode_with(
         write(encoder, &streams, out);
         if quicker_searches.is_empty()
             || content.len() < prefix.bytes.len()
-            || !is_regular(kernel, &streams, content)
+            || !is_regular(kernel, &streams, content.len(), out.len() - start)
         {
             return;
         }
@@ -160,7 +162,8 @@ pub fn encode_with(
     });
 }
 
-fn is_regular(kernel: Kernel, streams: &Streams, content: &[u8]) -> bool {
-    let has_few_matches = streams.tokens.len() < content.len() / REGULAR_SPACING;
-    has_few_matches || rate(kernel, &kernel.count(streams.match_lens)) < REGULAR_LENGTH_BITS
+fn is_regular(kernel: Kernel, streams: &Streams, len: usize, payload_len: usize) -> bool {
+    streams.tokens.len() < len / REGULAR_SPACING
+        || payload_len < len / REGULAR_RATIO
+        || rate(kernel, &kernel.count(streams.match_lens)) < REGULAR_LENGTH_BITS
 }

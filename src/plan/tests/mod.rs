@@ -1,3 +1,5 @@
+mod regular;
+
 use super::*;
 use crate::kernel::Kernel;
 use crate::model::{Decoder, MODELS, Model};
