@@ -35,57 +35,67 @@ pub fn copy_matches(steps: Steps, cursor: &mut Cursor) -> Result<(), Fault> {
     portable::copy_matches(steps.after(done), cursor)
 }
 
+/// The number of steps whose literals and matches end at least [`SLACK`] bytes before their buffers
+/// do. Adding the lengths up as vectors is quicker than a check in each step.
+#[inline(always)]
+fn steps_that_fit(steps: Steps, cursor: &Cursor) -> usize {
+    let Some(out_room) = cursor.out.len().checked_sub(cursor.written + SLACK) else {
+        return 0;
+    };
+    let literals_room = cursor.literals.len() - SLACK;
+    let mut count = steps.offsets.len();
+    let total = |lens: &[u32]| lens.iter().copied().map(u64::from).sum::<u64>();
+    let mut literals = total(&steps.literal_lens[..count]);
+    let mut matched = total(&steps.match_lens[..count]);
+    while literals > literals_room as u64 || literals + matched > out_room as u64 {
+        count -= 1;
+        literals -= u64::from(steps.literal_lens[count]);
+        matched -= u64::from(steps.match_lens[count]);
+    }
+    count
+}
+
 /// Takes steps until one is wrong or comes near an end, and gives their number. A usual step has at
 /// most `LITERALS` literals, and a match of at most `MATCH` bytes that does not overlap itself.
 #[inline(always)]
 fn copy<const LITERALS: usize, const MATCH: usize>(steps: Steps, cursor: &mut Cursor) -> usize {
     const { assert!(LITERALS <= SLACK && MATCH <= SLACK) };
-    let count = steps.offsets.len();
+    let count = steps_that_fit(steps, cursor);
     let literal_lens = &steps.literal_lens[..count];
     let match_lens = &steps.match_lens[..count];
-    // No sum of an address and two lengths can overflow in 64 bits.
-    const { assert!(usize::BITS >= 64) };
-    let Some(out_len) = cursor.out.len().checked_sub(SLACK) else {
-        return 0;
-    };
+    let offsets = &steps.offsets[..count];
     let out = cursor.out.as_mut_ptr();
-    let out_limit = out.addr() + out_len;
-    let literals_limit = cursor.literals.as_ptr().addr() + cursor.literals.len() - SLACK;
     let mut from = cursor.literals.as_ptr();
-    let mut to = out.wrapping_add(cursor.written);
+    let mut written = cursor.written;
     let mut step = 0;
     while step < count {
         let literal_len = literal_lens[step] as usize;
         let match_len = match_lens[step] as usize;
-        let offset = steps.offsets[step] as usize;
-        let next_from = from.wrapping_add(literal_len);
-        let start = to.wrapping_add(literal_len);
-        let end = start.wrapping_add(match_len);
-        let source = start.wrapping_sub(offset);
-        let is_before_out = (source.addr().wrapping_sub(out.addr()) as isize) < 0;
-        if end.addr() > out_limit || next_from.addr() > literals_limit || is_before_out {
+        let offset = offsets[step] as usize;
+        let start = written + literal_len;
+        let Some(source) = start.checked_sub(offset) else {
             break;
-        }
-        // SAFETY: the literals and the match both end `SLACK` bytes before their buffers do, and no
-        // move's excess is longer. The match's source lies in `out`.
+        };
+        // SAFETY: by `steps_that_fit`, the literals and the match both end `SLACK` bytes before
+        // their buffers do, and no move's excess is longer. The match's source lies in `out`.
         unsafe {
-            move_bytes::<LITERALS>(from, to);
+            move_bytes::<LITERALS>(from, out.add(written));
             if literal_len > LITERALS {
                 std::hint::cold_path();
-                move_vectors(from, to, LITERALS, literal_len);
+                move_vectors(from, out.add(written), LITERALS, literal_len);
             }
             if match_len <= MATCH && match_len <= offset {
-                move_bytes::<MATCH>(source, start);
+                move_bytes::<MATCH>(out.add(source), out.add(start));
             } else {
-                copy_unusual_match(source, start, offset, match_len);
+                copy_unusual_match(out.add(source), out.add(start), offset, match_len);
             }
+            from = from.add(literal_len);
         }
-        from = next_from;
-        to = end;
+        written = start + match_len;
         step += 1;
     }
     cursor.literals = &cursor.literals[from.addr() - cursor.literals.as_ptr().addr()..];
-    cursor.written = to.addr() - out.addr();
+    cursor.written = written;
     step
 }
 
@@ -112,6 +122,7 @@ unsafe fn move_vectors(from: *const u8, to: *mut u8, mut done: usize, len: usize
         // SAFETY: the move starts before `len`.
         unsafe { move_bytes::<VECTOR>(from.add(done), to.add(done)) };
         done += VECTOR;
+        keep_rolled();
     }
 }
 
@@ -126,7 +137,16 @@ unsafe fn stamp<T: Copy>(pattern: T, to: *mut u8, step: usize, len: usize) {
         // SAFETY: the write starts before `len`.
         unsafe { to.add(done).cast::<T>().write_unaligned(pattern) };
         done += step;
+        keep_rolled();
     }
+}
+
+/// Keeps the compiler from unrolling the loop that calls it. These loops run a few times, so the
+/// branches into an unrolled one would only be mispredicted.
+#[inline(always)]
+fn keep_rolled() {
+    // SAFETY: there is no instruction.
+    unsafe { std::arch::asm!("", options(nomem, nostack, preserves_flags)) };
 }
 
 /// Copies a match of any length, which may overlap itself.

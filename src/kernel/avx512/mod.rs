@@ -5,17 +5,19 @@ mod packing;
 mod planes;
 mod rows;
 mod rows_look_up;
+mod unpack;
 mod vector;
 
 pub use bytes::{find, running_sum, transpose};
 pub use packing::{pack, unpack};
 pub use planes::{deal, gather};
 pub use rows::{decode_rows, encode_rows};
+pub use unpack::{expand, read_fields};
 
 pub use super::avx2::mark;
 pub use super::avx2::mark_x86;
 pub use super::avx2::{add_likeness, split_floats};
-pub use super::avx2::{copy_matches, expand, move_to_front, read_fields};
+pub use super::avx2::{copy_matches, move_to_front};
 pub use super::avx2::{decode_short, lay_stripes};
 
 /// Whether this CPU has every feature that a function of this folder may enable.
