@@ -36,7 +36,7 @@ const GUESSED_SHARE: f32 = 0.6;
 /// The shortest strings that the parsers can hash.
 const LEAST_MIN_LEN: u32 = 4;
 /// From each of these lengths of content on, strings are a byte longer, since offsets are too.
-const LONGER_FROM: [usize; 2] = [32 << 10, 96 << 10];
+const LONGER_FROM: [usize; 2] = [32 << 10, 512 << 10];
 /// The quickest parser passes over shorter matches than this in content of that length, which
 /// takes 1% more bytes and a tenth less time.
 const QUICKEST_MIN_LEN: u32 = 7;
