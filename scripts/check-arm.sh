@@ -14,10 +14,10 @@ export QEMU_LD_PREFIX=/usr/aarch64-linux-gnu
 export QEMU_CPU=neoverse-n1
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER=qemu-aarch64
-# The cross compiler is one release older than the one that made this hint stable.
-export RUSTFLAGS='-D warnings -Zcrate-attr=feature(cold_path)'
+export RUSTFLAGS='-D warnings'
 
-# Only our own code needs to be optimised, and the rest builds sooner without.
+# Only our own code needs to be optimised, and a little is enough.
+export CARGO_PROFILE_DEV_OPT_LEVEL=1
 arm_cargo() {
     cross_cargo "$1" --quiet --target $triple --config 'profile.dev.package."*".opt-level=0' "${@:2}"
 }

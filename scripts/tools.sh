@@ -3,6 +3,19 @@
 
 # install_packages NAME...: installs those of these Debian packages that are missing, as root or with sudo.
 install_packages() {
+    one_at_a_time install_missing_packages "$@"
+}
+
+# one_at_a_time COMMAND...: checks run side by side, and installers cannot.
+one_at_a_time() {
+    mkdir -p "${root:?}/target"
+    {
+        flock 9
+        "$@"
+    } 9>"$root/target/installing.lock"
+}
+
+install_missing_packages() {
     local missing=() as_root=() package
     if ! command -v dpkg-query >/dev/null; then
         echo "This is not Debian, so these are taken to be installed: $*"
@@ -40,9 +53,10 @@ install_cross_rust() {
 # cross_cargo COMMAND ARGUMENTS...: cargo, in the checkout, with a Rust that can build for other platforms.
 # Its results go to target/cross. With -Zbuild-std, it builds the standard library for a target that has none.
 cross_cargo() {
-    install_cross_rust
+    one_at_a_time install_cross_rust
     (
         cd "${root:?}" || exit
+        export RUSTC_WORKSPACE_WRAPPER=$root/scripts/older-rustc.sh
         PATH=$cross_prefix/bin:$PATH RUSTC_BOOTSTRAP=1 CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$root/target}/cross \
             cargo "$1" --locked --ignore-rust-version "${@:2}"
     )
