@@ -4,7 +4,7 @@ use std::io::{Read, Seek, Write};
 
 pub use crate::archive::frame::{ARCHIVE_HEADER, FrameHeader, Kind};
 pub use crate::archive::reading::Frame;
-use crate::archive::{reading, writing};
+use crate::archive::{far, reading, writing};
 pub use crate::kernel::Kernel;
 pub use crate::model::{Description, MAX_FRAME_LEN, MODELS};
 pub use crate::plan::{DEFAULT_LEVEL, LEVELS};
@@ -37,6 +37,12 @@ pub fn with_kernel(mut options: Options, kernel: Kernel) -> Options {
     options
 }
 
+/// Lets a window and a reference take this many bytes, though threads have a lower limit.
+pub fn with_memory_ceiling(mut options: Options, bytes: u64) -> Options {
+    options.memory_ceiling = bytes;
+    options
+}
+
 /// Makes the encoder spoil the frame that has this byte of the content, as a bug would.
 #[cfg(debug_assertions)]
 pub fn with_fault(mut options: Options, content_offset: u64) -> Options {
@@ -52,7 +58,9 @@ pub fn chunk_len(options: &Options) -> Result<usize, Error> {
 /// A bound on the bytes of memory that one thread takes to compress `input_len` bytes.
 pub fn encoder_memory(options: &Options, input_len: u64) -> Result<u64, Error> {
     let chunk_len = input_len.min(chunk_len(options)? as u64);
-    Ok(writing::encoder_memory(options, chunk_len as usize) as u64)
+    let window = options.window.min(input_len.max(Options::DEFAULT_WINDOW));
+    let buffers = writing::encoder_memory(options, chunk_len as usize) as u64;
+    Ok(buffers + far::encoder_memory(window, None))
 }
 
 /// A bound on the bytes of memory that one thread takes to decode frames of this length.

@@ -3,13 +3,15 @@
 use std::io::{self, Read};
 use std::ops::{Deref, DerefMut};
 
+use super::memory::Memory;
+
 /// Inputs up to this length never make a buffer take its full size.
 const SMALL: usize = 64 << 10;
 
 /// Bytes that are about to be overwritten. Unlike a `Vec`, it does not zero memory that it has had before.
 #[derive(Debug, Default)]
 pub struct Buffer {
-    memory: Vec<u8>,
+    memory: Memory,
     len: usize,
 }
 
@@ -18,8 +20,8 @@ impl Buffer {
     pub fn reset(&mut self, len: usize) -> &mut [u8] {
         if len > self.memory.len() {
             // Fresh zeroed pages cost nothing until they are touched, so room to spare is free and saves regrowth.
-            self.memory = Vec::new();
-            self.memory = vec![0; len.next_power_of_two()];
+            self.memory = Memory::default();
+            self.memory = Memory::zeroed(len.next_power_of_two());
         }
         self.len = len;
         self
@@ -28,8 +30,10 @@ impl Buffer {
     /// Sets the length. Bytes that it had stay, and new ones are unspecified.
     pub fn resize(&mut self, len: usize) {
         if len > self.memory.len() {
-            let old = std::mem::take(self);
-            self.reset(len)[..old.len].copy_from_slice(&old);
+            // An input may fill little of it, and a huge page would be cleared whole.
+            let mut memory = vec![0; len.next_power_of_two()];
+            memory[..self.len].copy_from_slice(self);
+            self.memory = memory.into();
         }
         self.len = len;
     }

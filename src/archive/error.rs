@@ -90,9 +90,10 @@ pub enum Error {
         /// The same of the one that was given.
         given: ReferenceId,
     },
-    /// The window for far repeats is past [`Options::memory_limit`](crate::Options::memory_limit).
+    /// The window for far repeats, or the reference, is past
+    /// [`Options::memory_limit`](crate::Options::memory_limit).
     #[error(
-        "the window for far repeats needs {} MiB of memory, and the limit is {} MiB",
+        "the window or the reference needs {} MiB of memory, and the limit is {} MiB",
         needed.div_ceil(1 << 20),
         limit >> 20
     )]

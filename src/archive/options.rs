@@ -4,7 +4,7 @@ use std::num::NonZero;
 use std::thread;
 
 use super::Error;
-use super::far::{self, MAX_WINDOW, Reference, ReferenceId};
+use super::far::{self, MAX_PRIMING_LEN, MAX_WINDOW, Reference, ReferenceId};
 use crate::entropy::header::Header;
 use crate::entropy::tans::Spread;
 use crate::kernel::Kernel;
@@ -15,6 +15,8 @@ use crate::plan::{LEVELS, Settings};
 const MAX_THREADS: usize = 256;
 /// Far frames add a little to content that does not shrink, and must still fit a payload.
 const MAX_LINKED_CHUNK_LEN: usize = MAX_FRAME_LEN - (4 << 10);
+/// Besides a window, a thread that compresses needs about this many times a chunk's length.
+const CHUNKS_BESIDE_WINDOW: u64 = 12;
 
 /// How to compress or decompress. Each direction ignores the options of the other.
 ///
@@ -43,7 +45,10 @@ pub struct Options {
     max_output: u64,
     frame_size: Option<usize>,
     threads: usize,
+    /// What threads are counted by.
     memory_limit: u64,
+    /// What a window and a reference must fit in. Only the command sets it apart from the limit.
+    pub(crate) memory_ceiling: u64,
 }
 
 impl Default for Options {
@@ -70,6 +75,7 @@ impl Options {
             frame_size: None,
             threads: 1,
             memory_limit: u64::MAX,
+            memory_ceiling: u64::MAX,
         }
     }
 
@@ -163,9 +169,11 @@ impl Options {
 
     /// Uses fewer threads where their buffers would take more than this many bytes. One thread always runs.
     ///
-    /// A window of [`Self::long`] that does not fit is [`Error::MemoryLimit`], in both directions.
+    /// A window of [`Self::long`] or a large reference that does not fit, with that thread's
+    /// buffers, is [`Error::MemoryLimit`] in both directions.
     pub fn memory_limit(mut self, bytes: u64) -> Self {
         self.memory_limit = bytes;
+        self.memory_ceiling = bytes;
         self
     }
 
@@ -184,10 +192,12 @@ impl Options {
         if self.window > MAX_WINDOW {
             return broken("the window must be at most 4 GiB");
         }
-        self.check_memory(far::encoder_memory(self.window))?;
         let len = self.frame_size.unwrap_or(self.settings.default_chunk_len());
         if !(1..=MAX_FRAME_LEN).contains(&len) {
             return broken("the frame size must be from 1 byte to 32 MiB");
+        }
+        if self.window > 0 || self.reference_bytes().len() > MAX_PRIMING_LEN {
+            self.check_memory(self.shared_encoder_memory() + CHUNKS_BESIDE_WINDOW * len as u64)?;
         }
         let is_linked = self.window > 0 || self.reference.is_some();
         Ok(if is_linked {
@@ -206,9 +216,14 @@ impl Options {
         Ok(())
     }
 
-    /// Fails if a window that takes `needed` bytes of memory is too large.
+    /// The bytes that the window and the reference take when compressing.
+    pub(crate) fn shared_encoder_memory(&self) -> u64 {
+        far::encoder_memory(self.window, self.reference.as_ref())
+    }
+
+    /// Fails if far frames that take `needed` bytes of memory are too large.
     pub(crate) fn check_memory(&self, needed: u64) -> Result<(), Error> {
-        let limit = self.memory_limit.min(usize::MAX as u64);
+        let limit = self.memory_ceiling.min(usize::MAX as u64);
         if needed > limit {
             return Err(Error::MemoryLimit { needed, limit });
         }
@@ -245,7 +260,6 @@ impl Options {
 
     /// How many threads there is memory for, if each takes `bytes_each` and all share `shared`.
     pub(crate) fn affordable_threads(&self, bytes_each: usize, shared: u64) -> usize {
-        let shared = shared + self.reference_bytes().len() as u64;
         let count = self.memory_limit.saturating_sub(shared) / bytes_each as u64;
         count.clamp(1, MAX_THREADS as u64) as usize
     }

@@ -15,6 +15,8 @@ use crate::cli::ui::console;
 
 /// The thread count that stands for one thread a core.
 const EVERY_CORE: usize = 0;
+/// About what code, stacks and small buffers take.
+const PROCESS_MEMORY: u64 = 24 << 20;
 
 /// The library's options, and the limits in them that many files have to share.
 pub struct Tuning {
@@ -76,13 +78,17 @@ impl Tuning {
                 .with_context(|| format!("ANSCOMP_THREADS is {text}, not a number"))?,
             (None, None) => EVERY_CORE,
         };
-        let memory = memory_for(threads);
-        let mut options = unstable::with_kernel(Options::new(), kernel()?)
+        let all_memory = os::memory_limit().unwrap_or(u64::MAX);
+        let ceiling = all_memory.saturating_sub(PROCESS_MEMORY);
+        let mut memory = memory_for(threads, all_memory);
+        let options = unstable::with_kernel(Options::new(), kernel()?)
             .threads(threads)
             .memory_limit(memory);
+        let mut options = unstable::with_memory_ceiling(options, ceiling);
         let mut reference = None;
         if let Some(path) = &common.reference {
-            let (file, bytes) = ReferenceFile::read(path, os::memory_limit().unwrap_or(u64::MAX))?;
+            let (file, bytes) = ReferenceFile::read(path, ceiling)?;
+            memory = memory.saturating_sub(bytes.len() as u64);
             options = options.reference(bytes);
             reference = Some(file);
         }
@@ -114,9 +120,8 @@ impl Tuning {
     }
 }
 
-/// The memory that this many threads may take.
-fn memory_for(threads: usize) -> u64 {
-    let all = os::memory_limit().unwrap_or(u64::MAX);
+/// How much of `all` the memory this many threads may take.
+fn memory_for(threads: usize, all: u64) -> u64 {
     if threads == EVERY_CORE {
         // Half is left for the page cache, and for the other programs of a pipeline.
         return all / 2;

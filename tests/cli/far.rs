@@ -85,10 +85,13 @@ fn recovery_reports_what_was_copied_from_a_lost_frame() {
 fn a_window_past_the_memory_is_refused_with_its_size() {
     let dir = repeated();
     dir.run("c -f --long=1G --frame-size 64K a").ok();
-    for (args, size) in [("c --long=1G a", "1152 MiB"), ("d a.ans", "1024 MiB")] {
+    for (args, size) in [("c --long=1G a", "1200 MiB"), ("d a.ans", "1025 MiB")] {
         let run = dir.shell(&format!("ulimit -v 500000; anscomp {args} -c"));
         assert_eq!(run.says(1, &["window", size]), b"");
     }
+    // It need not fit in the half of the memory that threads are given.
+    dir.shell("ulimit -v 250000; anscomp c -f --long --frame-size 64K a; anscomp t a.ans")
+        .ok();
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use super::history::History;
 use super::payload::{Head, Layer, Payload, unfold_sign};
+use crate::archive::memory::Memory;
 use crate::archive::{Buffer, varint};
 use crate::model;
 use crate::support::fault::{Fault, ensure};
@@ -34,13 +35,9 @@ impl FarDecoder {
     pub fn decode_literals(
         models: &mut model::Decoder,
         payload: &Payload,
-        literals: &mut Vec<u8>,
+        literals: &mut Memory,
     ) -> Result<(), Fault> {
-        let len = payload.literals.len;
-        if len > literals.capacity() {
-            *literals = vec![0; len];
-        }
-        literals.resize(len, 0);
+        let literals = literals.reset(payload.literals.len);
         let crc = payload.head.literals_crc;
         payload.literals.decode(models, crc, literals)?;
         let is_intact = cfg!(fuzzing) || crc32fast::hash(literals) == crc;

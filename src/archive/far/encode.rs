@@ -3,13 +3,15 @@
 //! A third version of a file differs from the first much as the second did, so what is left of it
 //! after one layer of copies repeats the second's literals. That is what further layers find.
 
-use super::anchors::{CONTEXT_LEN, Table};
+use super::anchors::{Peaks, Table};
 use super::finder::{FarCopy, Finder, Lookup};
 use super::history::{History, Sources};
 use super::payload::{Head, MAX_LAYERS, fold_sign};
 use super::reference::Reference;
+use crate::archive::memory::Memory;
 use crate::archive::part::StreamEncoder;
-use crate::archive::varint;
+use crate::archive::{Options, varint};
+use crate::kernel::Kernel;
 use crate::plan::Planner;
 use crate::support::bits::put_length;
 
@@ -17,24 +19,52 @@ use crate::support::bits::put_length;
 const LEAST_FROM_REFERENCE: usize = 64;
 /// The same for literals, in each layer. A short copy saves little over a model's matches, and
 /// leaves a hole in what later frames could have copied whole.
-const LEAST_FROM_LITERALS: [usize; MAX_LAYERS] = [512, 128, 128, 128];
+const LEAST_FROM_LITERALS: [usize; MAX_LAYERS] = [1024, 256, 256, 256];
 /// A further layer is tried if the last one copied at least one byte in this many.
 const WORTH_ANOTHER_LAYER: usize = 8;
-/// The table of anchors has a slot for this many bytes of the window.
-const BYTES_PER_SLOT: u64 = 64;
+/// A layer must copy one byte in this many, or else what its holes cost the models that
+/// count on positions, as in code or arrays, may be more than it saves.
+const WORTH_A_LAYER: usize = 128;
+/// Literals have an anchor filed in each stride of this length, and the table has a slot for it.
+const FILED_STRIDE: usize = 64;
+/// A table first serves at most this many literals, so a short input never pays for a long window.
+const FIRST_REACH: u64 = Options::DEFAULT_WINDOW;
+/// When they outgrow it, a new one serves this many times more.
+const GROWTH: u64 = 4;
 
-/// The memory that all of an encoder's threads share for a window of this length, in bytes.
-pub fn encoder_memory(window: u64) -> u64 {
-    window + Table::memory(window / BYTES_PER_SLOT)
+/// The memory that all of an encoder's threads share, in bytes.
+pub fn encoder_memory(window: u64, reference: Option<&Reference>) -> u64 {
+    let table = Table::memory(window / FILED_STRIDE as u64);
+    window + table + reference.map_or(0, Reference::encoder_memory)
 }
 
 /// What an archive's earlier far frames have left for later ones.
 #[derive(Default)]
 pub struct Past {
     history: History,
-    /// The anchors of the literals. A first frame that is also the last needs none.
+    /// The anchors of the literals, and how many literals it was made for.
     table: Option<Table>,
+    reach: u64,
     literals: u64,
+}
+
+impl Past {
+    /// The table, made anew from the history if it has become too small.
+    fn grown_table(&mut self, window: u64, kernel: Kernel) -> &mut Table {
+        if self.reach < window.min(self.literals) {
+            self.reach = (self.reach * GROWTH).max(FIRST_REACH).min(window);
+            self.table = None;
+        }
+        self.table.get_or_insert_with(|| {
+            let mut table = Table::new((self.reach / FILED_STRIDE as u64) as usize);
+            let mut peaks = Peaks::default();
+            for page in self.history.all_pages() {
+                peaks.find(kernel, page.bytes);
+                table.file(page.bytes, &peaks, FILED_STRIDE, page.address);
+            }
+            table
+        })
+    }
 }
 
 /// A layer's copies, as the lists of the payload.
@@ -77,7 +107,7 @@ pub struct Split {
     head: Head,
     /// The outermost first.
     layers: Vec<Layer>,
-    /// It has all that the copies point at, and the chunk's own literals if there is a window.
+    /// It has all that the copies point at.
     pub history: History,
 }
 
@@ -90,26 +120,38 @@ impl Split {
 }
 
 /// Makes far frames. It keeps only scratch memory from one to the next.
+///
+/// A chunk goes through [`Self::prepare`], [`Self::split`] and [`Self::encode`]. Only the second
+/// needs other chunks, and so cannot run on several threads at once.
 pub struct FarEncoder {
     window: u64,
     reference: Option<Reference>,
+    kernel: Kernel,
     finder: Finder,
     /// What the layers so far have left of a chunk, and room for what the next leaves.
     literals: Vec<u8>,
     spare: Vec<u8>,
+    /// Those of `literals`, or without layers of the chunk.
+    peaks: Peaks,
     streams: StreamEncoder,
 }
 
 impl FarEncoder {
-    pub fn new(window: u64, reference: Option<Reference>) -> Self {
+    pub fn new(options: &Options) -> Self {
         Self {
-            window,
-            reference,
+            window: options.window,
+            reference: options.reference.clone(),
+            kernel: options.kernel,
             finder: Finder::default(),
             literals: Vec::new(),
             spare: Vec::new(),
+            peaks: Peaks::default(),
             streams: StreamEncoder::default(),
         }
+    }
+
+    pub fn prepare(&mut self, chunk: &[u8]) {
+        self.peaks.find(self.kernel, chunk);
     }
 
     /// Finds the copies of a chunk, and adds its literals to `past`. Chunks come in order.
@@ -121,19 +163,17 @@ impl FarEncoder {
             literals_len: 0,
             literals_crc: 0,
         };
-        if let Some(page) = past.history.forget_before(head.floor()) {
-            self.spare = page;
-        }
+        let spare_page = past.history.forget_before(head.floor());
         let layers = self.find_layers(chunk, &head, past);
-        head.literals_len = self.literals.len();
-        if self.window > 0 {
-            if !is_last {
-                let slots = (self.window / BYTES_PER_SLOT) as usize;
-                let table = past.table.get_or_insert_with(|| Table::new(slots));
-                self.file_anchors(table, head.ceiling());
-            }
-            past.literals += self.literals.len() as u64;
-            past.history.insert(head.ceiling(), &mut self.literals);
+        let literals = literals_of(chunk, &layers, &self.literals);
+        head.literals_len = literals.len();
+        if self.window > 0 && !is_last {
+            past.literals += literals.len() as u64;
+            let table = past.grown_table(self.window, self.kernel);
+            table.file(literals, &self.peaks, FILED_STRIDE, head.ceiling());
+            let mut page: Memory = spare_page.unwrap_or_default();
+            page.reset(literals.len()).copy_from_slice(literals);
+            past.history.insert(head.ceiling(), &mut page);
         }
         let history = past.history.clone();
         Split {
@@ -143,7 +183,7 @@ impl FarEncoder {
         }
     }
 
-    /// Leaves what no layer copies in `self.literals`.
+    /// If there are any, it leaves what none of them copies in `self.literals`.
     fn find_layers(&mut self, chunk: &[u8], head: &Head, past: &Past) -> Vec<Layer> {
         let reference = self.reference.as_ref();
         let sources = Sources {
@@ -153,56 +193,47 @@ impl FarEncoder {
             ceiling: head.ceiling(),
         };
         let in_reference = reference.map(|reference| Lookup {
-            table: reference.anchors(),
+            slots: reference.anchors(self.kernel).slots(),
             least_len: LEAST_FROM_REFERENCE,
         });
         let mut layers = Vec::new();
         for least_len in LEAST_FROM_LITERALS {
-            let input = if layers.is_empty() {
-                chunk
-            } else {
-                &self.literals
-            };
-            let in_literals = past.table.as_ref().map(|table| Lookup { table, least_len });
-            self.finder
-                .find(input, &sources, [in_reference, in_literals]);
-            let layer = Layer::new(input, &self.finder.copies, &mut self.spare);
-            std::mem::swap(&mut self.literals, &mut self.spare);
+            let input = literals_of(chunk, &layers, &self.literals);
+            let in_literals = past.table.as_ref().map(|table| Lookup {
+                slots: table.slots(),
+                least_len,
+            });
+            let lookups: Vec<Lookup> = in_reference.into_iter().chain(in_literals).collect();
+            self.finder.find(input, &self.peaks, &sources, &lookups);
 
-            let copied = layer.len - self.literals.len();
-            let is_promising = in_literals.is_some() && copied > layer.len / WORTH_ANOTHER_LAYER;
-            if copied > 0 {
-                layers.push(layer);
+            let input_len = input.len();
+            let copied: usize = self.finder.copies.iter().map(|copy| copy.len).sum();
+            if copied <= input_len / WORTH_A_LAYER {
+                break;
             }
-            if !is_promising {
+            layers.push(Layer::new(input, &self.finder.copies, &mut self.spare));
+            std::mem::swap(&mut self.literals, &mut self.spare);
+            if self.window > 0 {
+                self.peaks.find(self.kernel, &self.literals);
+            }
+            if in_literals.is_none() || copied <= input_len / WORTH_ANOTHER_LAYER {
                 break;
             }
         }
         layers
     }
 
-    /// Files the anchors that the last layer left among the literals, which start at `address`.
-    fn file_anchors(&self, table: &mut Table, address: u64) {
-        let mut copies = self.finder.copies.iter().peekable();
-        let mut copied = 0;
-        for anchor in &self.finder.anchors {
-            while let Some(copy) = copies.next_if(|copy| copy.end() + CONTEXT_LEN <= anchor.at + 1)
-            {
-                copied += copy.len;
-            }
-            if copies.peek().is_none_or(|next| anchor.at < next.start) {
-                table.insert(anchor.hash, address + (anchor.at - copied) as u64);
-            }
-        }
-    }
-
-    /// Appends the payload of the chunk that was split last, whose CRC is `crc`.
-    pub fn encode(&mut self, planner: &mut Planner, split: &Split, crc: u32, out: &mut Vec<u8>) {
+    /// Appends the payload of the chunk that was split last.
+    pub fn encode(
+        &mut self,
+        planner: &mut Planner,
+        split: &Split,
+        chunk: &[u8],
+        crc: u32,
+        out: &mut Vec<u8>,
+    ) {
         let mut head = split.head;
-        let kept = split
-            .history
-            .own_literals(head.ceiling(), head.literals_len);
-        let literals = kept.unwrap_or(&self.literals);
+        let literals = literals_of(chunk, &split.layers, &self.literals);
         let is_whole = split.layers.is_empty();
         head.literals_crc = if is_whole {
             crc
@@ -220,4 +251,9 @@ impl FarEncoder {
             }
         }
     }
+}
+
+/// The bytes of a chunk that its layers leave. If there are any, that is `rest`.
+fn literals_of<'a>(chunk: &'a [u8], layers: &[Layer], rest: &'a [u8]) -> &'a [u8] {
+    if layers.is_empty() { chunk } else { rest }
 }

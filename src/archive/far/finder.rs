@@ -3,7 +3,7 @@
 //! An anchor that was seen before gives a first copy. The next one often lies just past an edit, in
 //! step with it, so that is tried before the search for anchors goes on.
 
-use super::anchors::{self, Anchor, Table};
+use super::anchors::{Anchor, LEAST_STRIDE, Peaks, Slots};
 use super::history::{Page, Sources};
 use crate::archive::compare::{common_end, common_start};
 
@@ -17,10 +17,13 @@ const NEARBY: u64 = 4 << 10;
 const RECENT_COPIES: usize = 4;
 /// A new copy may replace this many bytes of those before it, which were then a worse choice.
 const MOST_REPLACED: usize = 1 << 10;
-/// Anchors are found for many bytes at once, so that their look-ups overlap in time. The longer
+/// Anchors are looked up for many bytes at once, so that their cache misses overlap. The longer
 /// no copy has been found, the less likely it is that one makes that work useless.
 const LEAST_SCAN: usize = 128;
 const MOST_SCAN: usize = 8 << 10;
+/// Far from any copy, only long ones count, and a look-up in this many bytes finds those.
+const SPARSE_STRIDE: usize = 128;
+const NEAR_A_COPY: usize = 1 << 10;
 
 /// A range of the input that is copied.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,7 +48,7 @@ impl FarCopy {
 /// A table of anchors, and the shortest copy that is worth starting from one of them.
 #[derive(Clone, Copy)]
 pub struct Lookup<'a> {
-    pub table: &'a Table,
+    pub slots: Slots<'a>,
     pub least_len: usize,
 }
 
@@ -61,25 +64,37 @@ struct Candidate {
 pub struct Finder {
     /// The copies of the last input, in order.
     pub copies: Vec<FarCopy>,
-    /// The anchors of the last input, in order: all that lie outside its copies, and a few more.
-    pub anchors: Vec<Anchor>,
+    anchors: Vec<Anchor>,
     candidates: Vec<Candidate>,
 }
 
 impl Finder {
-    pub fn find(&mut self, input: &[u8], sources: &Sources, lookups: [Option<Lookup>; 2]) {
+    /// Finds the copies of `input`, which has these peaks.
+    pub fn find(&mut self, input: &[u8], peaks: &Peaks, sources: &Sources, lookups: &[Lookup]) {
         self.copies.clear();
-        self.anchors.clear();
+        let wants_short = lookups
+            .iter()
+            .any(|lookup| lookup.least_len < SPARSE_STRIDE);
         let mut candidates = std::mem::take(&mut self.candidates);
         let mut at = 0;
-        while at < input.len() {
-            let scan_len = (at - self.covered()).clamp(LEAST_SCAN, MOST_SCAN);
-            let end = input.len().min(at + scan_len);
-            let known = self.anchors.len();
-            anchors::find(input, at..end, &mut self.anchors);
-            for anchor in &self.anchors[known..] {
-                for lookup in lookups.iter().flatten() {
-                    if let Some(address) = lookup.table.get(anchor.hash, sources.ceiling) {
+        while at < input.len() && !lookups.is_empty() {
+            let uncovered = at - self.covered();
+            let scan_len = uncovered.clamp(LEAST_SCAN, MOST_SCAN);
+            let end = (at + scan_len).next_multiple_of(SPARSE_STRIDE);
+            let keep = |anchor: Anchor| {
+                for lookup in lookups {
+                    lookup.slots.prefetch(anchor.key);
+                }
+                self.anchors.push(anchor);
+            };
+            if uncovered < NEAR_A_COPY || wants_short {
+                peaks.anchors(input, at..end, LEAST_STRIDE, keep);
+            } else {
+                peaks.anchors(input, at..end, SPARSE_STRIDE, keep);
+            }
+            for anchor in self.anchors.drain(..) {
+                for lookup in lookups {
+                    if let Some(address) = lookup.slots.get(anchor.key, sources.ceiling) {
                         candidates.push(Candidate {
                             at: anchor.at,
                             address,

@@ -3,6 +3,8 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use crate::archive::memory::Memory;
+
 /// Literals join the last page while that stays this short, so tiny frames do not make many pages.
 const SHORT_PAGE: usize = 64 << 10;
 
@@ -27,10 +29,17 @@ impl<'a> Page<'a> {
 #[derive(Clone)]
 struct KeptPage {
     address: u64,
-    bytes: Arc<Vec<u8>>,
+    bytes: Arc<Memory>,
 }
 
 impl KeptPage {
+    fn page(&self) -> Page<'_> {
+        Page {
+            address: self.address,
+            bytes: &self.bytes,
+        }
+    }
+
     fn end(&self) -> u64 {
         self.address + self.bytes.len() as u64
     }
@@ -57,8 +66,8 @@ impl History {
 
     /// Adds literals that start at `address`, unless it has some of those addresses already.
     ///
-    /// It takes the vector's memory, or leaves the vector as it is.
-    pub fn insert(&mut self, address: u64, literals: &mut Vec<u8>) {
+    /// It takes their memory, or leaves them as they are.
+    pub fn insert(&mut self, address: u64, literals: &mut Memory) {
         let end = address + literals.len() as u64;
         let place = self.pages().partition_point(|page| page.end() <= address);
         let overlaps = self
@@ -73,16 +82,15 @@ impl History {
             && before.end() == address
             && before.bytes.len() + literals.len() <= SHORT_PAGE
         {
-            Arc::make_mut(&mut before.bytes).extend_from_slice(literals);
+            Arc::make_mut(&mut before.bytes).extend(literals);
             return;
         }
-        literals.shrink_to_fit();
         let bytes = Arc::new(std::mem::take(literals));
         pages.insert(place, KeptPage { address, bytes });
     }
 
     /// Drops the pages that end at or before `address`. Gives the memory of one, for reuse.
-    pub fn forget_before(&mut self, address: u64) -> Option<Vec<u8>> {
+    pub fn forget_before(&mut self, address: u64) -> Option<Memory> {
         let mut spare = None;
         while self
             .pages()
@@ -114,17 +122,16 @@ impl History {
         self.page_at(address)?.bytes_from(address).get(..len)
     }
 
+    /// Every page, in order.
+    pub fn all_pages(&self) -> impl Iterator<Item = Page<'_>> {
+        self.pages().iter().map(KeptPage::page)
+    }
+
     /// The page that has the byte at `address`.
     pub fn page_at(&self, address: u64) -> Option<Page<'_>> {
         let place = self.pages().partition_point(|page| page.end() <= address);
-        let page = self
-            .pages()
-            .get(place)
-            .filter(|page| page.address <= address)?;
-        Some(Page {
-            address: page.address,
-            bytes: &page.bytes,
-        })
+        let page = self.pages().get(place)?;
+        (page.address <= address).then(|| page.page())
     }
 }
 

@@ -5,8 +5,9 @@ use std::sync::{Arc, OnceLock};
 
 use sha2::{Digest, Sha256};
 
-use super::anchors::{self, Table};
+use super::anchors::{LEAST_STRIDE, Peaks, Table};
 use crate::archive::varint;
+use crate::kernel::Kernel;
 use crate::support::bits::take;
 use crate::support::fault::Fault;
 
@@ -17,8 +18,8 @@ pub const MAX_PRIMING_LEN: usize = 1 << 20;
 const CHECKSUM_LEN: usize = 8;
 /// The table of anchors has a slot for this many bytes, and so adds a fifth to the memory.
 const BYTES_PER_SLOT: usize = 40;
-/// Anchors are found in ranges of this length, so that their list stays in the cache.
-const SCAN_LEN: usize = 64 << 10;
+/// Anchors are found in ranges of this length, so that the bytes stay in the cache.
+const SCAN_LEN: usize = 256 << 10;
 
 /// Bytes to code against, for [`Options::reference`](crate::Options::reference).
 ///
@@ -44,17 +45,20 @@ impl Reference {
         &self.shared.bytes
     }
 
+    /// The bytes of memory that it takes in an encoder of far frames.
+    pub(super) fn encoder_memory(&self) -> u64 {
+        let len = self.id().len;
+        len + Table::memory(len / BYTES_PER_SLOT as u64)
+    }
+
     /// Where its anchors are. Only an encoder of far frames needs them.
-    pub(super) fn anchors(&self) -> &Table {
+    pub(super) fn anchors(&self, kernel: Kernel) -> &Table {
         self.shared.anchors.get_or_init(|| {
-            let bytes = self.bytes();
-            let mut table = Table::new(bytes.len() / BYTES_PER_SLOT);
-            let mut found = Vec::new();
-            for start in (0..bytes.len()).step_by(SCAN_LEN) {
-                anchors::find(bytes, start..bytes.len().min(start + SCAN_LEN), &mut found);
-                for anchor in found.drain(..) {
-                    table.insert(anchor.hash, anchor.at as u64);
-                }
+            let mut table = Table::new(self.bytes().len() / BYTES_PER_SLOT);
+            let mut peaks = Peaks::default();
+            for (index, bytes) in self.bytes().chunks(SCAN_LEN).enumerate() {
+                peaks.find(kernel, bytes);
+                table.file(bytes, &peaks, LEAST_STRIDE, (index * SCAN_LEN) as u64);
             }
             table
         })

@@ -4,15 +4,20 @@ use crate::archive::far::{
     self, FarDecoder, Head, History, MAX_HEAD_LEN, MAX_PRIMING_LEN, Reference, ReferenceId, Store,
 };
 use crate::archive::frame::{FrameHeader, Kind};
+use crate::archive::memory::Memory;
 use crate::archive::part::Part;
 use crate::archive::{Error, Options, mask};
 use crate::support::fault::{Fault, ensure};
 use crate::{model, plan};
 
+/// Every frame needs room for its payload and its content.
+const PLAIN_BUFFERS: usize = 2;
+/// A far frame also needs room for its literals, and for its layers and their lists.
+pub const FAR_BUFFERS: usize = 4;
+
 /// A bound on the memory that one thread takes to decode frames of this length, in bytes.
 pub fn decoder_memory(frame_len: usize) -> usize {
-    let payload_and_content = 2 * frame_len;
-    plan::decoder_memory(frame_len) + payload_and_content
+    plan::decoder_memory(frame_len) + PLAIN_BUFFERS * frame_len
 }
 
 /// Lends `read` the first bytes of a payload, without their mask if the header has one.
@@ -44,6 +49,8 @@ pub struct Needs {
     pub reference: Option<ReferenceId>,
     /// The head, if it is a far frame.
     pub far: Option<Head>,
+    /// The bytes that its window, its reference and its buffers take, if it is a far frame.
+    memory: u64,
 }
 
 impl Needs {
@@ -54,6 +61,8 @@ impl Needs {
             let head = far_head(header, payload)?;
             needs.reference = head.reference;
             needs.far = Some(head);
+            let buffers = (PLAIN_BUFFERS + FAR_BUFFERS) * header.len;
+            needs.memory = head.window + head.reference_len() + buffers as u64;
         } else if header.kind == Kind::Primed {
             needs.reference = Some(with_start(header, payload, take_priming_id)?);
         }
@@ -67,7 +76,7 @@ impl Needs {
     /// Fails unless the options give the reference, and allow the memory.
     pub fn check(&self, options: &Options) -> Result<(), Error> {
         options.check_reference(self.reference)?;
-        options.check_memory(self.window())
+        options.check_memory(self.memory)
     }
 }
 
@@ -85,7 +94,7 @@ pub struct FrameDecoder {
     far: FarDecoder,
     reference: Option<Reference>,
     /// Those of the last far frame.
-    literals: Vec<u8>,
+    literals: Memory,
 }
 
 impl FrameDecoder {
@@ -95,7 +104,7 @@ impl FrameDecoder {
             models: model::Decoder::new(options.kernel),
             far: FarDecoder::default(),
             reference: options.reference.clone(),
-            literals: Vec::new(),
+            literals: Memory::default(),
         }
     }
 
@@ -162,7 +171,7 @@ impl FrameDecoder {
         history.forget_from(head.ceiling());
         let spare = history.forget_before(head.floor());
         self.add_literals(head, history);
-        if let Some(spare) = spare.filter(|_| self.literals.capacity() == 0) {
+        if let Some(spare) = spare.filter(|_| self.literals.is_empty()) {
             self.literals = spare;
         }
     }

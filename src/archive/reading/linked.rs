@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::frame::{FrameDecoder, Needs, check_crc, decoder_memory};
+use super::frame::{FAR_BUFFERS, FrameDecoder, Needs, check_crc, decoder_memory};
 use super::walker::Frame;
 use crate::archive::far::{self, Head, History};
 use crate::archive::frame::Kind;
@@ -13,9 +13,6 @@ use crate::archive::index::{INDEX, IndexBuilder, SIGNATURE};
 use crate::archive::threads::{PARKED_PER_WORKER, Turn, Turns, WORTH_A_THREAD, Worker};
 use crate::archive::{Buffer, Error, Options, mask};
 use crate::support::fault::{Fault, ensure};
-
-/// A far frame also needs room for its literals, and for its layers and their lists.
-const FAR_BUFFERS: usize = 4;
 
 /// A frame that the ledger has admitted.
 #[derive(Clone, Copy)]
@@ -121,7 +118,8 @@ impl Ledger {
         let max_threads = *self
             .max_threads
             .get_or_insert_with(|| options.max_threads());
-        self.workers = max_threads.min(options.affordable_threads(self.bytes_each, self.window));
+        let shared = self.window + options.reference_bytes().len() as u64;
+        self.workers = max_threads.min(options.affordable_threads(self.bytes_each, shared));
     }
 
     /// How many threads the frames so far call for.

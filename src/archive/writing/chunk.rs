@@ -77,7 +77,7 @@ impl ChunkEncoder {
             planner: Planner::new(options.settings, options.kernel),
             planner_prefix: Prefix::None,
             plans: Vec::new(),
-            far: FarEncoder::new(options.window, options.reference.clone()),
+            far: FarEncoder::new(options),
             prefixed: PrefixedEncoder::default(),
             verifier: options.verifies.then(|| Verifier::new(options)),
         }
@@ -133,6 +133,7 @@ impl ChunkEncoder {
         past: &Turns<Past>,
         out: &mut Vec<u8>,
     ) -> History {
+        self.far.prepare(chunk.bytes);
         let mut split = |past: &mut Past| self.far.split(chunk.bytes, chunk.is_last, past);
         let split = if self.options.window > 0 {
             past.claim(number).take(split)
@@ -145,7 +146,9 @@ impl ChunkEncoder {
         self.give_planner(Prefix::None);
         let content = Content::new(chunk.bytes, chunk.offset, chunk.is_only());
         put_frame(content, out, |out| {
-            self.far.encode(&mut self.planner, &split, content.crc, out);
+            let planner = &mut self.planner;
+            self.far
+                .encode(planner, &split, chunk.bytes, content.crc, out);
             Kind::Far
         });
         split.history

@@ -5,7 +5,7 @@ use std::io::{ErrorKind, Read, Write};
 
 use super::chunk::{Chunk, ChunkEncoder, encoder_memory};
 use super::written::Written;
-use crate::archive::far::{self, Past};
+use crate::archive::far::Past;
 use crate::archive::frame::MAX_CHAIN_LEN;
 use crate::archive::threads::{
     Feed, Listed, PARKED_PER_WORKER, Pool, Progress, Turns, WORTH_A_THREAD, Worker,
@@ -294,7 +294,7 @@ fn workers(options: &Options, chunk_len: usize) -> usize {
         return 1;
     }
     let bytes_each = encoder_memory(options, chunk_len) + parking_room(chunk_len);
-    let affordable = options.affordable_threads(bytes_each, far::encoder_memory(options.window));
+    let affordable = options.affordable_threads(bytes_each, options.shared_encoder_memory());
     options.max_threads().min(affordable)
 }
 
