@@ -156,20 +156,18 @@ impl FrameHeader {
     }
 
     /// The number of bytes that [`Self::write`] fills.
+    #[inline]
     pub fn encoded_len(&self) -> usize {
-        FIXED_LEN + self.varints().map(varint::len).sum::<usize>()
+        let lengths = match self.kind {
+            Kind::End => 0,
+            _ => varint::len(self.len as u64) + varint::len(self.payload_len as u64),
+        };
+        FIXED_LEN + varint::len(self.offset) + lengths
     }
 
     /// The bytes that the header and its payload take together.
     pub(crate) fn frame_len(&self) -> usize {
         self.encoded_len() + self.payload_len
-    }
-
-    fn varints(&self) -> impl Iterator<Item = u64> {
-        let count = if self.kind == Kind::End { 1 } else { 3 };
-        [self.offset, self.len as u64, self.payload_len as u64]
-            .into_iter()
-            .take(count)
     }
 
     /// Appends the header to `out`.
@@ -179,8 +177,10 @@ impl FrameHeader {
         let sole = if self.sole { SOLE } else { 0 };
         let masked = if self.masked { MASKED } else { 0 };
         out.push(self.kind.id() | sole | masked);
-        for value in self.varints() {
-            varint::put(value, out);
+        varint::put(self.offset, out);
+        if self.kind != Kind::End {
+            varint::put(self.len as u64, out);
+            varint::put(self.payload_len as u64, out);
         }
         out.extend(self.crc.to_le_bytes());
         out.extend(check_of(&out[start..]));

@@ -19,6 +19,7 @@ pub enum NoVarint {
 }
 
 /// The number of bytes that [`put`] appends.
+#[inline]
 pub fn len(value: u64) -> usize {
     (value | 1).ilog2() as usize / BITS + 1
 }

@@ -1,5 +1,7 @@
 //! Decodes archives as their bytes come, for the adapters.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
 use super::batch::{Batch, Crew};
 use super::input::Source;
 use super::linked::{Decoding, Ledger, Links};
@@ -26,6 +28,10 @@ pub struct Unpacker {
     content: Buffer,
     taken: usize,
 }
+
+// Only the `io::Error` that a fault can hold is neither, and it is moved but never changed.
+impl UnwindSafe for Unpacker {}
+impl RefUnwindSafe for Unpacker {}
 
 impl Unpacker {
     pub fn new(options: &Options) -> Self {

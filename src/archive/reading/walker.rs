@@ -227,6 +227,10 @@ impl Walker {
         let at = self.at;
         while self.held_len < ARCHIVE_HEADER.len() {
             let ready = input.fill_buf().map_err(Error::Read)?;
+            if self.held_len == 0 && ready.starts_with(&ARCHIVE_HEADER) {
+                input.consume(ARCHIVE_HEADER.len());
+                return Ok(self.open_archive());
+            }
             if self.archives > 0 && self.held_len == 0 && ready.first() == Some(&0) {
                 self.state = State::Padding(at);
                 return self.skip_padding(at, input);
@@ -239,11 +243,7 @@ impl Walker {
         }
         let bytes = &self.held[..self.held_len];
         if bytes == ARCHIVE_HEADER {
-            self.at += bytes.len() as u64;
-            self.held_len = 0;
-            self.archives += 1;
-            self.state = State::Open(Open::default());
-            Ok(Step::Marker)
+            Ok(self.open_archive())
         } else if bytes.is_empty() && self.archives > 0 {
             self.state = State::Ended;
             Ok(Step::End)
@@ -259,6 +259,15 @@ impl Walker {
             let format = foreign_format(bytes);
             Err(Error::NotAnArchive { format })
         }
+    }
+
+    /// Takes in an archive's header.
+    fn open_archive(&mut self) -> Step {
+        self.at += ARCHIVE_HEADER.len() as u64;
+        self.held_len = 0;
+        self.archives += 1;
+        self.state = State::Open(Open::default());
+        Step::Marker
     }
 
     /// Reads the zeros after the archive that ends at byte `at`.
@@ -319,8 +328,16 @@ impl Walker {
     fn read_header(&mut self, input: &mut impl Source) -> Result<FrameHeader, Error> {
         loop {
             let taken = self.held_len;
-            let count = self.hold(input.fill_buf().map_err(Error::Read)?, MAX_HEADER_LEN);
-            match FrameHeader::parse(&self.held[..self.held_len]) {
+            let ready = input.fill_buf().map_err(Error::Read)?;
+            let mut count = 0;
+            // A header that is surely whole is read where it lies, which saves waiting for a copy.
+            let bytes = if taken == 0 && ready.len() >= MAX_HEADER_LEN {
+                ready
+            } else {
+                count = self.hold(ready, MAX_HEADER_LEN);
+                &self.held[..self.held_len]
+            };
+            match FrameHeader::parse(bytes) {
                 Ok(header) => {
                     input.consume(header.encoded_len() - taken);
                     self.at += header.encoded_len() as u64;

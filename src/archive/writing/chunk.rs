@@ -10,7 +10,7 @@ use crate::archive::threads::Turns;
 use crate::archive::{Error, Options, part};
 use crate::plan::{FramePlan, Planner};
 
-/// Far frames need a chunk's literals twice over, and a quarter as much for anchors and copies.
+/// Far frames need a chunk's literals twice over, and less than as much for peaks and copies.
 const FAR_BUFFERS: usize = 3;
 /// The models get only this much of a chain, since they prepare it anew for every frame.
 const CHAIN_PREFIX_LEN: usize = 64 << 10;
@@ -171,16 +171,17 @@ impl ChunkEncoder {
         }
         let start = out.len();
         let mut coded = 0;
-        for plan in plans.drain(..) {
+        for plan in &plans {
             let bytes = &chunk.bytes[coded..][..plan.len];
             let offset = chunk.offset + coded as u64;
             let content = Content::new(bytes, offset, chunk.is_only() && !is_cut);
             if coded > 0 {
                 self.give_planner(prefix);
             }
-            self.put_segment(content, Some(&plan), prefix, out);
+            self.put_segment(content, Some(plan), prefix, out);
             coded += plan.len;
         }
+        plans.clear();
         self.plans = plans;
         assert_eq!(coded, chunk.bytes.len(), "the plans cover their chunk");
 
