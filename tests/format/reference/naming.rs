@@ -49,7 +49,8 @@ impl Name {
 
     /// The bytes that have this name.
     pub fn find<'a>(self, reference: Option<&Reference<'a>>) -> Result<&'a [u8]> {
-        match reference {
+        // An empty reference counts as none.
+        match reference.filter(|reference| !reference.bytes.is_empty()) {
             _ if self.len == 0 => Ok(&[]),
             None => Err(Verdict::MissingReference),
             Some(reference) if reference.name == self => Ok(reference.bytes),
@@ -66,6 +67,6 @@ fn only_the_reference_that_a_frame_names_will_do() {
     let with = |reference: &[u8]| super::decode_with(archive, reference);
     assert_eq!(with(b"line 1\n"), Ok(b"line 2\n".to_vec()));
     assert_eq!(with(b"line 3\n"), Err(Verdict::WrongReference));
-    assert_eq!(with(b""), Err(Verdict::WrongReference));
+    assert_eq!(with(b""), Err(Verdict::MissingReference));
     assert_eq!(super::decode(archive), Err(Verdict::MissingReference));
 }
