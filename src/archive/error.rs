@@ -93,7 +93,7 @@ pub enum Error {
     /// The window for far repeats, or the reference, is past
     /// [`Options::memory_limit`](crate::Options::memory_limit).
     #[error(
-        "the window or the reference needs {} MiB of memory, and the limit is {} MiB",
+        "the window or the reference needs {} MiB of memory, and {} MiB are left for it",
         needed.div_ceil(1 << 20),
         limit >> 20
     )]
