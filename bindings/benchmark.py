@@ -14,15 +14,16 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from itertools import pairwise
 from pathlib import Path
+from unittest import mock
 
 import anscomp
 
 CALL_BYTES = 64 << 20
 TABLE_BYTES = 500_000_000
-# Each figure is the best of this many.
-ROUNDS = 10
+# Each figure is the best of all rounds. In a round each call is repeated, as `bench` repeats its own.
+ROUNDS = 6
+REPEATS = 3
 
 
 def seconds(call: Callable[[], object]) -> float:
@@ -82,17 +83,26 @@ def measure_calls(file: Path, library_path: Path, level: int, folder: Path) -> N
             best["bench"] = max(best.get("bench", 0), bench[f"{direction}_mb_s"])
             for name, call in calls[direction].items():
                 megabytes = len(data) / 1e6 * (2 if "two threads" in name else 1)
-                best[name] = max(best.get(name, 0), megabytes / seconds(call))
+                best[name] = max(best.get(name, 0), megabytes / min(seconds(call) for _ in range(REPEATS)))
     for direction, best in speeds.items():
         for name, speed in best.items():
             base = "Python, bytes" if "two threads" in name else "bench"
             print(f"{direction}  {name:20} {speed:7.0f} MB/s  {speed / best[base]:.2f} of {base}")
 
 
+def fetched_bytes(archive: Path) -> int:
+    """What a read of the table asks of the file system, with its sample. Only one column is parsed."""
+    from anscomp.dask import read_csv
+    from fsspec.implementations.local import LocalFileSystem
+
+    with mock.patch.object(LocalFileSystem, "cat_file", autospec=True, side_effect=LocalFileSystem.cat_file) as fetch:
+        read_csv(archive, usecols=[0]).map_partitions(len).compute(scheduler="threads")
+    return int(sum(call.kwargs["end"] - call.kwargs["start"] for call in fetch.call_args_list))
+
+
 def measure_dask(file: Path, level: int, folder: Path) -> None:
     import dask.dataframe as dd
     import pandas as pd
-    from anscomp._blocks import find_archives
     from anscomp.dask import read_csv
     from distributed import Client, LocalCluster
 
@@ -108,12 +118,9 @@ def measure_dask(file: Path, level: int, folder: Path) -> None:
     gzip_path.write_bytes(gzip.compress(header + b"\n", 6) + gzip.compress(body, 6) * copies)
     print(f"{len(content)} bytes, {archive_path.stat().st_size} as an archive, {gzip_path.stat().st_size} as gzip")
 
-    (archive,) = find_archives(archive_path, None, None)
-    frame_ends = dict(pairwise([*archive.reader().frame_starts(), len(content)]))
-    # The first frame is decoded again for the sample, and that of each later block for the block before.
-    again = sum(frame_ends[block.start] - block.start for block in archive.blocks("default", b"\n"))
-    print(f"each byte is decoded {1 + again / len(content):.3f} times")
     del content
+    # A frame is decoded once each time that it is fetched.
+    print(f"each byte of the archive is fetched {fetched_bytes(archive_path) / archive_path.stat().st_size:.3f} times")
 
     loopback = {
         "host": "127.0.0.1",

@@ -16,7 +16,8 @@ cargo fmt --check --manifest-path "$sources/Cargo.toml"
 cargo clippy --quiet --locked --manifest-path "$sources/Cargo.toml" --profile bindings --no-deps -- -D warnings
 "$tools/maturin" build --quiet --locked --manifest-path "$sources/Cargo.toml" --out wheel \
     --interpreter "$tools/python"
-"$tools/maturin" sdist --manifest-path "$sources/Cargo.toml" --out source 2>sdist.log ||
+# By default its files all have one old date, which would let an earlier build pass for theirs.
+SOURCE_DATE_EPOCH=$(date +%s) "$tools/maturin" sdist --manifest-path "$sources/Cargo.toml" --out source 2>sdist.log ||
     { cat sdist.log >&2 && fail "there is no source archive"; }
 "$tools/pip" install --quiet --force-reinstall --no-deps wheel/*.whl
 
