@@ -134,6 +134,26 @@ fn smooth_floats_are_not_taken_for_weights() {
 }
 
 #[test]
+fn stereo_sound_takes_about_as_little_as_one_channel_and_their_difference() {
+    let rng = &mut Rng::with_seed(8);
+    let sample = |x: f64| (x as i16).to_le_bytes();
+    let mut level = 0.0;
+    let mut slope = 0.0;
+    let next = |_| {
+        slope = 0.8 * slope - 0.01 * level + 30.0 * normal(rng);
+        level += slope;
+        level
+    };
+    let left: Vec<f64> = (0..40_000).map(next).collect();
+    let right: Vec<_> = left.iter().map(|x| 0.9 * x + normal(rng)).collect();
+    let difference = |(left, right): (&f64, &f64)| right.trunc() - left.trunc();
+    let differences: Vec<_> = left.iter().zip(&right).map(difference).collect();
+    let apart = size_by_column(&[column(&left, sample), column(&differences, sample)]);
+    let share = size(&by_record(&[column(&left, sample), column(&right, sample)])) / apart;
+    assert!(share < 1.03, "{share}");
+}
+
+#[test]
 fn rows_are_found_for_every_kind_of_pixel() {
     struct Kind {
         pixel: fn(f64) -> Vec<u8>,

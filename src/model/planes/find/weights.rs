@@ -5,6 +5,7 @@
 use super::likeness::{Probes, lead};
 use super::narrow::{WIDTH_MARGIN, WIDTHS, cheaper, count_planes, plane_rates, with_top};
 use super::trial::{Pricer, Trial, mean};
+use crate::entropy::channel::context_gain;
 use crate::model::planes::layout::{Layout, MAX_WIDTH, Transform, Word};
 use crate::model::sample::{PERIOD, Sample};
 
@@ -16,6 +17,8 @@ const LEAST_LEAD: f32 = 0.12;
 const MANTISSA_RATE: f32 = 7.8;
 /// and the byte with the sign and most of the exponent at most this many.
 const EXPONENT_RATE: f32 = 6.5;
+/// Contexts save less than this share of the size of such exponents.
+const MOST_CONTEXT_GAIN: f32 = 0.03;
 /// The bits by which the rates of two planes can differ by chance.
 const SAMPLING_ERROR: f32 = 0.1;
 
@@ -46,6 +49,10 @@ pub fn find(pricer: &mut Pricer, sample: &Sample, probes: &Probes) -> Option<Tri
     }
     let size = rates.len();
     if (0..size).any(|byte| byte != top && rates[byte] < MANTISSA_RATE) {
+        return None;
+    }
+    let exponents: Vec<u8> = sample.bytes[top..].iter().step_by(size).copied().collect();
+    if context_gain(sample.kernel, [&exponents[..]].into_iter()) > MOST_CONTEXT_GAIN {
         return None;
     }
     let layout = Layout::uniform(size, Word::new(1, Transform::None), 0);
