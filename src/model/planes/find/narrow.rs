@@ -23,8 +23,9 @@ const MARGIN: f32 = 0.001;
 pub const WIDTH_MARGIN: f32 = 0.008;
 /// Orders of difference that are within this share of each other are compared again, with contexts.
 const CONTEXT_MARGIN: f32 = 0.1;
-/// Two words are refined too if they take less than this share more than one does.
-const HALVES_MARGIN: f32 = 0.05;
+/// Two words are refined too unless they take this many bits more in a record than one does. One
+/// word can save a bit just by letting them share a sign.
+const HALVES_MARGIN: f32 = 1.5;
 /// Where differences of bytes leave less than this share of the size, no rotation can match them.
 const SMOOTH_SHARE: f32 = 0.9;
 /// A byte with fewer bits than this hardly varies.
@@ -128,7 +129,8 @@ pub fn best(
     }
     let Words { best, halves } = best_words(pricer, &bytes);
     // Two channels of sound that move together can pass for one word, until they are refined.
-    let is_close = |halves: &Trial| halves.rate() < best.rate() * (1.0 + HALVES_MARGIN);
+    let width = bytes.width();
+    let is_close = |halves: &Trial| halves.bits(0..width) < best.bits(0..width) + HALVES_MARGIN;
     let halves = halves.filter(|halves| best.layout.words.len() == 1 && is_close(halves));
     let mut best = refined(pricer, best);
     if let Some(halves) = halves {
@@ -136,7 +138,7 @@ pub fn best(
     }
 
     // Pixels whose colours move together can pass for single bytes, or for one wide word.
-    let pixel_width = match bytes.width() {
+    let pixel_width = match width {
         1 | 3 => 3,
         4 => 4,
         _ => return Some(best),
