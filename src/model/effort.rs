@@ -10,7 +10,7 @@ pub struct Effort {
     pub blocks: channel::Effort,
     /// The same for channels whose symbols stand for several bytes each, as those of matches do.
     pub match_blocks: channel::Effort,
-    /// The same for planes that are so quick to code, or so short, that tables take much of the time.
+    /// The same for weights and wide records, where tables take much of the time.
     pub coarse_blocks: channel::Effort,
     /// How the quickest level cuts blocks.
     pub quickest_blocks: channel::Effort,

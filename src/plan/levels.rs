@@ -14,6 +14,9 @@ pub const DEFAULT_LEVEL: u8 = 3;
 const MIB: usize = 1 << 20;
 /// From this length of a chunk on, no level hurries: judging samples takes a small share of the time.
 const UNHURRIED_LEN: usize = 128 << 10;
+/// Many short channels add up to much time. The levels that hurry therefore charge for their tables
+/// as if a chunk had no more than this many.
+const CHANNELS_PER_CHUNK: usize = 16;
 
 const NARROW_LAZY: Search = Search::Lazy(LazySearch::LEAST);
 const LAZY: Search = Search::Lazy(LazySearch {
@@ -61,6 +64,9 @@ pub struct Level {
     /// For the channels of matches. Their symbols stand for several bytes each, so their statistics
     /// change sooner, but their tables and contexts are a larger share of the time.
     match_blocks: Blocks,
+    /// For weights and wide records, if not as for other numbers. Weights lose about a thousandth of
+    /// their size to coarse blocks, and gain a tenth of their time.
+    coarse_blocks: Option<Blocks>,
     /// Which channels get the short coding.
     short: ShortChannels,
     /// See [`Effort`] for these two.
@@ -102,6 +108,12 @@ static TABLE: [Level; 9] = [
             context_saving: 0.3,
             counts_sparsely: true,
         },
+        coarse_blocks: Some(Blocks {
+            granule: 16384,
+            table_charge: 300.0,
+            context_saving: 0.3,
+            counts_sparsely: true,
+        }),
         short: ShortChannels::NONE,
         margin: 1.1,
         trusts_samples: true,
@@ -127,6 +139,12 @@ static TABLE: [Level; 9] = [
             context_saving: 0.3,
             counts_sparsely: true,
         },
+        coarse_blocks: Some(Blocks {
+            granule: 16384,
+            table_charge: 300.0,
+            context_saving: 0.3,
+            counts_sparsely: true,
+        }),
         short: ShortChannels::QUICK,
         margin: 1.1,
         trusts_samples: true,
@@ -152,6 +170,7 @@ static TABLE: [Level; 9] = [
             context_saving: 0.05,
             counts_sparsely: false,
         },
+        coarse_blocks: None,
         short: ShortChannels::QUICK,
         margin: 1.1,
         trusts_samples: true,
@@ -177,6 +196,7 @@ static TABLE: [Level; 9] = [
             context_saving: 0.036,
             counts_sparsely: false,
         },
+        coarse_blocks: None,
         short: ShortChannels::QUICK,
         margin: 1.1,
         trusts_samples: true,
@@ -202,6 +222,7 @@ static TABLE: [Level; 9] = [
             context_saving: 0.03,
             counts_sparsely: false,
         },
+        coarse_blocks: None,
         short: ShortChannels::THOROUGH,
         margin: 1.1,
         trusts_samples: false,
@@ -227,6 +248,7 @@ static TABLE: [Level; 9] = [
             context_saving: 0.024,
             counts_sparsely: false,
         },
+        coarse_blocks: None,
         short: ShortChannels::THOROUGH,
         margin: 1.1,
         trusts_samples: false,
@@ -252,6 +274,7 @@ static TABLE: [Level; 9] = [
             context_saving: 0.015,
             counts_sparsely: false,
         },
+        coarse_blocks: None,
         short: ShortChannels::THOROUGH,
         margin: 1.3,
         trusts_samples: false,
@@ -277,6 +300,7 @@ static TABLE: [Level; 9] = [
             context_saving: 0.009,
             counts_sparsely: false,
         },
+        coarse_blocks: None,
         short: ShortChannels::THOROUGH,
         margin: 1.3,
         trusts_samples: false,
@@ -309,6 +333,7 @@ static TABLE: [Level; 9] = [
             context_saving: 0.006,
             counts_sparsely: false,
         },
+        coarse_blocks: None,
         short: ShortChannels::THOROUGH,
         margin: 1.3,
         trusts_samples: false,
@@ -326,7 +351,7 @@ impl Level {
         Effort {
             blocks: self.blocks.effort(),
             match_blocks: self.match_blocks.effort(),
-            coarse_blocks: self.coarse_blocks(),
+            coarse_blocks: self.coarse_blocks.as_ref().unwrap_or(&self.blocks).effort(),
             quickest_blocks: TABLE[0].blocks.effort(),
             short: self.short,
             is_hurried: false,
@@ -337,22 +362,18 @@ impl Level {
         }
     }
 
-    /// The quickest levels give up about a thousandth of the size of weights for a tenth of the time.
-    fn coarse_blocks(&self) -> channel::Effort {
-        const COARSE_GRANULE: usize = 16 << 10;
-        match self.search {
-            Search::Quickest => channel::Effort {
-                granule: COARSE_GRANULE,
-                contexts: Contexts::Never,
-                ..TABLE[0].blocks.effort()
-            },
-            _ => self.blocks.effort(),
-        }
-    }
-
     /// What it asks of them for a chunk of `len` bytes.
     pub fn effort_for(&self, len: usize) -> Effort {
         let mut effort = self.effort();
+        if self.hurries {
+            for blocks in [
+                &mut effort.blocks,
+                &mut effort.match_blocks,
+                &mut effort.coarse_blocks,
+            ] {
+                blocks.least_charged_len = len / CHANNELS_PER_CHUNK;
+            }
+        }
         if self.hurries && len < UNHURRIED_LEN {
             effort.is_hurried = true;
             effort.margin = 1.0;
@@ -370,6 +391,7 @@ impl Blocks {
             table_charge: 8.0 * self.table_charge,
             contexts: Contexts::IfSaving(self.context_saving),
             counts_sparsely: self.counts_sparsely,
+            least_charged_len: 0,
         }
     }
 }

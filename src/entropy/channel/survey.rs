@@ -70,6 +70,8 @@ pub struct Effort {
     pub contexts: Contexts,
     /// Whether long channels may be counted sparsely, and other choices made from samples.
     pub counts_sparsely: bool,
+    /// A short channel's tables are charged less, but no less than in a channel of this length.
+    pub least_charged_len: usize,
 }
 
 impl Effort {
@@ -86,6 +88,7 @@ impl Effort {
             table_charge,
             contexts: Contexts::Never,
             counts_sparsely: false,
+            least_charged_len: 0,
         }
     }
 }
@@ -205,7 +208,8 @@ impl Surveyor {
 
     pub fn survey(&mut self, bytes: &[u8], mut effort: Effort) -> Survey {
         let most_loss = PACKING_LOSS_PER_CHARGE * effort.table_charge;
-        let most_charge = SHORT_CHARGE + bytes.len() as f32 / LEN_PER_CHARGED_BIT;
+        let charged_len = bytes.len().max(effort.least_charged_len);
+        let most_charge = SHORT_CHARGE + charged_len as f32 / LEN_PER_CHARGED_BIT;
         effort.table_charge = effort.table_charge.min(most_charge);
         let sampled_loss = most_loss + PACKING_SAMPLE_ERROR;
         let prospect = packing::choose(self.kernel, bytes, sampled_loss, &mut self.spare_parts);

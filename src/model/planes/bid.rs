@@ -44,7 +44,7 @@ impl Recipe {
         let width = found.layout.width();
         let has_short_planes = finder.segment.len() / width < SHORT_PLANE;
         let is_wide = width > NARROW_WIDTH;
-        let mut blocks = if found.is_weights || has_short_planes || is_wide {
+        let mut blocks = if found.is_weights || is_wide {
             effort.coarse_blocks
         } else {
             effort.blocks

@@ -18,6 +18,7 @@ const PLAIN: Effort = Effort {
     table_charge: 400.0,
     contexts: Contexts::Never,
     counts_sparsely: false,
+    least_charged_len: 0,
 };
 const CONTEXTS: Effort = Effort {
     contexts: Contexts::Always,

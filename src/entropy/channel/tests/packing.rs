@@ -7,6 +7,7 @@ const QUICK: Effort = Effort {
     table_charge: 2400.0,
     contexts: Contexts::Never,
     counts_sparsely: true,
+    least_charged_len: 0,
 };
 
 fn encoded(bytes: &[u8], effort: Effort) -> Vec<u8> {
