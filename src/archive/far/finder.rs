@@ -6,7 +6,6 @@
 use super::anchors::{Anchor, LEAST_STRIDE, Peaks, Slots};
 use super::history::{Page, Sources};
 use crate::archive::compare::{common_end, common_start};
-use crate::kernel::prefetch;
 
 /// The shortest copy that keeps in step with the one before. It costs about two bytes.
 const LEAST_IN_STEP: usize = 24;
@@ -20,7 +19,7 @@ const RECENT_COPIES: usize = 4;
 const MOST_REPLACED: usize = 1 << 10;
 /// Anchors are looked up for many bytes at once, so that their cache misses overlap. The longer
 /// no copy has been found, the less likely it is that one makes that work useless.
-const LEAST_SCAN: usize = 128;
+const LEAST_SCAN: usize = 512;
 const MOST_SCAN: usize = 8 << 10;
 /// Far from any copy, only long ones count, and a look-up in this many bytes finds those.
 const SPARSE_STRIDE: usize = 128;
@@ -61,34 +60,18 @@ struct Candidate {
     least_len: usize,
 }
 
-impl Candidate {
-    /// It is the same for all bytes of one repeat.
-    fn shift(&self) -> u64 {
-        self.address.wrapping_sub(self.at as u64)
-    }
-}
-
-/// A repeat that was too short. Its other anchors need no look.
-#[derive(Clone, Copy, Default)]
-struct Rejected {
-    shift: u64,
-    end: usize,
-}
-
 #[derive(Default)]
 pub struct Finder {
     /// The copies of the last input, in order.
     pub copies: Vec<FarCopy>,
     anchors: Vec<Anchor>,
     candidates: Vec<Candidate>,
-    rejected: Rejected,
 }
 
 impl Finder {
     /// Finds the copies of `input`, which has these peaks.
     pub fn find(&mut self, input: &[u8], peaks: &Peaks, sources: &Sources, lookups: &[Lookup]) {
         self.copies.clear();
-        self.rejected = Rejected::default();
         let wants_short = lookups
             .iter()
             .any(|lookup| lookup.least_len < SPARSE_STRIDE);
@@ -120,7 +103,6 @@ impl Finder {
                     }
                 }
             }
-            prefetch_sources(&candidates, sources);
             for candidate in candidates.drain(..) {
                 self.try_anchor(input, sources, candidate);
             }
@@ -135,9 +117,7 @@ impl Finder {
     }
 
     fn try_anchor(&mut self, input: &[u8], sources: &Sources, mut candidate: Candidate) {
-        let is_rejected =
-            candidate.at < self.rejected.end && candidate.shift() == self.rejected.shift;
-        if candidate.at < self.covered() || is_rejected {
+        if candidate.at < self.covered() {
             return;
         }
         let Some(page) = sources.page_at(candidate.address) else {
@@ -177,8 +157,6 @@ impl Finder {
         let behind = &input[self.covered().saturating_sub(MOST_REPLACED)..at];
         let start = at - common_end(behind, page.bytes_before(address));
         if end - start.max(self.covered()) < candidate.least_len {
-            let shift = candidate.shift();
-            self.rejected = Rejected { shift, end };
             return false;
         }
         let adds_little = |copy: &mut FarCopy| copy.start + LEAST_IN_STEP > start;
@@ -190,15 +168,5 @@ impl Finder {
             source: address - (at - start) as u64,
         });
         true
-    }
-}
-
-/// Asks the cache for the bytes at the first candidate of each repeat.
-fn prefetch_sources(candidates: &[Candidate], sources: &Sources) {
-    for repeat in candidates.chunk_by(|first, second| first.shift() == second.shift()) {
-        let address = repeat[0].address;
-        if let Some(page) = sources.page_at(address) {
-            prefetch(page.bytes_from(address), 0);
-        }
     }
 }
