@@ -176,36 +176,33 @@ impl<const SIZE: usize> WordGrid<'_, SIZE> {
         // The batch's diagonals, after the two before it. Each starts with its word in the row
         // above the band.
         let mut words = [[T::ZERO; 1 + BAND]; 2 + BATCH];
-        for band_start in (0..self.count).step_by(BAND * self.row_len) {
-            words[..2].fill([T::ZERO; 1 + BAND]);
-            for first in (0..self.row_len + BAND - 1).step_by(BATCH) {
-                let batch = Batch {
-                    band_start,
-                    first,
-                    count: self.count,
-                    row_len: self.row_len,
-                };
-                if let Some(upper_start) = band_start.checked_sub(self.row_len) {
-                    for (column, diagonal) in (first..self.row_len).zip(&mut words[1..]) {
-                        diagonal[0] = T::load(&self.planes, upper_start + column);
-                    }
-                }
-                for (plane, diagonals) in self.planes.iter().zip(&mut bytes) {
-                    batch.read(self.kernel, plane, diagonals);
-                    // The CPU cannot follow so many rows, so each batch asks for its share of the
-                    // next band.
-                    let share = band_start + BAND * (self.row_len + first);
-                    (0..BAND).for_each(|line| prefetch(plane, share + line * BATCH));
-                }
-                self.kernel.run(
-                    #[inline(always)]
-                    || restore(&mut bytes, &mut words, predict),
-                );
-                for (plane, diagonals) in self.planes.iter_mut().zip(&bytes) {
-                    batch.write(self.kernel, diagonals, plane);
-                }
-                words.copy_within(BATCH.., 0);
+        for batch in batches(self.count, self.row_len) {
+            let Batch {
+                band_start, first, ..
+            } = batch;
+            if first == 0 {
+                words[..2].fill([T::ZERO; 1 + BAND]);
             }
+            if let Some(upper_start) = band_start.checked_sub(self.row_len) {
+                for (column, diagonal) in (first..self.row_len).zip(&mut words[1..]) {
+                    diagonal[0] = T::load(&self.planes, upper_start + column);
+                }
+            }
+            for (plane, diagonals) in self.planes.iter().zip(&mut bytes) {
+                batch.read(self.kernel, plane, diagonals);
+                // The CPU cannot follow so many rows, so each batch asks for its share of the
+                // next band.
+                let share = band_start + BAND * (self.row_len + first);
+                (0..BAND).for_each(|line| prefetch(plane, share + line * BATCH));
+            }
+            self.kernel.run(
+                #[inline(always)]
+                || restore(&mut bytes, &mut words, predict),
+            );
+            for (plane, diagonals) in self.planes.iter_mut().zip(&bytes) {
+                batch.write(self.kernel, diagonals, plane);
+            }
+            words.copy_within(BATCH.., 0);
         }
     }
 }
@@ -243,6 +240,24 @@ struct Batch {
     first: usize,
     count: usize,
     row_len: usize,
+}
+
+/// The batches that cover a grid, in order. Their number is bounded by `count`, however long a row
+/// claims to be.
+fn batches(count: usize, row_len: usize) -> impl Iterator<Item = Batch> {
+    (0..count)
+        .step_by(BAND * row_len)
+        .flat_map(move |band_start| {
+            let columns = row_len.min(count - band_start);
+            (0..columns + BAND - 1)
+                .step_by(BATCH)
+                .map(move |first| Batch {
+                    band_start,
+                    first,
+                    count,
+                    row_len,
+                })
+        })
 }
 
 /// What a row has of a batch: some records of the grid, which are these of the batch's diagonals.
@@ -311,6 +326,24 @@ impl Batch {
         for (index, row) in rows.iter().enumerate() {
             if let Some(overlap) = self.overlap(index) {
                 plane[overlap.records].copy_from_slice(&row[overlap.diagonals]);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_work_is_bounded_by_the_records_at_any_row_length() {
+        for row_len in [1, 2, 3, 64, 65, 1000, 65536] {
+            for count in [0, 1, 63, 64, 65, 129, 4097, 70_000] {
+                let most = count / BATCH + 2;
+                assert!(
+                    batches(count, row_len).count() <= most,
+                    "{count} in rows of {row_len}"
+                );
             }
         }
     }
