@@ -35,11 +35,13 @@ pub mod copy;
     all(target_arch = "aarch64", target_endian = "little")
 ))]
 mod copy_wide;
+pub mod digits;
 pub mod matches;
 pub mod packing;
 pub mod planes;
 mod prefetch;
 pub mod records;
+mod records_wide;
 pub mod rows;
 pub mod short;
 pub mod unpack;

@@ -1,7 +1,9 @@
 //! The stages of the records model.
 
 use super::Kernel;
-pub use super::portable::records::{AsciiSet, JOIN_SLACK, MARKS_PER_WORD, Span, put_piece};
+pub use super::portable::records::{
+    AsciiSet, JOIN_SLACK, MARKS_PER_WORD, Rows, Span, Step, put_piece,
+};
 
 impl Kernel {
     /// Sets bit `i % 64` of word `i / 64` if byte `i` is in the set, and clears it otherwise.
@@ -11,11 +13,21 @@ impl Kernel {
         assert_eq!(marks.len(), bytes.len().div_ceil(MARKS_PER_WORD));
         dispatch!(self, mark(set, bytes, marks))
     }
+
+    /// Writes the rows to `out`, and gives their length, unless they do not fit. Sets each of `ends`
+    /// to the end of a row. It may spoil the [`JOIN_SLACK`] bytes after the last.
+    pub fn join_rows(self, rows: Rows, out: &mut [u8], ends: &mut [u32]) -> Option<usize> {
+        self.run(
+            #[inline(always)]
+            || super::records_wide::join_rows(rows, out, ends),
+        )
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::kernel::portable::records as portable;
     use crate::support::testing::Random;
 
     #[test]
@@ -32,6 +44,57 @@ mod tests {
                 let mut marks = vec![u64::MAX; expected.len()];
                 kernel.mark(&AsciiSet::of(&members), &bytes, &mut marks);
                 assert_eq!(marks, expected, "{kernel:?}, {len} bytes");
+            }
+        }
+    }
+
+    #[test]
+    fn rows_are_joined_as_the_portable_loop_joins_them_in_any_room() {
+        let mut random = Random::new(2);
+        let text = random.bytes(4000);
+        for round in 0..400 {
+            let longest_literal = [1, 4, 20, 70][round % 4];
+            let longest_value = [3, 17, 100][round % 3];
+            // In some rounds, pieces come too near the end of the text for whole moves.
+            let text = &text[..if round % 5 == 0 { 120 } else { 4000 }];
+            let count = 1 + random.below([9, 70, 600][round % 7 % 3]);
+            let step_count = random.below(5);
+            let mut piece = |longest: usize| {
+                let len = random.below(longest + 1);
+                Span::new(random.below(text.len() - len + 1), len)
+            };
+            let values: Vec<Span> = (0..count * step_count)
+                .map(|_| piece(longest_value))
+                .collect();
+            let step = |number| Step {
+                literal: piece(longest_literal),
+                first_value: number * count,
+            };
+            let steps: Vec<Step> = (0..step_count).map(step).collect();
+            let rows = Rows {
+                text,
+                values: &values,
+                steps: &steps,
+                tail: piece(longest_literal),
+                count,
+            };
+            let mut expected = vec![0; 500_000];
+            let mut expected_ends = vec![0; count];
+            let len = portable::join_rows(rows, &mut expected, &mut expected_ends).unwrap();
+            for kernel in Kernel::available() {
+                for room in [len, len + JOIN_SLACK - 1, len + JOIN_SLACK] {
+                    let mut out = vec![0; room];
+                    let mut ends = vec![0; count];
+                    assert_eq!(kernel.join_rows(rows, &mut out, &mut ends), Some(len));
+                    assert_eq!(out[..len], expected[..len]);
+                    assert_eq!(ends, expected_ends);
+                }
+                if len > 0 {
+                    assert_eq!(
+                        kernel.join_rows(rows, &mut vec![0; len - 1], &mut vec![0; count]),
+                        None
+                    );
+                }
             }
         }
     }

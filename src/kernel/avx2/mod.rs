@@ -3,6 +3,7 @@
 mod branches;
 mod bytes;
 mod copy;
+mod digits;
 mod look_up;
 mod packing;
 mod planes;
@@ -15,6 +16,7 @@ mod vector;
 pub use branches::mark_x86;
 pub use bytes::{find, running_sum, transpose};
 pub use copy::copy_matches;
+pub use digits::{print_medium, print_short};
 pub use packing::{pack, unpack};
 pub use planes::{add_likeness, deal, gather, split_floats};
 pub use records::mark;

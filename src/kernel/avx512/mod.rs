@@ -14,6 +14,7 @@ pub use planes::{deal, gather};
 pub use rows::{decode_rows, encode_rows};
 pub use unpack::{expand, read_fields};
 
+pub use super::avx2::{print_medium, print_short};
 pub use super::avx2::mark;
 pub use super::avx2::mark_x86;
 pub use super::avx2::{add_likeness, split_floats};

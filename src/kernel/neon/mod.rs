@@ -25,6 +25,7 @@ pub use super::copy_wide::copy_matches;
 pub use super::portable::decode_short;
 /// The compiler vectorises all code with NEON already.
 pub use super::portable::run;
+pub use super::portable::{mark, print_medium, print_short};
 
 /// Whether this CPU has every feature that a function of this folder may enable.
 pub fn runs_here() -> bool {

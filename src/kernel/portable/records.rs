@@ -95,16 +95,55 @@ impl Span {
     }
 }
 
-/// Copies a piece of `text` to `out[at..]`, and gives the end of the copy. It may spoil the
-/// [`JOIN_SLACK`] bytes after that.
-///
-/// `N` is the length of the one move that serves most pieces.
+/// Copies a piece of `text` to `out[at..]`, and gives the end of the copy, unless that is past the
+/// end of `out`. It may spoil the [`JOIN_SLACK`] bytes after that.
 #[inline(always)]
-pub fn put_piece<const N: usize>(text: &[u8], piece: Span, out: &mut [u8], at: usize) -> usize {
-    let source = text.get(piece.start()..piece.start() + N);
-    match (source, out.get_mut(at..at + N)) {
-        (Some(source), Some(room)) if piece.len() <= N => room.copy_from_slice(source),
-        _ => out[at..][..piece.len()].copy_from_slice(piece.of(text)),
+pub fn put_piece(text: &[u8], piece: Span, out: &mut [u8], at: usize) -> Option<usize> {
+    #[inline(never)]
+    fn put_exactly(piece: &[u8], out: &mut [u8], at: usize) -> Option<usize> {
+        let end = at + piece.len();
+        out.get_mut(at..end)?.copy_from_slice(piece);
+        Some(end)
     }
-    at + piece.len()
+    if piece.len() <= JOIN_SLACK
+        && let Some(source) = text.get(piece.start()..piece.start() + JOIN_SLACK)
+        && let Some(room) = out.get_mut(at..at + JOIN_SLACK)
+    {
+        room.copy_from_slice(source);
+        return Some(at + piece.len());
+    }
+    put_exactly(piece.of(text), out, at)
+}
+
+/// A literal of a text, and then one of some values.
+#[derive(Clone, Copy, Debug)]
+pub struct Step {
+    pub literal: Span,
+    /// The place of its value for the first row. Those for the other rows follow it.
+    pub first_value: usize,
+}
+
+/// Rows of one shape: the literal and the value of each step, and then the tail.
+#[derive(Clone, Copy)]
+pub struct Rows<'a> {
+    pub text: &'a [u8],
+    pub values: &'a [Span],
+    pub steps: &'a [Step],
+    pub tail: Span,
+    pub count: usize,
+}
+
+/// Writes the rows to `out`, and gives their length, unless they do not fit. Sets each of `ends` to
+/// the end of a row.
+pub fn join_rows(rows: Rows, out: &mut [u8], ends: &mut [u32]) -> Option<usize> {
+    let mut at = 0;
+    for (row, end) in ends[..rows.count].iter_mut().enumerate() {
+        for step in rows.steps {
+            at = put_piece(rows.text, step.literal, out, at)?;
+            at = put_piece(rows.text, rows.values[step.first_value + row], out, at)?;
+        }
+        at = put_piece(rows.text, rows.tail, out, at)?;
+        *end = at as u32;
+    }
+    Some(at)
 }

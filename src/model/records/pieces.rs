@@ -1,5 +1,6 @@
 //! Comparing and hashing short pieces of a text, a word at a time.
 
+use crate::kernel::prefetch;
 use crate::kernel::records::Span;
 use crate::support::bits::padded;
 
@@ -51,6 +52,16 @@ pub fn hash(text: &[u8], piece: Span, seed: u64) -> u64 {
         hash = mix(hash, word_at(text, piece.end() - WORD));
     }
     hash
+}
+
+/// Asks for the bytes of a value that comes a little after value `at`. A column's values lie too far
+/// apart in the text for the CPU to guess.
+#[inline(always)]
+pub fn fetch_ahead(text: &[u8], values: &[Span], at: usize) {
+    const AHEAD: usize = 24;
+    if let Some(value) = values.get(at + AHEAD) {
+        prefetch(text, value.start());
+    }
 }
 
 /// At most `count` of the items, evenly spread, with the first and the last.

@@ -1,5 +1,6 @@
 //! Reading the layout: the tree of a frame's columns.
 
+use crate::kernel::Kernel;
 use crate::kernel::records::Span;
 use crate::model::records::format::{
     self, Coding, Limits, MOST_COLUMNS, MOST_DEPTH, Notation, OTHER, Reader, spend,
@@ -11,15 +12,13 @@ const TOO_MANY_PARTS: &str = "a frame has too many parts";
 /// A frame's columns, each before its children. The first is the root.
 pub struct Layout {
     pub columns: Vec<Column>,
-    /// The integers of all columns.
-    pub integer_count: usize,
 }
 
 pub struct Column {
     /// The number of its values.
     pub count: usize,
     pub kind: Kind,
-    pub integers: Option<Integers>,
+    pub integers: Option<Coded>,
     /// The most values that making one of its own takes, with that one.
     pub weight: usize,
 }
@@ -47,19 +46,15 @@ pub enum Kind {
 }
 
 /// A column's integers, as they are coded.
-pub struct Integers {
+pub struct Coded {
     pub coding: Coding,
     pub tokens: Span,
     pub extra_bits: Span,
     /// The number of tokens that are [`OTHER`].
     pub others: usize,
-    /// Where they lie among the integers of all columns.
-    pub place: Span,
 }
 
 pub struct Shapes {
-    /// The numbers of the children among all columns.
-    pub children: Vec<usize>,
     pub shapes: Vec<Shape>,
     pub slots: Vec<Slot>,
 }
@@ -77,21 +72,35 @@ pub struct Shape {
 #[derive(Clone, Copy)]
 pub struct Slot {
     pub literal: Span,
+    /// The child's number among all columns. While its parent is read, among that one's children.
     pub child: u32,
 }
 
 impl Layout {
+    /// The integers of a column that has some.
+    pub fn integers(&self, column: usize) -> &Coded {
+        self.columns[column]
+            .integers
+            .as_ref()
+            .expect("the column has integers")
+    }
+
     /// Reads the last of `strings`, which lie in `text`.
-    pub fn read(text: &[u8], strings: &[Span], limits: &mut Limits) -> Result<Self, Fault> {
+    pub fn read(
+        kernel: Kernel,
+        text: &[u8],
+        strings: &[Span],
+        limits: &mut Limits,
+    ) -> Result<Self, Fault> {
         let (&layout, strings) = strings.split_last().expect("a payload has a string");
         let mut parser = Parser {
+            kernel,
             text,
             reader: Reader::new(text, layout),
             strings,
             limits,
             layout: Self {
                 columns: Vec::new(),
-                integer_count: 0,
             },
         };
         parser.column(1, false)?;
@@ -112,7 +121,27 @@ impl Layout {
     }
 }
 
+/// The number of tokens that are [`OTHER`].
+pub fn count_others(kernel: Kernel, tokens: &[u8]) -> usize {
+    /// A count of this many fits a byte, and so suits a vector.
+    const BATCH: usize = 224;
+    let count = |batch: &[u8]| {
+        batch.iter().fold(0u8, |count, &token| {
+            count.wrapping_add((token == OTHER).into())
+        })
+    };
+    kernel.run(
+        #[inline(always)]
+        || {
+            tokens
+                .chunks(BATCH)
+                .fold(0, |total, batch| total + usize::from(count(batch)))
+        },
+    )
+}
+
 struct Parser<'a> {
+    kernel: Kernel,
     text: &'a [u8],
     reader: Reader<'a>,
     /// The strings that no column has taken yet.
@@ -162,7 +191,10 @@ impl Parser<'_> {
                 }
             }
             format::SHAPES => {
-                let mut shapes = self.shapes()?;
+                let child_count = self
+                    .reader
+                    .at_most(MOST_COLUMNS, "a frame has too many columns")?;
+                let mut shapes = self.shapes(child_count)?;
                 if shapes.shapes.len() > 1 {
                     let others = integers.insert(self.integers(count)?).others;
                     ensure(
@@ -170,8 +202,10 @@ impl Parser<'_> {
                         "a shape is missing or unused",
                     )?;
                 }
-                for child in &mut shapes.children {
-                    *child = self.column(depth + 1, is_in_list)?;
+                let children = (0..child_count).map(|_| self.column(depth + 1, is_in_list));
+                let children: Vec<usize> = children.collect::<Result<_, _>>()?;
+                for slot in &mut shapes.slots {
+                    slot.child = children[slot.child as usize] as u32;
                 }
                 weight += self.heaviest_shape(&shapes);
                 Kind::Shapes(shapes)
@@ -216,7 +250,7 @@ impl Parser<'_> {
     }
 
     fn heaviest_shape(&self, shapes: &Shapes) -> usize {
-        let weight = |slot: &Slot| self.layout.columns[shapes.children[slot.child as usize]].weight;
+        let weight = |slot: &Slot| self.layout.columns[slot.child as usize].weight;
         let weights = (shapes.shapes.iter())
             .map(|shape| shape.slots.of(&shapes.slots).iter().map(weight).sum());
         weights.max().unwrap_or(0)
@@ -246,29 +280,22 @@ impl Parser<'_> {
         })
     }
 
-    fn integers(&mut self, count: usize) -> Result<Integers, Fault> {
+    fn integers(&mut self, count: usize) -> Result<Coded, Fault> {
         let coding = Coding::read(&mut self.reader)?;
         let tokens = self.string()?;
         ensure(
             tokens.len() == count,
             "a column has too few or too many tokens",
         )?;
-        let place = Span::new(self.layout.integer_count, count);
-        self.layout.integer_count = place.end();
-        Ok(Integers {
+        Ok(Coded {
             coding,
             tokens,
             extra_bits: self.string()?,
-            others: memchr::memchr_iter(OTHER, tokens.of(self.text)).count(),
-            place,
+            others: count_others(self.kernel, tokens.of(self.text)),
         })
     }
 
-    /// Reads the parts and the shapes. The children's numbers are left to be filled in.
-    fn shapes(&mut self) -> Result<Shapes, Fault> {
-        let child_count = self
-            .reader
-            .at_most(MOST_COLUMNS, "a frame has too many columns")?;
+    fn shapes(&mut self, child_count: usize) -> Result<Shapes, Fault> {
         let parts = self.parts(child_count)?;
         let shape_count = self.reader.at_most(self.limits.parts, TOO_MANY_PARTS)?;
         ensure(shape_count > 0, "a column has no shapes")?;
@@ -300,11 +327,7 @@ impl Parser<'_> {
                 literals_len,
             });
         }
-        Ok(Shapes {
-            children: vec![0; child_count],
-            shapes,
-            slots,
-        })
+        Ok(Shapes { shapes, slots })
     }
 
     /// A part that ends a shape has the child `u32::MAX`.

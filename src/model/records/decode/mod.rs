@@ -1,9 +1,11 @@
 //! Decoding a frame of records.
 //!
-//! The strings come first, then the [`layout`], and then all [`integers`], column by column. Last,
-//! [`values`] makes the text a run of records at a time, so that a run's fields stay in the cache.
+//! The strings come first, and then the [`layout`]. After that, [`values`] makes the text a run of
+//! records at a time, from a window of each column's [`integers`], so that all stays in the cache.
 
+mod batch;
 mod integers;
+mod join;
 mod layout;
 mod print;
 mod values;
@@ -15,11 +17,12 @@ use crate::model::interface::Codec;
 use crate::model::lz::Lz;
 use crate::support::buffers::scratch;
 use crate::support::fault::Fault;
+use integers::Integers;
 use layout::Layout;
 use values::Maker;
 
-/// The memory that a column takes besides its values: its common residuals, and a run's numbers.
-const COLUMN_MEMORY: usize = 3 << 10;
+/// The memory that a column takes besides its values: its tokens' table, and a run's numbers.
+const COLUMN_MEMORY: usize = 7 << 10;
 /// Room after the strings for what an ordinary frame builds, so that the text need not move.
 const LIKELY_BUILT: usize = 512 << 10;
 
@@ -28,10 +31,10 @@ const LIKELY_BUILT: usize = 512 << 10;
 struct Memory {
     /// The strings, then the entries of lists, then the values of one run.
     text: Vec<u8>,
-    integers: Vec<u64>,
-    recall: Vec<u64>,
+
     entries: Vec<Span>,
     spans: Vec<Span>,
+    joining: values::Joining,
 }
 
 /// A bound on the memory that decoding a frame of `len` bytes takes.
@@ -42,7 +45,8 @@ pub fn memory(len: usize) -> usize {
     let parts = limits.parts * 2 * size_of::<Span>();
     let columns = MOST_COLUMNS.min(limits.string_bytes / 4) * COLUMN_MEMORY;
     let text = limits.string_bytes + limits.built_bytes + LIKELY_BUILT;
-    text + values + parts + columns + Lz::decoder_memory(limits.string_bytes)
+    let recall = len;
+    text + values + parts + columns + recall + Lz::decoder_memory(limits.string_bytes)
 }
 
 pub fn decode(decoder: &mut Decoder, payload: &[u8], content: &mut [u8]) -> Result<(), Fault> {
@@ -50,15 +54,8 @@ pub fn decode(decoder: &mut Decoder, payload: &[u8], content: &mut [u8]) -> Resu
     decoder.with_scratch(|decoder, memory: &mut Memory| {
         let strings = decode_strings(decoder, &payload, &mut memory.text)?;
         let mut limits = Limits::of_frame(content.len());
-        let layout = Layout::read(&memory.text, &strings, &mut limits)?;
-        let integers = scratch(&mut memory.integers, layout.integer_count);
-        integers::decode_all(
-            decoder.kernel,
-            &layout,
-            &memory.text,
-            integers,
-            &mut memory.recall,
-        )?;
+        let layout = Layout::read(decoder.kernel, &memory.text, &strings, &mut limits)?;
+        let integers = Integers::new(decoder.kernel, &layout, content.len())?;
         let mut maker = Maker {
             kernel: decoder.kernel,
             layout: &layout,
@@ -69,6 +66,8 @@ pub fn decode(decoder: &mut Decoder, payload: &[u8], content: &mut [u8]) -> Resu
             spans: &mut memory.spans,
             spans_len: 0,
             states: vec![Default::default(); layout.columns.len()],
+            cursors: vec![0; layout.columns.len()],
+            joining: &mut memory.joining,
             bytes_left: limits.built_bytes,
         };
         maker.make_content(content)

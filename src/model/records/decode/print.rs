@@ -1,173 +1,74 @@
 //! Writing integers as text.
 //!
-//! Each number gets a cell of a fixed length, and ends up somewhere inside it. Digits are made
-//! eight at a time in a word, whose lowest byte is the first digit.
+//! Each number gets a cell of a fixed length, and ends up somewhere inside it. The kernel has
+//! the commonest cases.
 
+use crate::kernel::Kernel;
+use crate::kernel::digits::{
+    Cells, Fixed, MEDIUM_DIGITS, SHORT_DIGITS, ZEROS, eight_digits, magnitude, sixteen_digits,
+};
 use crate::kernel::records::Span;
-use crate::model::records::format::{Decimal, MOST_PRINTED, Notation, POWERS_OF_TEN, Picture};
+use crate::model::records::format::{
+    Decimal, Group, MOST_PRINTED, Notation, POWERS_OF_TEN, Picture,
+};
+use crate::model::records::pieces::WORD;
 
 /// The most room that a number takes.
 pub const CELL: usize = MOST_PRINTED + WORD;
-const WORD: usize = size_of::<u64>();
-const ZEROS: u64 = u64::from_le_bytes([b'0'; WORD]);
-const EIGHT_DIGITS: u64 = POWERS_OF_TEN[8];
-/// What turns a zero in front of a number into its sign.
-const ZERO_TO_MINUS: u8 = b'0' ^ b'-';
-/// The digits that leave room for a sign in one word, and for a sign and a point in two.
-const SHORT_DIGITS: usize = WORD - 1;
-const MEDIUM_DIGITS: usize = 2 * WORD - 2;
+/// Pictures are made this many at a time.
+const PICTURE_RUN: usize = 64;
 
-/// Prints `integers` into `room`, and tells in `spans` where each is, as if `room` began at `origin`.
-///
-/// `room` has a [`CELL`] for each. Gives how much of it is used.
-#[inline(always)]
-pub fn print(
-    notation: &Notation,
-    integers: &[u64],
-    room: &mut [u8],
-    origin: usize,
-    spans: &mut [Span],
-) -> usize {
-    let cells = Cells {
-        integers,
-        room,
-        origin,
-        spans,
-    };
+/// Prints integers, each of which has a [`CELL`] of room. Gives how much of the room is used.
+pub fn print(kernel: Kernel, notation: &Notation, cells: Cells) -> usize {
     match notation {
-        Notation::Decimal(decimal) => print_decimals(*decimal, cells),
-        &Notation::Hex { width, is_upper } => cells.fill(
-            #[inline(always)]
-            |integer, cell| print_hex(integer, width, is_upper, cell),
-        ),
-        Notation::Picture(picture) => print_pictures(picture, cells),
-    }
-}
-
-struct Cells<'a> {
-    integers: &'a [u64],
-    room: &'a mut [u8],
-    origin: usize,
-    spans: &'a mut [Span],
-}
-
-impl Cells<'_> {
-    /// `print` fills a cell of `N` bytes, and tells where in it the number is.
-    #[inline(always)]
-    fn fill<const N: usize>(self, mut print: impl FnMut(u64, &mut [u8; N]) -> Span) -> usize {
-        let (cells, _) = self.room.as_chunks_mut::<N>();
-        let mut origin = self.origin as u32;
-        for ((&integer, cell), span) in self.integers.iter().zip(cells).zip(self.spans) {
-            let inside = print(integer, cell);
-            *span = Span {
-                start: origin + inside.start,
-                len: inside.len,
-            };
-            origin += N as u32;
+        Notation::Decimal(decimal) => print_decimals(kernel, *decimal, cells),
+        &Notation::Hex { width, is_upper } => {
+            cells.fill(|integer, cell| print_hex(integer, width, is_upper, cell))
         }
-        N * self.integers.len()
+        Notation::Picture(picture) => kernel.run(
+            #[inline(always)]
+            || print_pictures(picture, cells),
+        ),
     }
 }
 
-/// The eight digits of a value below 10^8, from 0 to 9 each.
-///
-/// Each step divides all parts at once, by a multiplication and a shift that are exact in range.
-#[inline(always)]
-fn eight_digits(value: u64) -> u64 {
-    let value = u64::from(value as u32);
-    let high = (value * 109_951_163) >> 40;
-    let fours = high | value.wrapping_sub(high * 10_000) << 32;
-    let hundreds = fours.wrapping_mul(10_486) >> 20 & 0x0000_007f_0000_007f;
-    let pairs = hundreds | fours.wrapping_sub(hundreds * 100) << 16;
-    let tens = pairs.wrapping_mul(103) >> 10 & 0x000f_000f_000f_000f;
-    tens | pairs.wrapping_sub(tens * 10) << 8
-}
-
-#[inline(always)]
-fn sixteen_digits(value: u64) -> u128 {
-    let high = eight_digits(value / EIGHT_DIGITS);
-    u128::from(high) | u128::from(eight_digits(value % EIGHT_DIGITS)) << 64
-}
-
-#[inline(always)]
-fn magnitude(integer: u64) -> u64 {
-    (integer as i64).unsigned_abs()
-}
-
-#[inline(always)]
-fn print_decimals(decimal: Decimal, cells: Cells) -> usize {
+fn print_decimals(kernel: Kernel, decimal: Decimal, cells: Cells) -> usize {
     // No magnitude is above this, and one is at least half of it.
-    let bound = cells
-        .integers
-        .iter()
-        .fold(0, |all, &one| all | magnitude(one));
+    let bound = kernel.run(
+        #[inline(always)]
+        || {
+            cells
+                .integers
+                .iter()
+                .fold(0, |all, &one| all | magnitude(one))
+        },
+    );
     let fits = |digits: usize| {
         bound < POWERS_OF_TEN[digits]
             && decimal.width + decimal.scale <= digits
             && decimal.padded_len == 0
     };
     if fits(SHORT_DIGITS) && decimal.scale == 0 {
-        cells.fill(
-            #[inline(always)]
-            |integer, cell| print_short(integer, decimal.width, cell),
-        )
-    } else if fits(MEDIUM_DIGITS) && decimal.scale == 0 {
-        cells.fill(
-            #[inline(always)]
-            |integer, cell| print_medium_whole(integer, decimal.width, cell),
-        )
+        kernel.print_short(decimal.width, cells)
     } else if fits(MEDIUM_DIGITS) {
-        cells.fill(
-            #[inline(always)]
-            |integer, cell| print_medium_fraction(integer, decimal, cell),
-        )
+        let fixed = Fixed {
+            width: decimal.width,
+            scale: decimal.scale,
+            least_decimals: decimal.least_decimals,
+            point: decimal.point,
+        };
+        kernel.print_medium(fixed, cells)
     } else {
-        cells.fill(
+        kernel.run(
             #[inline(always)]
-            |integer, cell| print_long(integer, decimal, cell),
+            || {
+                cells.fill(
+                    #[inline(always)]
+                    |integer, cell| print_long(integer, decimal, cell),
+                )
+            },
         )
     }
-}
-
-#[inline(always)]
-fn print_short(integer: u64, width: usize, cell: &mut [u8; WORD]) -> Span {
-    let digits = eight_digits(magnitude(integer));
-    let first_needed = 1 << (8 * (WORD - width));
-    let sign_len = (integer >> 63) as u32;
-    let start = (digits | first_needed).trailing_zeros() / 8 - sign_len;
-    let sign = u64::from(sign_len * u32::from(ZERO_TO_MINUS)) << (8 * start);
-    *cell = (digits ^ ZEROS ^ sign).to_le_bytes();
-    Span::between(start as usize, WORD)
-}
-
-/// Puts the digits into the cell, with the sign before the first that is not a needless zero.
-/// Gives where the number starts.
-#[inline(always)]
-fn put_signed(integer: u64, digits: u128, needless: usize, cell: &mut [u8; 2 * WORD]) -> usize {
-    let zeros = u128::from(ZEROS) << 64 | u128::from(ZEROS);
-    *cell = (digits ^ zeros).to_le_bytes();
-    let first = (digits | 1 << (8 * needless)).trailing_zeros() as usize / 8;
-    cell[first.wrapping_sub(1) % cell.len()] = b'-';
-    first - (integer >> 63) as usize
-}
-
-#[inline(always)]
-fn print_medium_whole(integer: u64, width: usize, cell: &mut [u8; 2 * WORD]) -> Span {
-    let digits = sixteen_digits(magnitude(integer));
-    let start = put_signed(integer, digits, cell.len() - width, cell);
-    Span::between(start, cell.len())
-}
-
-#[inline(always)]
-fn print_medium_fraction(integer: u64, decimal: Decimal, cell: &mut [u8; 2 * WORD]) -> Span {
-    let digits = sixteen_digits(magnitude(integer));
-    let point = cell.len() - decimal.scale - 1;
-    let fraction = digits & u128::MAX << (8 * (point + 1));
-    let with_gap = (digits ^ fraction) >> 8 | fraction;
-    let start = put_signed(integer, with_gap, point - decimal.width, cell);
-    cell[point] = decimal.point;
-    let needed_end = cell.len() - fraction.leading_zeros() as usize / 8;
-    Span::between(start, needed_end.max(least_end(point, decimal)))
 }
 
 /// Where a number ends at the earliest, if its point is at `point`.
@@ -240,33 +141,71 @@ fn print_hex(integer: u64, width: usize, is_upper: bool, cell: &mut [u8; 2 * WOR
     Span::between(needless.min(cell.len() - width), cell.len())
 }
 
-/// Each picture starts as a copy of the one before, since its high groups seldom change.
 #[inline(always)]
 fn print_pictures(picture: &Picture, cells: Cells) -> usize {
-    let mut text = [0; CELL];
-    text[..picture.text.len()].copy_from_slice(&picture.text);
-    // For each group, the integer that it and the groups before it show.
-    let mut shown = [None; MOST_PRINTED];
-    cells.fill(
-        #[inline(always)]
-        |mut integer, cell: &mut [u8; MOST_PRINTED]| {
-            for (group, shown) in picture.groups.iter().zip(&mut shown).rev() {
-                if shown.replace(integer) == Some(integer) {
-                    break;
-                }
-                let value = integer % group.radix;
-                integer /= group.radix;
-                let room = &mut text[group.start..][..group.width];
-                if let [tens, ones] = room {
-                    *tens = b'0' + value as u8 / 10;
-                    *ones = b'0' + value as u8 % 10;
-                } else {
-                    let digits = (eight_digits(value) ^ ZEROS).to_le_bytes();
-                    room.copy_from_slice(&digits[WORD - group.width..]);
-                }
+    let (room, _) = cells.room.as_chunks_mut::<MOST_PRINTED>();
+    for (integers, room) in cells
+        .integers
+        .chunks(PICTURE_RUN)
+        .zip(room.chunks_mut(PICTURE_RUN))
+    {
+        print_picture_run(picture, integers, &mut room[..integers.len()]);
+    }
+    for (at, span) in cells.spans.iter_mut().enumerate() {
+        *span = Span::new(cells.origin + at * MOST_PRINTED, picture.text.len());
+    }
+    MOST_PRINTED * cells.integers.len()
+}
+
+/// Prints one group of all the integers after another. The high groups seldom differ within a run,
+/// and are then printed only once.
+#[inline(always)]
+fn print_picture_run(picture: &Picture, integers: &[u64], cells: &mut [[u8; MOST_PRINTED]]) {
+    let mut least = integers.iter().copied().fold(u64::MAX, u64::min);
+    let mut most = integers.iter().copied().fold(0, u64::max);
+    let mut shared = picture.groups.len();
+    while shared > 0 && least != most {
+        shared -= 1;
+        least /= picture.groups[shared].radix;
+        most /= picture.groups[shared].radix;
+    }
+    let mut text = [[0; MOST_PRINTED]];
+    text[0][..picture.text.len()].copy_from_slice(&picture.text);
+    let (shared, varying) = picture.groups.split_at(shared);
+    let mut left = [least];
+    for group in shared.iter().rev() {
+        print_group(group, group.radix, &mut left, &mut text);
+    }
+    cells.fill(text[0]);
+
+    let mut left = [0; PICTURE_RUN];
+    let left = &mut left[..integers.len()];
+    left.copy_from_slice(integers);
+    for group in varying.iter().rev() {
+        // Dividing by a constant is much quicker.
+        match group.radix {
+            60 => print_group(group, 60, left, cells),
+            100 => print_group(group, 100, left, cells),
+            radix => print_group(group, radix, left, cells),
+        }
+    }
+}
+
+/// Prints the lowest group of each integer, and leaves the rest of it.
+#[inline(always)]
+fn print_group(group: &Group, radix: u64, integers: &mut [u64], cells: &mut [[u8; MOST_PRINTED]]) {
+    for (integer, cell) in integers.iter_mut().zip(cells) {
+        let value = *integer % radix;
+        *integer /= radix;
+        let room = &mut cell[group.start..][..group.width];
+        if let [tens, ones] = room {
+            *tens = b'0' + value as u8 / 10;
+            *ones = b'0' + value as u8 % 10;
+        } else {
+            let digits = (eight_digits(value) ^ ZEROS).to_be_bytes();
+            for (byte, digit) in room.iter_mut().rev().zip(digits) {
+                *byte = digit;
             }
-            cell.copy_from_slice(&text[..MOST_PRINTED]);
-            Span::new(0, picture.text.len())
-        },
-    )
+        }
+    }
 }

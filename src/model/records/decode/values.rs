@@ -3,19 +3,24 @@
 //! A value is a span of one text, which holds the strings and all that is built from them. What a
 //! run builds is dropped when the run is done, so the next uses the same memory.
 
-use super::layout::{Kind, Layout, Shapes};
+use super::integers::Integers;
+use super::join::{Alike, Joiner, find_stretches};
+use super::layout::{Kind, Layout, Shapes, count_others};
 use super::print::{CELL, print};
 use crate::kernel::Kernel;
-use crate::kernel::records::{JOIN_SLACK, Span, put_piece};
+use crate::kernel::digits::Cells;
+use crate::kernel::records::{JOIN_SLACK, Span, Step};
 use crate::model::records::format::{Notation, OTHER, spend};
+use crate::support::buffers::scratch;
 use crate::support::fault::{Fault, ensure};
 
 /// A run makes about this many values in all columns together, which then fit a small cache.
-const RUN_VALUES: usize = 4096;
+const RUN_VALUES: usize = 3072;
 /// A run has at least this many records, which share the cost of starting on each column.
-const LEAST_RUN_LEN: usize = 16;
+const LEAST_RUN_LEN: usize = 32;
 const WRONG_LEN: &str = "records do not add up to the frame's length";
 const TOO_MUCH_BUILT: &str = "a frame's lists and shapes build too many bytes";
+const OUTSIDE_LIST: &str = "an id is outside its list";
 const RUNS_OUT: &str = "a column runs out";
 
 /// How far a column has got.
@@ -25,12 +30,24 @@ pub struct State {
     made: usize,
     /// For text, the bytes that it has used. For a list, the place of its first entry.
     offset: usize,
+    /// The values that its parent's run needs, until they are made.
+    needed: usize,
+}
+
+/// The working memory of joins.
+#[derive(Default)]
+pub struct Joining {
+    /// Stacks, with a part for each shapes column that is making a run.
+    stretches: Vec<Alike>,
+    children: Vec<usize>,
+    steps: Vec<Step>,
+    ends: Vec<u32>,
 }
 
 pub struct Maker<'a> {
     pub kernel: Kernel,
     pub layout: &'a Layout,
-    pub integers: &'a [u64],
+    pub integers: Integers<'a>,
     pub text: &'a mut Vec<u8>,
     /// How much of `text` is in use.
     pub text_len: usize,
@@ -40,25 +57,28 @@ pub struct Maker<'a> {
     pub spans: &'a mut Vec<Span>,
     pub spans_len: usize,
     pub states: Vec<State>,
+    /// For each column, the place in `spans` of the next value that its parent takes.
+    pub cursors: Vec<u32>,
+    pub joining: &'a mut Joining,
     /// What lists and shapes may still build.
     pub bytes_left: usize,
 }
 
 /// A run of a shapes column, whose children's values are ready to be joined.
-struct Run<'a> {
+struct Prepared<'a> {
     shapes: &'a Shapes,
-    /// The shape of each value, or nothing if there is only one shape.
-    ids: &'a [u64],
-    /// For each child, the place of its next value in the stack.
-    cursors: Vec<u32>,
-    /// The length of all its values.
-    len: u64,
+    count: usize,
+    /// Where its part of the stack of stretches starts.
+    first_stretch: usize,
+    literals_len: u64,
 }
 
 impl<'a> Maker<'a> {
     pub fn make_content(&mut self, content: &mut [u8]) -> Result<(), Fault> {
         let layout = self.layout;
         self.entries.clear();
+        self.joining.stretches.clear();
+        self.joining.children.clear();
         // Going backwards, the lists below a list are made before it.
         for (number, column) in layout.columns.iter().enumerate().rev() {
             if matches!(column.kind, Kind::List) {
@@ -75,14 +95,8 @@ impl<'a> Maker<'a> {
             self.text_len = kept;
             self.spans_len = 0;
             let first = self.advance(0, count)?;
-            let mut run = self.prepare(0, shapes, first, count)?;
-            let room = &mut content[written..];
-            ensure(run.len <= room.len() as u64, WRONG_LEN)?;
-            written += run.len as usize;
-            self.kernel.run(
-                #[inline(always)]
-                || run.join(count, self.text, self.spans, room, |_| ()),
-            );
+            let prepared = self.prepare(0, shapes, first, count)?;
+            written += self.join(prepared, Some(&mut content[written..]))?;
         }
         ensure(written == content.len(), WRONG_LEN)?;
 
@@ -100,6 +114,8 @@ impl<'a> Maker<'a> {
         let column = &self.layout.columns[number];
         let count = column.count;
         let run_len = (RUN_VALUES / column.weight).max(LEAST_RUN_LEN);
+        // The kernel takes numbers and rows four at a time.
+        let run_len = run_len.next_multiple_of(8);
         (0..count)
             .step_by(run_len)
             .map(move |first| run_len.min(count - first))
@@ -131,6 +147,7 @@ impl<'a> Maker<'a> {
             }
             self.text_len = kept + packed.len();
             self.text[kept..self.text_len].copy_from_slice(&packed);
+            self.reserve_text(0);
         }
         Ok(())
     }
@@ -141,13 +158,6 @@ impl<'a> Maker<'a> {
         ensure(first + count <= self.layout.columns[number].count, RUNS_OUT)?;
         self.states[number].made += count;
         Ok(first)
-    }
-
-    fn integers(&self, number: usize, first: usize, count: usize) -> &'a [u64] {
-        match &self.layout.columns[number].integers {
-            Some(integers) => &integers.place.of(self.integers)[first..][..count],
-            None => &[],
-        }
     }
 
     /// Makes sure that `len` more bytes can be built.
@@ -183,9 +193,9 @@ impl<'a> Maker<'a> {
                     &mut self.spans[place..end],
                 )?;
             }
-            Kind::List => self.look_up(number, first, place, count),
+            Kind::List => self.look_up(number, number, first, place)?,
             &Kind::Echo { source, flags } => {
-                self.look_up(source, first, place, count);
+                self.look_up(source, number, first, place)?;
                 let flags = &flags.of(self.text)[first..];
                 for (span, &flag) in self.spans[place..end].iter_mut().zip(flags) {
                     span.len *= u32::from(flag != 0);
@@ -195,37 +205,61 @@ impl<'a> Maker<'a> {
                 notation,
                 has_misfits,
             } => {
-                self.print(notation, self.integers(number, first, count), place);
+                self.print(number, notation, first, place)?;
                 if *has_misfits {
                     self.put_misfits(number, first, place, count)?;
                 }
             }
             Kind::Shapes(shapes) => {
-                let run = self.prepare(number, shapes, first, count)?;
-                self.build(run, place, count)?;
+                let prepared = self.prepare(number, shapes, first, count)?;
+                self.build(prepared, place)?;
             }
         }
         self.spans_len = end;
         Ok(place)
     }
 
-    fn look_up(&mut self, list: usize, first: usize, place: usize, count: usize) {
-        let ids = self.integers(list, first, count);
-        let entries = &self.entries[self.states[list].offset..];
+    /// Fills the stack from `place` up with values of a list, for column `reader`.
+    fn look_up(
+        &mut self,
+        list: usize,
+        reader: usize,
+        first: usize,
+        place: usize,
+    ) -> Result<(), Fault> {
+        let ids = self
+            .integers
+            .read(self.text, list, reader, first, self.spans_len - place)?;
+        let entries =
+            &self.entries[self.states[list].offset..][..self.layout.columns[list + 1].count];
         for (span, &id) in self.spans[place..].iter_mut().zip(ids) {
+            ensure(id < entries.len() as u64, OUTSIDE_LIST)?;
             *span = entries[id as usize];
         }
+        Ok(())
     }
 
-    fn print(&mut self, notation: &Notation, integers: &[u64], place: usize) {
-        self.reserve_text(CELL * integers.len());
-        let origin = self.text_len;
-        let room = &mut self.text[origin..];
-        let spans = &mut self.spans[place..];
-        self.text_len += self.kernel.run(
-            #[inline(always)]
-            || print(notation, integers, room, origin, spans),
-        );
+    /// Fills the stack from `place` up with a column's numbers.
+    fn print(
+        &mut self,
+        number: usize,
+        notation: &Notation,
+        first: usize,
+        place: usize,
+    ) -> Result<(), Fault> {
+        let count = self.spans_len - place;
+        self.reserve_text(CELL * count);
+        let integers = self
+            .integers
+            .read(self.text, number, number, first, count)?;
+        let cells = Cells {
+            integers,
+            room: &mut self.text[self.text_len..],
+            origin: self.text_len,
+            spans: &mut self.spans[place..][..integers.len()],
+        };
+        self.text_len += print(self.kernel, notation, cells);
+        Ok(())
     }
 
     /// Replaces the numbers whose tokens say that they are none.
@@ -236,11 +270,10 @@ impl<'a> Maker<'a> {
         place: usize,
         count: usize,
     ) -> Result<(), Fault> {
-        let integers = self.layout.columns[number].integers.as_ref();
-        let all_tokens = integers.expect("numbers have integers").tokens;
+        let all_tokens = self.layout.integers(number).tokens;
         let tokens = Span::new(all_tokens.start() + first, count);
-        let misfits = memchr::memchr_iter(OTHER, tokens.of(self.text)).count();
-        if misfits > 0 {
+        if memchr::memchr(OTHER, tokens.of(self.text)).is_some() {
+            let misfits = count_others(self.kernel, tokens.of(self.text));
             let misfits_place = self.make(number + 1, misfits)?;
             let places = memchr::memchr_iter(OTHER, tokens.of(self.text));
             for (misfit, at) in places.enumerate() {
@@ -257,88 +290,98 @@ impl<'a> Maker<'a> {
         shapes: &'a Shapes,
         first: usize,
         count: usize,
-    ) -> Result<Run<'a>, Fault> {
-        let ids = self.integers(number, first, count);
-        // Each holds the number of its child's values, until those are made.
-        let mut cursors = vec![0; shapes.children.len()];
-        let mut len = 0;
-        let mut add = |id: u64, repeats: usize| {
-            let shape = &shapes.shapes[id as usize];
-            len += repeats as u64 * shape.literals_len;
-            for slot in shape.slots.of(&shapes.slots) {
-                cursors[slot.child as usize] += repeats as u32;
-            }
-        };
-        if ids.is_empty() {
-            add(0, count);
-        }
-        for alike in ids.chunk_by(|a, b| a == b) {
-            add(alike[0], alike.len());
-        }
-        for (cursor, &child) in cursors.iter_mut().zip(&shapes.children) {
-            if *cursor > 0 {
-                let values = *cursor as usize;
-                let place = self.make(child, values)?;
-                len += total_len(&self.spans[place..][..values]) as u64;
-                *cursor = place as u32;
-            }
-        }
-        Ok(Run {
+    ) -> Result<Prepared<'a>, Fault> {
+        let Joining {
+            stretches,
+            children,
+            ..
+        } = &mut *self.joining;
+        let first_child = children.len();
+        let mut prepared = Prepared {
             shapes,
-            ids,
-            cursors,
-            len,
-        })
+            count,
+            first_stretch: stretches.len(),
+            literals_len: 0,
+        };
+        if shapes.shapes.len() == 1 {
+            stretches.push(Alike { shape: 0, count });
+        } else {
+            let ids = self
+                .integers
+                .read(self.text, number, number, first, count)?;
+            find_stretches(self.kernel, ids, stretches);
+        }
+        for alike in &stretches[prepared.first_stretch..] {
+            let shape = shapes
+                .shapes
+                .get(alike.shape)
+                .ok_or(Fault::Corrupt(OUTSIDE_LIST))?;
+            prepared.literals_len += alike.count as u64 * shape.literals_len;
+            for slot in shape.slots.of(&shapes.slots) {
+                let needed = &mut self.states[slot.child as usize].needed;
+                if *needed == 0 {
+                    children.push(slot.child as usize);
+                }
+                *needed += alike.count;
+            }
+        }
+        for at in first_child..children.len() {
+            let child = self.joining.children[at];
+            let needed = std::mem::take(&mut self.states[child].needed);
+            self.cursors[child] = self.make(child, needed)? as u32;
+        }
+        self.joining.children.truncate(first_child);
+        Ok(prepared)
     }
 
-    /// Joins a run of a shapes column below the root.
-    fn build(&mut self, mut run: Run, place: usize, count: usize) -> Result<(), Fault> {
-        ensure(run.len <= self.bytes_left as u64, TOO_MUCH_BUILT)?;
-        let len = run.len as usize;
-        self.bytes_left -= len;
-        self.reserve_text(len);
-        let origin = self.text_len;
-        self.text_len += len;
-        let (text, room) = self.text.split_at_mut(origin);
-        // The children's values lie above the run's own, which count from the room until joined.
-        let mut values = Vec::with_capacity(count);
-        self.kernel.run(
-            #[inline(always)]
-            || run.join(count, text, self.spans, room, |value| values.push(value)),
+    /// Writes a run to `out`, or else after the text, and gives its length.
+    fn join(&mut self, prepared: Prepared, out: Option<&mut [u8]>) -> Result<usize, Fault> {
+        let Joining {
+            stretches,
+            steps,
+            ends,
+            ..
+        } = &mut *self.joining;
+        // The last values need bytes after them, like all others.
+        let (text, after_text) = self.text.split_at_mut(self.text_len + JOIN_SLACK);
+        let joiner = Joiner {
+            kernel: self.kernel,
+            shapes: prepared.shapes,
+            text,
+            values: self.spans,
+            cursors: &mut self.cursors,
+            steps,
+        };
+        let ends = scratch(ends, prepared.count);
+        let len = joiner.join(
+            &stretches[prepared.first_stretch..],
+            out.unwrap_or(after_text),
+            ends,
         );
-        for (span, value) in self.spans[place..].iter_mut().zip(values) {
-            *span = Span::new(origin + value.start(), value.len());
+        stretches.truncate(prepared.first_stretch);
+        len.ok_or(Fault::Corrupt(WRONG_LEN))
+    }
+
+    /// Joins a run of a shapes column below the root, whose values go to `place` in the stack.
+    fn build(&mut self, prepared: Prepared, place: usize) -> Result<(), Fault> {
+        let count = prepared.count;
+        // All that lies above them in the stack is the children's.
+        let len =
+            prepared.literals_len + total_len(&self.spans[place + count..self.spans_len]) as u64;
+        ensure(len <= self.bytes_left as u64, TOO_MUCH_BUILT)?;
+        self.bytes_left -= len as usize;
+        self.reserve_text(JOIN_SLACK + len as usize);
+        let origin = self.text_len + JOIN_SLACK;
+        self.text_len = origin + self.join(prepared, None)?;
+        let mut start = 0;
+        for (span, &end) in self.spans[place..][..count]
+            .iter_mut()
+            .zip(&self.joining.ends)
+        {
+            *span = Span::new(origin + start, end as usize - start);
+            start = end as usize;
         }
         Ok(())
-    }
-}
-
-impl Run<'_> {
-    /// Writes the run's `count` values to `out`, and tells `done` where each is.
-    #[inline(always)]
-    fn join(
-        &mut self,
-        count: usize,
-        text: &[u8],
-        spans: &[Span],
-        out: &mut [u8],
-        mut done: impl FnMut(Span),
-    ) {
-        let cursors = &mut self.cursors[..];
-        let mut at = 0;
-        for value in 0..count {
-            let start = at;
-            let shape = &self.shapes.shapes[*self.ids.get(value).unwrap_or(&0) as usize];
-            for slot in shape.slots.of(&self.shapes.slots) {
-                let cursor = &mut cursors[slot.child as usize];
-                let piece = spans[*cursor as usize];
-                *cursor += 1;
-                at = put_piece::<JOIN_SLACK>(text, slot.literal, out, at);
-                at = put_piece::<JOIN_SLACK>(text, piece, out, at);
-            }
-            at = put_piece::<JOIN_SLACK>(text, shape.tail, out, at);
-            done(Span::between(start, at));
-        }
     }
 }
 

@@ -27,6 +27,8 @@ const MOST_PROBES: usize = 96;
 const KEY_ROWS_PER_PROBE: usize = 32;
 /// About the bits that it takes to say that a prediction is wrong, before saying by how much.
 const MISS_BITS: u32 = 2;
+/// What the time that a keyed predictor takes is worth at the quick levels, in bits an integer.
+const KEY_TIME_BITS: f32 = 0.6;
 /// A key is priced if it seems to save this share of a column's bits.
 const LEAST_KEY_GAIN: f32 = 0.1;
 
@@ -224,8 +226,14 @@ impl Group<'_> {
                     .then(|| Choice::matching(choice.predictor));
                 for choice in [Some(choice), also].into_iter().flatten() {
                     let priced = self.pricer.price(self.kernel, choice, column, guide_values);
-                    if priced.bits < to_beat {
-                        to_beat = priced.bits;
+                    let cost = priced.bits
+                        + if is_keyed && !is_thorough {
+                            KEY_TIME_BITS
+                        } else {
+                            0.0
+                        };
+                    if cost < to_beat {
+                        to_beat = cost;
                         best = Some(Offer {
                             member,
                             guide,

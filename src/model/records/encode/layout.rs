@@ -111,7 +111,7 @@ fn write_text(
 fn join(text: &[u8], values: &[Span], terminator: Option<u8>, out: &mut [u8]) -> usize {
     let mut len = 0;
     for &value in values {
-        len = put_piece::<JOIN_SLACK>(text, value, out, len);
+        len = put_piece(text, value, out, len).expect("there is room for all");
         out[len] = terminator.unwrap_or(0);
         len += usize::from(terminator.is_some());
     }

@@ -2,7 +2,7 @@
 
 use crate::kernel::Kernel;
 use crate::kernel::records::Span;
-use crate::model::records::pieces::{WORD, are_same, hash, head, mix};
+use crate::model::records::pieces::{WORD, are_same, fetch_ahead, hash, head, mix};
 use crate::support::buffers::{cleared, scratch};
 
 /// The values after which it is first decided whether to go on. Each later run is twice as long.
@@ -108,6 +108,7 @@ fn add(
     ids: &mut [u32],
 ) -> usize {
     for (done, (&value, id)) in values.iter().zip(ids).enumerate() {
+        fetch_ahead(text, values, done);
         let is_short = value.len() <= WORD;
         let key = if is_short {
             head(text, value)

@@ -8,7 +8,7 @@ use crate::kernel::records::Span;
 use crate::model::records::format::{
     Decimal, MOST_DIGITS, MOST_PRINTED, Notation, OTHER, POWERS_OF_TEN, Picture,
 };
-use crate::model::records::pieces::{WORD, word_at};
+use crate::model::records::pieces::{WORD, fetch_ahead, word_at};
 
 const ONES: u64 = u64::from_le_bytes([1; WORD]);
 const ZEROS: u64 = b'0' as u64 * ONES;
@@ -26,6 +26,7 @@ pub fn parse_all(
         .iter()
         .find_map(|&value| parse_one(text, notation, value));
     let mut column = Column {
+        text,
         values,
         integers,
         first: first.unwrap_or(0),
@@ -70,6 +71,7 @@ pub fn parse_one(text: &[u8], notation: &Notation, value: Span) -> Option<u64> {
 }
 
 struct Column<'a> {
+    text: &'a [u8],
     values: &'a [Span],
     integers: &'a mut Integers,
     /// The first integer that is no misfit.
@@ -87,7 +89,8 @@ impl Column<'_> {
         let mut misfits = Vec::new();
         let mut previous = self.first;
         let integers = self.integers.values[start..].iter_mut().zip(marks);
-        for (&value, (integer, mark)) in self.values.iter().zip(integers) {
+        for (at, (&value, (integer, mark))) in self.values.iter().zip(integers).enumerate() {
+            fetch_ahead(self.text, self.values, at);
             if let Some(parsed) = parse(value) {
                 previous = parsed;
             } else {

@@ -164,7 +164,8 @@ fn predict(
             }
         }
         Predictor::Keyed(_) => {
-            let mut recall = Recall::new(recall, column_len);
+            recall.clear();
+            let mut recall = Recall::for_keys(recall, column_len, guide);
             let mut previous = values[0];
             for ((out, &value), &key) in out.iter_mut().zip(values).zip(guide) {
                 let recalled = std::mem::replace(recall.slot(key), value);

@@ -25,6 +25,9 @@ const LZ_OVERHEAD: f32 = 24.0;
 /// Shorter channels than this seldom repay the time that looking for contexts takes.
 const LEAST_CONTEXT_LEN: usize = 32 << 10;
 
+/// At the quick levels, a table for tokens must save this many times what others must.
+const QUICK_TABLE_CHARGE: f32 = 2.0;
+
 /// What a string holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Content {
@@ -158,7 +161,13 @@ impl Uncoded<'_> {
             Content::Text => effort.blocks,
             Content::Tokens | Content::Noise => effort.match_blocks,
         };
-        if effort.trusts_samples && self.bytes.len() < LEAST_CONTEXT_LEN {
+        if effort.trusts_samples && self.content != Content::Text {
+            blocks.table_charge = QUICK_TABLE_CHARGE * effort.blocks.table_charge;
+            blocks.granule = effort.blocks.granule;
+        }
+        if effort.trusts_samples
+            && (self.content != Content::Text || self.bytes.len() < LEAST_CONTEXT_LEN)
+        {
             blocks.contexts = Contexts::Never;
         }
         blocks

@@ -6,7 +6,7 @@
 
 use super::MOST_COLUMNS;
 use super::fields::{Reader, put_signed, put_varint};
-use crate::support::buffers::cleared;
+
 use crate::support::fault::{Fault, ensure};
 
 /// The token of an integer that is its prediction. The tokens below it have residuals.
@@ -65,12 +65,23 @@ pub struct Recall<'a> {
 }
 
 impl<'a> Recall<'a> {
-    /// For a column of `count` integers.
-    pub fn new(memory: &'a mut Vec<u64>, count: usize) -> Self {
-        let keys = count.next_power_of_two().min(1 << MOST_KEY_BITS);
-        Self {
-            by_key: cleared(memory, keys),
+    /// The keys that a column of `count` integers tells apart.
+    pub fn keys(count: usize) -> usize {
+        count.next_power_of_two().min(1 << MOST_KEY_BITS)
+    }
+
+    /// Goes on with the `memory` of a column of `count` integers, for these keys. It grows only as
+    /// far as they reach, which is not far for most guides.
+    #[inline(always)]
+    pub fn for_keys(memory: &'a mut Vec<u64>, count: usize, keys: &[u64]) -> Self {
+        let most = Self::keys(count);
+        if memory.len() < most {
+            let reach = keys.iter().fold(0, |all, key| all | key) as usize % most;
+            memory.resize(memory.len().max((reach + 1).next_power_of_two()), 0);
         }
+        // This also tells the compiler that a slot is always found.
+        assert!(!memory.is_empty());
+        Self { by_key: memory }
     }
 
     #[inline(always)]
