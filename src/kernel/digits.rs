@@ -2,7 +2,8 @@
 
 use super::Kernel;
 pub use super::portable::digits::{
-    Cells, Fixed, MEDIUM_DIGITS, SHORT_DIGITS, ZEROS, eight_digits, magnitude, sixteen_digits,
+    Cells, EIGHT_DIGITS, Fixed, MEDIUM_DIGITS, SHORT_DIGITS, ZEROS, eight_digits, magnitude,
+    sixteen_digits,
 };
 
 impl Kernel {

@@ -53,7 +53,7 @@ mod tests {
         let mut random = Random::new(2);
         let text = random.bytes(4000);
         for round in 0..400 {
-            let longest_literal = [1, 4, 20, 70][round % 4];
+            let longest_literal = [1, 9, 20, 70][round % 4];
             let longest_value = [3, 17, 100][round % 3];
             // In some rounds, pieces come too near the end of the text for whole moves.
             let text = &text[..if round % 5 == 0 { 120 } else { 4000 }];

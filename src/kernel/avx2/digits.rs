@@ -145,14 +145,9 @@ fn cell_pattern(byte: impl Fn(usize) -> u8) -> __m256i {
 
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
 pub fn print_medium(fixed: Fixed, cells: Cells) -> usize {
-    /// What makes a shuffle give 0.
-    const NOTHING: u8 = 0x80;
     let point = fixed.point_place();
-    let gap_maker = cell_pattern(|at| match at {
-        _ if at == point => NOTHING,
-        _ => at as u8 + u8::from(at < point && fixed.scale > 0),
-    });
-    let zeros = cell_pattern(|at| if at == point { fixed.point } else { b'0' });
+    let gap_maker = load_table(&fixed.gap_maker());
+    let zeros = load_table(&fixed.zeros());
     let first_needed = cell_pattern(|at| u8::from(at == point - fixed.width));
     let ends = cell_pattern(|at| at as u8 + 1);
     let least_ends = splat(fixed.least_end() as u64);

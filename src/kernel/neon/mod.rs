@@ -2,6 +2,7 @@
 
 mod branches;
 mod bytes;
+mod digits;
 mod packing;
 mod planes;
 mod records;
@@ -12,6 +13,7 @@ mod vector;
 
 pub use branches::mark_x86;
 pub use bytes::{find, running_sum, transpose};
+pub use digits::{print_medium, print_short};
 pub use packing::{pack, unpack};
 pub use planes::{add_likeness, deal, gather, split_floats};
 pub use records::mark;
@@ -25,7 +27,6 @@ pub use super::copy_wide::copy_matches;
 pub use super::portable::decode_short;
 /// The compiler vectorises all code with NEON already.
 pub use super::portable::run;
-pub use super::portable::{mark, print_medium, print_short};
 
 /// Whether this CPU has every feature that a function of this folder may enable.
 pub fn runs_here() -> bool {

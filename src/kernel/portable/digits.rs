@@ -43,7 +43,10 @@ impl Cells<'_> {
     }
 
     /// What is left after the first `count` cells of `len` bytes.
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(any(
+        target_arch = "x86_64",
+        all(target_arch = "aarch64", target_endian = "little")
+    ))]
     #[inline(always)]
     pub(in crate::kernel) fn skip(self, count: usize, len: usize) -> Self {
         Self {
@@ -72,6 +75,33 @@ impl Fixed {
     #[inline(always)]
     pub(in crate::kernel) fn point_place(self) -> usize {
         MEDIUM_CELL - self.scale - usize::from(self.scale > 0)
+    }
+
+    /// The byte shuffle that moves the digits before the point up a place, and leaves 0 for it.
+    #[cfg(any(
+        target_arch = "x86_64",
+        all(target_arch = "aarch64", target_endian = "little")
+    ))]
+    pub(in crate::kernel) fn gap_maker(self) -> [u8; MEDIUM_CELL] {
+        /// What makes a shuffle give 0.
+        const NOTHING: u8 = 0x80;
+        let point = self.point_place();
+        std::array::from_fn(|at| match at {
+            _ if at == point => NOTHING,
+            _ => at as u8 + u8::from(at < point && self.scale > 0),
+        })
+    }
+
+    /// A medium cell with the point, and zeros in all other places.
+    #[inline(always)]
+    pub(in crate::kernel) fn zeros(self) -> [u8; MEDIUM_CELL] {
+        std::array::from_fn(|at| {
+            if at == self.point_place() {
+                self.point
+            } else {
+                b'0'
+            }
+        })
     }
 
     /// Where a number ends in a medium cell, at the earliest.
@@ -125,7 +155,7 @@ pub fn print_medium(fixed: Fixed, cells: Cells) -> usize {
     let point = fixed.point_place();
     let first_needed = 1 << (8 * (point - fixed.width));
     let decimals_mask = !(u128::MAX >> (8 * fixed.scale));
-    let zeros = u128::from(ZEROS) << 64 | u128::from(ZEROS);
+    let zeros = u128::from_le_bytes(fixed.zeros());
     cells.fill(|integer, cell: &mut [u8; MEDIUM_CELL]| {
         let mut digits = sixteen_digits(magnitude(integer));
         let decimals = digits & decimals_mask;
@@ -133,9 +163,6 @@ pub fn print_medium(fixed: Fixed, cells: Cells) -> usize {
             digits = (digits ^ decimals) >> 8 | decimals;
         }
         *cell = (digits ^ zeros).to_le_bytes();
-        if let Some(gap) = cell.get_mut(point) {
-            *gap = fixed.point;
-        }
         let first = (digits | first_needed).trailing_zeros() as usize / 8;
         cell[first - 1] = b'-';
         let needed_end = MEDIUM_CELL - decimals.leading_zeros() as usize / 8;

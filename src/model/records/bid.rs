@@ -1,6 +1,6 @@
 //! Finding which parts of a segment are records, from a few lines here and there.
 
-use super::encode::put_lz;
+use super::encode::{encode, put_lz};
 use super::split::{self, Splitter, best_guess, probe};
 use crate::model::coder::Encoder;
 use crate::model::effort::Search;
@@ -27,31 +27,44 @@ const SURE_SHARE: f32 = 0.8;
 /// The same if the trial is the whole frame, and a deeper search would follow.
 const SURE_SHARE_OF_DEEP: f32 = 0.7;
 
+/// Among other data, records get a frame if they take less than this share of what LZ does, in a
+/// trial of the next many bytes. Cutting the other data in two costs something too.
+const STRETCH_SHARE: f32 = 0.9;
+const STRETCH_TRIAL: usize = 48 << 10;
+
 /// What a bid has found out about the content.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Recipe {
     /// All of it is records of one kind.
     Uniform(Splitter),
-    /// It is not. Unless it is divided, it goes to LZ.
-    Mixed,
+    /// Parts of it are. Unless it is divided into these frames, it goes to LZ.
+    Divided(Vec<Part>),
+    /// It lies between records, and goes to LZ.
+    Other,
     /// The user has asked for records.
     Forced(Splitter),
 }
 
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Part {
+    pub len: usize,
+    pub recipe: Recipe,
+}
+
 pub fn bid(encoder: &mut Encoder, segment: &Segment, to_beat: f32) -> Option<Bid<Recipe>> {
+    let text = segment.bytes;
     let least_len = if encoder.effort.trusts_samples {
         LEAST_HURRIED_LEN + 1
     } else {
         LEAST_LEN
     };
     // LZ gains from a prefix, and records do not.
-    if segment.bytes.len() < least_len || segment.has_prefix {
+    if text.len() < least_len || segment.has_prefix {
         return None;
     }
-    let recipe = match stretches(encoder, segment.bytes)[..] {
-        [] => return None,
-        [only] if only.probes == probe_count(segment.bytes) => Recipe::Uniform(only.splitter),
-        _ => Recipe::Mixed,
+    let recipe = match stretches(encoder, text)[..] {
+        [only] if only.probes == probe_count(text) => Recipe::Uniform(only.splitter),
+        ref stretches => Recipe::Divided(divide(encoder, text, stretches)?),
     };
     Some(Bid {
         rate: GUESSED_SHARE * to_beat,
@@ -186,39 +199,40 @@ fn common(first: Splitter, second: Splitter) -> Option<Splitter> {
     }
 }
 
-/// Gives each stretch of records a frame, and the bytes between them another.
-pub fn divide(
-    encoder: &mut Encoder,
-    text: &[u8],
-    recipe: &Recipe,
-    mut frame: impl FnMut(usize, Recipe),
-) {
-    if *recipe != Recipe::Mixed {
-        return frame(text.len(), *recipe);
-    }
+/// Gives a frame to each stretch that beats LZ, if any does, and others to the bytes between them.
+fn divide(encoder: &mut Encoder, text: &[u8], stretches: &[Stretch]) -> Option<Vec<Part>> {
+    let mut parts = Vec::new();
+    let mut add = |len, recipe| parts.push(Part { len, recipe });
     let mut done = 0;
-    for stretch in stretches(encoder, text) {
+    for stretch in stretches {
         let last_probe = stretch.first_probe + stretch.probes - 1;
+        let first_place = probe_place(text, stretch.first_probe);
+        let last_place = probe_place(text, last_probe);
+        let known = &text[first_place..text.len().min(last_place.max(first_place + STRETCH_TRIAL))];
+        if !wins_trial(encoder, stretch.splitter, middle(known, STRETCH_TRIAL)) {
+            continue;
+        }
         let after = probe_place(text, last_probe + 1).min(text.len());
         let mut edge =
             |inside, outside| find_edge(encoder, text, stretch.splitter, inside, outside);
-        let start = edge(probe_place(text, stretch.first_probe).max(done), done);
-        let mut end = edge(probe_place(text, last_probe).max(start), after);
+        let start = edge(first_place.max(done), done);
+        let mut end = edge(last_place.max(start), after);
         if text.len() - end < LEAST_STEP {
             end = text.len();
         }
         if start - done >= LEAST_STEP {
-            frame(start - done, Recipe::Mixed);
+            add(start - done, Recipe::Other);
             done = start;
         }
         if end > done {
-            frame(end - done, Recipe::Uniform(stretch.splitter));
+            add(end - done, Recipe::Uniform(stretch.splitter));
             done = end;
         }
     }
-    if done < text.len() {
-        frame(text.len() - done, Recipe::Mixed);
+    if (1..text.len()).contains(&done) {
+        add(text.len() - done, Recipe::Other);
     }
+    (done > 0).then_some(parts)
 }
 
 /// Where the records end, between a place that has them and one that may not.
@@ -243,21 +257,41 @@ fn find_edge(
     })
 }
 
+/// At most `len` bytes from the middle.
+fn middle(text: &[u8], len: usize) -> &[u8] {
+    let rest = &text[text.len().saturating_sub(len) / 2..];
+    &rest[..len.min(rest.len())]
+}
+
+/// The bytes that `write` would append, if LZ made only a quick search.
+fn quick_size(encoder: &mut Encoder, write: impl FnOnce(&mut Encoder, &mut Vec<u8>)) -> f32 {
+    let effort = encoder.effort;
+    encoder.effort.search = Search::Fast;
+    encoder.effort.quicker_searches = &[];
+    let size = encoder.measure(write);
+    encoder.effort = effort;
+    size as f32
+}
+
+fn lz_size(encoder: &mut Encoder, text: &[u8]) -> f32 {
+    quick_size(encoder, |encoder, out| _ = put_lz(encoder, text, out))
+}
+
+fn wins_trial(encoder: &mut Encoder, splitter: Splitter, trial: &[u8]) -> bool {
+    let mut is_coded = false;
+    let size = quick_size(encoder, |encoder, out| {
+        is_coded = encode(encoder, splitter, trial, out).is_some();
+    });
+    is_coded && size < STRETCH_SHARE * lz_size(encoder, trial)
+}
+
 /// Whether LZ might take less than the `len` bytes that records have taken.
 pub fn may_lose_to_lz(encoder: &mut Encoder, content: &[u8], len: usize) -> bool {
-    let effort = encoder.effort;
-    let (trial_len, sure_share) = if effort.trusts_samples {
+    let (trial_len, sure_share) = if encoder.effort.trusts_samples {
         ((content.len() / TRIAL_SHARE).max(LEAST_TRIAL), SURE_SHARE)
     } else {
         (content.len(), SURE_SHARE_OF_DEEP)
     };
-    let trial = &content[content.len().saturating_sub(trial_len) / 2..];
-    let trial = &trial[..trial_len.min(trial.len())];
-    encoder.effort.search = Search::Fast;
-    encoder.effort.quicker_searches = &[];
-    let trial_size = encoder.measure(|encoder, out| {
-        put_lz(encoder, trial, out);
-    });
-    encoder.effort = effort;
-    len as f32 / content.len() as f32 > sure_share * trial_size as f32 / trial.len() as f32
+    let trial = middle(content, trial_len);
+    len as f32 / content.len() as f32 > sure_share * lz_size(encoder, trial) / trial.len() as f32
 }

@@ -25,6 +25,14 @@ use format::{Method, Payload};
 
 pub struct Records;
 
+macro_rules! knob {
+    ($name:literal, $default:expr) => {{
+        static V: std::sync::OnceLock<f32> = std::sync::OnceLock::new();
+        *V.get_or_init(|| std::env::var($name).map_or($default as f32, |v| v.parse().unwrap()))
+    }};
+}
+pub(crate) use knob;
+
 impl Codec for Records {
     const ID: u8 = 12;
     const NAME: &str = "records";
@@ -57,7 +65,7 @@ impl Codec for Records {
                 return encode::encode(encoder, splitter, content, out).map(|()| Self::ID);
             }
             Recipe::Uniform(splitter) => Some(splitter),
-            Recipe::Mixed => None,
+            Recipe::Divided(_) | Recipe::Other => None,
         };
         let coded = splitter.and_then(|splitter| encode::encode(encoder, splitter, content, out));
         if coded.is_none() {
@@ -102,17 +110,22 @@ impl Codec for Records {
         decode::memory(len)
     }
 
-    /// Columns are better long, and [`Self::divide`] cuts where the records change.
+    /// Columns are better long.
     fn joins(first: &Recipe, second: &Recipe) -> bool {
-        first == second
+        matches!(first, Recipe::Uniform(_)) && first == second
     }
 
     fn divide(
-        encoder: &mut Encoder,
+        _: &mut Encoder,
         content: &[u8],
         recipe: &Recipe,
-        frame: impl FnMut(usize, Recipe),
+        mut frame: impl FnMut(usize, Recipe),
     ) {
-        bid::divide(encoder, content, recipe, frame);
+        let Recipe::Divided(parts) = recipe else {
+            return frame(content.len(), recipe.clone());
+        };
+        for part in parts {
+            frame(part.len, part.recipe.clone());
+        }
     }
 }

@@ -1,6 +1,5 @@
 //! Comparing and hashing short pieces of a text, a word at a time.
 
-use crate::kernel::prefetch;
 use crate::kernel::records::Span;
 use crate::support::bits::padded;
 
@@ -26,42 +25,47 @@ pub fn are_same(text: &[u8], first: Span, second: Span) -> bool {
     if first.len != second.len {
         return false;
     }
-    if first.len() > SHORT {
-        return first.of(text) == second.of(text);
+    let load = |at: usize| u128::from_le_bytes(padded(text, at));
+    let differences = |at: usize| load(first.start() + at) ^ load(second.start() + at);
+    if first.len() <= SHORT {
+        differences(0).trailing_zeros() >= 8 * first.len
+    } else if first.len() <= 2 * SHORT {
+        differences(0) | differences(first.len() - SHORT) == 0
+    } else {
+        first.of(text) == second.of(text)
     }
-    let load = |piece: Span| u128::from_le_bytes(padded(text, piece.start()));
-    (load(first) ^ load(second)).trailing_zeros() >= 8 * first.len
+}
+
+/// Both halves of a product, in one word.
+#[inline(always)]
+fn folded_product(first: u64, second: u64) -> u64 {
+    let product = u128::from(first) * u128::from(second);
+    (product >> 64) as u64 ^ product as u64
 }
 
 #[inline(always)]
 pub fn mix(hash: u64, word: u64) -> u64 {
-    let product = u128::from(hash ^ word) * u128::from(SCATTER);
-    (product >> 64) as u64 ^ product as u64
+    folded_product(hash ^ word, SCATTER)
 }
 
 /// A hash whose high bits are the best.
 #[inline(always)]
 pub fn hash(text: &[u8], piece: Span, seed: u64) -> u64 {
-    let seed = seed.wrapping_add(piece.len.into()).wrapping_mul(SCATTER);
-    let mut hash = mix(seed, head(text, piece));
-    if piece.len() > WORD {
-        let (words, _) = piece.of(text)[WORD..].as_chunks();
-        for word in words {
-            hash = mix(hash, u64::from_le_bytes(*word));
-        }
-        hash = mix(hash, word_at(text, piece.end() - WORD));
+    let mut hash = seed.wrapping_add(piece.len.into()).wrapping_mul(SCATTER);
+    if piece.len() <= WORD {
+        return mix(hash, head(text, piece));
     }
+    let mut add = |first: usize, second: usize| {
+        hash = folded_product(hash ^ word_at(text, first), SCATTER ^ word_at(text, second));
+    };
+    let mut at = piece.start();
+    while at + 2 * WORD < piece.end() {
+        add(at, at + WORD);
+        at += 2 * WORD;
+    }
+    let last = piece.end() - WORD;
+    add(at.min(last), last);
     hash
-}
-
-/// Asks for the bytes of a value that comes a little after value `at`. A column's values lie too far
-/// apart in the text for the CPU to guess.
-#[inline(always)]
-pub fn fetch_ahead(text: &[u8], values: &[Span], at: usize) {
-    const AHEAD: usize = 24;
-    if let Some(value) = values.get(at + AHEAD) {
-        prefetch(text, value.start());
-    }
 }
 
 /// At most `count` of the items, evenly spread, with the first and the last.

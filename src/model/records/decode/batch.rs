@@ -5,20 +5,20 @@ use std::ops::Range;
 
 use super::layout::Coded;
 use crate::kernel::Kernel;
+use crate::kernel::unpack::MAX_FIELD_BITS;
 use crate::model::records::format::{Coding, Mode, OTHER, PREDICTED, Predictor, Recall};
-use crate::support::bits::{BitReader, PEEK_BITS};
+use crate::support::bits::BitReader;
 use crate::support::fault::{Fault, ensure};
 
 /// Long enough to repay choosing its loops, and short enough that every column's fits the cache.
 pub const BATCH_LEN: usize = 512;
-/// Short fields of extra bits are read this many at a time.
-const GROUP: usize = 4;
 /// If fewer than one token in this many is [`OTHER`], a branch for them is seldom mispredicted.
 const RARE: usize = 24;
 
 /// What one batch of a column hands on to the next.
 pub struct BatchDecoder {
-    table: Table,
+    /// The least residual of each token, with the centre and the step applied; or 0.
+    least: [u64; 256],
     bit_pos: usize,
     chain: Chain,
     /// The memory of a keyed predictor, as far as the keys have reached.
@@ -30,14 +30,7 @@ impl BatchDecoder {
     pub fn new(kernel: Kernel, coded: &Coded, text: &[u8], has_ids: bool) -> Box<Self> {
         let coding = &coded.coding;
         let mut decoder = Box::new(Self {
-            table: Table {
-                least: [0; 256],
-                extra_bits: [0; 256],
-                most_extra_bits: 0,
-                packed: [0; 256],
-                is_packed: coding.step == 1,
-                step: coding.step,
-            },
+            least: [0; 256],
             bit_pos: 0,
             chain: Chain {
                 previous: coding.start,
@@ -53,9 +46,59 @@ impl BatchDecoder {
         });
         kernel.run(
             #[inline(always)]
-            || decoder.table.fill(coding, coded.tokens.of(text)),
+            || decoder.list_residuals(coding, coded.tokens.of(text)),
         );
         decoder
+    }
+
+    #[inline(always)]
+    fn list_residuals(&mut self, coding: &Coding, tokens: &[u8]) {
+        // The two special tokens wrap round to the lowest values.
+        let shifted = tokens.iter().map(|token| token.wrapping_sub(PREDICTED));
+        let used = shifted.fold(0, u8::max).saturating_sub(1);
+        for (token, least) in self.least[..used.into()].iter_mut().enumerate() {
+            let steps = coding.class(token).least;
+            *least = steps.wrapping_mul(coding.step).wrapping_add(coding.centre);
+        }
+    }
+
+    /// Gives what each token and its extra bits stand for, and 0 for the special tokens.
+    fn read_residuals(
+        &mut self,
+        kernel: Kernel,
+        coding: &Coding,
+        tokens: &[u8],
+        extra_bits: &[u8],
+        out: &mut [u64],
+    ) {
+        let mut widths = [0; BATCH_LEN];
+        let widths = &mut widths[..tokens.len()];
+        let widest = kernel.run(
+            #[inline(always)]
+            || coding.extra_bits(tokens, widths),
+        );
+        let step = coding.step;
+        let least = tokens.iter().map(|&token| self.least[usize::from(token)]);
+        let outputs = out.iter_mut().zip(least);
+        if widest == 0 {
+            outputs.for_each(|(out, least)| *out = least);
+        } else if widest <= MAX_FIELD_BITS {
+            let mut fields = [0; BATCH_LEN];
+            let fields = &mut fields[..tokens.len()];
+            self.bit_pos = kernel.read_fields(widths, extra_bits, self.bit_pos, fields);
+            for ((out, least), &field) in outputs.zip(&*fields) {
+                *out = least.wrapping_add(step.wrapping_mul(field.into()));
+            }
+        } else {
+            let mut bits = BitReader::at(extra_bits, self.bit_pos);
+            for ((out, least), &width) in outputs.zip(&*widths) {
+                let low_width = u32::from(width / 2);
+                let low = u64::from(bits.take(low_width));
+                let high = u64::from(bits.take(u32::from(width) - low_width));
+                *out = least.wrapping_add(step.wrapping_mul(high << low_width | low));
+            }
+            self.bit_pos = bits.bit_pos();
+        }
     }
 
     /// Decodes the integers at these `places` into the end of `known`, which has earlier ones too.
@@ -72,7 +115,8 @@ impl BatchDecoder {
     ) -> Result<(), Fault> {
         let coding = &coded.coding;
         let count = coded.tokens.len();
-        let mut bits = BitReader::at(coded.extra_bits.of(text), self.bit_pos);
+        // Reading on into the text is quicker than stopping at the end, which is checked last.
+        let extra_bits = &text[coded.extra_bits.start()..];
         let mut above = guide.first().copied().unwrap_or(0);
         if places.start > 0 {
             guide.split_off_first();
@@ -80,10 +124,7 @@ impl BatchDecoder {
         let mut done = known.len() - places.len();
         for tokens in coded.tokens.of(text)[places.clone()].chunks(BATCH_LEN) {
             let known = &mut known[..done + tokens.len()];
-            kernel.run(
-                #[inline(always)]
-                || self.table.read(tokens, &mut bits, &mut known[done..]),
-            );
+            self.read_residuals(kernel, coding, tokens, extra_bits, &mut known[done..]);
             let batch = Batch {
                 tokens,
                 guide: guide.split_off(..tokens.len()).unwrap_or_default(),
@@ -100,7 +141,7 @@ impl BatchDecoder {
             above = batch.guide.last().copied().unwrap_or(0);
             done = known.len();
         }
-        self.bit_pos = bits.bit_pos();
+        let bits = BitReader::at(coded.extra_bits.of(text), self.bit_pos);
         ensure(
             places.end < count || bits.finish()?.is_empty(),
             "a column has extra bits left over",
@@ -125,81 +166,6 @@ impl BatchDecoder {
                 || batch.predict::<IS_OTHER_RARE>(predictor, chain, out),
             ),
         };
-    }
-}
-
-/// What each token stands for, with the centre and the step applied.
-struct Table {
-    least: [u64; 256],
-    extra_bits: [u8; 256],
-    most_extra_bits: u32,
-    /// Both in one word, with the extra bits in the low byte, which saves a load.
-    packed: [i64; 256],
-    /// Whether they all fit that, have a step of 1, and can be read a group at a time.
-    is_packed: bool,
-    step: u64,
-}
-
-impl Table {
-    #[inline(always)]
-    fn fill(&mut self, coding: &Coding, tokens: &[u8]) {
-        // The two special tokens wrap round to the lowest values.
-        let shifted = tokens.iter().map(|token| token.wrapping_sub(PREDICTED));
-        let used = shifted.fold(0, u8::max).saturating_sub(1);
-        for token in 0..usize::from(used) {
-            let class = coding.class(token);
-            let least = class.least.wrapping_mul(coding.step);
-            self.least[token] = least.wrapping_add(coding.centre);
-            self.extra_bits[token] = class.extra_bits as u8;
-            self.most_extra_bits = self.most_extra_bits.max(class.extra_bits);
-            self.packed[token] = (self.least[token] as i64) << 8 | i64::from(class.extra_bits);
-            self.is_packed &= (self.packed[token] >> 8) as u64 == self.least[token]
-                && GROUP as u32 * class.extra_bits <= PEEK_BITS;
-        }
-    }
-
-    /// Gives what each token and its extra bits stand for, and 0 for the special tokens.
-    #[inline(always)]
-    fn read(&self, tokens: &[u8], reader: &mut BitReader, out: &mut [u64]) {
-        let mut bits = *reader;
-        let step = self.step;
-        let count = |token: u8| u32::from(self.extra_bits[usize::from(token)]);
-        let least = |token: u8| self.least[usize::from(token)];
-        let low = |fields: u64, count: u32| fields & !u64::MAX.wrapping_shl(count);
-        if self.most_extra_bits == 0 {
-            for (out, &token) in out.iter_mut().zip(tokens) {
-                *out = least(token);
-            }
-        } else if self.is_packed && tokens.len().is_multiple_of(GROUP) {
-            let (groups, _) = tokens.as_chunks::<GROUP>();
-            for (out, tokens) in out.as_chunks_mut::<GROUP>().0.iter_mut().zip(groups) {
-                let mut fields = bits.peek();
-                let entries = u32::from_le_bytes(*tokens)
-                    .to_le_bytes()
-                    .map(|token| self.packed[usize::from(token)]);
-                let mut counts = 0i64;
-                for (out, entry) in out.iter_mut().zip(entries) {
-                    *out = ((entry >> 8) as u64).wrapping_add(low(fields, entry as u32));
-                    fields = fields.wrapping_shr(entry as u32);
-                    counts = counts.wrapping_add(entry);
-                }
-                bits.skip((counts as u8).into());
-            }
-        } else if self.most_extra_bits <= PEEK_BITS {
-            for (out, &token) in out.iter_mut().zip(tokens) {
-                let extra = low(bits.peek(), count(token));
-                bits.skip(count(token));
-                *out = least(token).wrapping_add(extra.wrapping_mul(step));
-            }
-        } else {
-            for (out, &token) in out.iter_mut().zip(tokens) {
-                let half = count(token) / 2;
-                let extra =
-                    u64::from(bits.take(half)) | u64::from(bits.take(count(token) - half)) << half;
-                *out = least(token).wrapping_add(extra.wrapping_mul(step));
-            }
-        }
-        *reader = bits;
     }
 }
 

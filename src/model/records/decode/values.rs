@@ -113,9 +113,10 @@ impl<'a> Maker<'a> {
     fn run_lens(&self, number: usize) -> impl Iterator<Item = usize> + use<> {
         let column = &self.layout.columns[number];
         let count = column.count;
-        let run_len = (RUN_VALUES / column.weight).max(LEAST_RUN_LEN);
+        let run_len = (crate::model::records::knob!("RUN", RUN_VALUES) as usize / column.weight)
+            .max(LEAST_RUN_LEN);
         // The kernel takes numbers and rows four at a time.
-        let run_len = run_len.next_multiple_of(8);
+        let run_len = run_len.next_multiple_of(crate::model::records::knob!("MULT", 32) as usize);
         (0..count)
             .step_by(run_len)
             .map(move |first| run_len.min(count - first))

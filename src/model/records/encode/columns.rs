@@ -17,6 +17,9 @@ const FEW_VALUES: usize = 6;
 const DEAR_NUMBER: f32 = 7.0;
 /// A list of numbers must leave at most this share of their bits.
 const LIST_SHARE: f32 = 0.9;
+/// The quick levels first try such a list on one value in this many, and on at least the next many.
+const VALUES_PER_TRIED: usize = 8;
+const LEAST_TRIED: usize = 4096;
 /// Numbers of more bytes than this are slow to parse and to print.
 const LONG_NUMBER: usize = 10;
 /// A list is short if each entry is used this many times on average.
@@ -43,15 +46,28 @@ impl Integers {
     }
 
     /// Adds ids, which count up from 0 in the order of their first use.
-    fn add_ids(&mut self, ids: &[u32]) -> Span {
+    fn add_ids(&mut self, kernel: Kernel, ids: &[u32]) -> Span {
+        /// Most runs of this many ids have no new one, which one look shows.
+        const RUN_LEN: usize = 64;
         let place = Span::new(self.values.len(), ids.len());
-        self.values.extend(ids.iter().map(|&id| u64::from(id)));
         self.marks.resize(place.end(), 0);
+        let marks = self.marks[place.start()..].chunks_mut(RUN_LEN);
         let mut next = 0;
-        for (mark, &id) in self.marks[place.start()..].iter_mut().zip(ids) {
-            *mark = OTHER * u8::from(id == next);
-            next = next.max(id + 1);
-        }
+        kernel.run(
+            #[inline(always)]
+            || {
+                self.values.extend(ids.iter().map(|&id| u64::from(id)));
+                for (marks, ids) in marks.zip(ids.chunks(RUN_LEN)) {
+                    if ids.iter().fold(0, |most, &id| id.max(most)) < next {
+                        continue;
+                    }
+                    for (mark, &id) in marks.iter_mut().zip(ids) {
+                        *mark = OTHER * u8::from(id == next);
+                        next = next.max(id + 1);
+                    }
+                }
+            },
+        );
         place
     }
 
@@ -177,7 +193,7 @@ impl Tree<'_> {
             .collect();
         let parts = parts::gather(text, &records, &affixes, &mut self.limits.parts)?;
         let ids = (records.shapes.len() > 1).then(|| {
-            let place = self.integers.add_ids(&records.ids);
+            let place = self.integers.add_ids(self.kernel, &records.ids);
             self.price(place, true)
         });
         self.push(records.ids.len(), Kind::Shapes(parts), ids, at)?;
@@ -280,7 +296,10 @@ impl Tree<'_> {
                 return self.add_split(records, values, at);
             }
             let (coded, misfits) = self.parse(&notation, &values);
-            if at.may_be_list && !has_tried_list && coded.priced.bits > DEAR_NUMBER {
+            if at.may_be_list
+                && !has_tried_list
+                && self.may_gain_from_list(&values, coded.priced.bits)
+            {
                 list = self.list(&values, true);
             }
             let list = list.filter(|list| self.is_cheaper(list, coded.priced.bits));
@@ -330,9 +349,19 @@ impl Tree<'_> {
         list::build(self.kernel, self.text, values, may_give_up, self.list)
     }
 
+    /// Whether numbers of these bits each are worth listing, to see if they then take fewer.
+    fn may_gain_from_list(&mut self, values: &[Span], bits: f32) -> bool {
+        let trial_len = (values.len() / VALUES_PER_TRIED).max(LEAST_TRIED);
+        if bits <= DEAR_NUMBER || self.pricer.is_thorough || 2 * trial_len > values.len() {
+            return bits > DEAR_NUMBER;
+        }
+        let list = self.list(&values[..trial_len], true);
+        list.is_some_and(|list| self.is_cheaper(&list, bits))
+    }
+
     /// Whether numbers of these bits each would take clearly fewer as this list.
     fn is_cheaper(&mut self, list: &List, bits: f32) -> bool {
-        let place = self.integers.add_ids(&self.list.ids);
+        let place = self.integers.add_ids(self.kernel, &self.list.ids);
         let id_bits = self.price(place, true).priced.bits;
         self.integers.truncate(place.start());
         let new_share = list.entries.len() as f32 / place.len as f32;
@@ -344,7 +373,7 @@ impl Tree<'_> {
         let count = values.len();
         self.pool.give_back(values);
         self.count_as_built(&list.entries)?;
-        let place = self.integers.add_ids(&self.list.ids);
+        let place = self.integers.add_ids(self.kernel, &self.list.ids);
         let coded = self.price(place, true);
         self.push(count, Kind::List, Some(coded), at)?;
         let mut child = at.below();

@@ -214,7 +214,9 @@ impl Group<'_> {
 
         let column = self.integers.sequence(coded.place, coded.has_ids);
         let naming_bits = GUIDE_BITS / coded.place.len as f32;
-        let mut to_beat = MOST_SHARE * coded.priced.bits - LEAST_SAVING - naming_bits;
+        let mut to_beat = crate::model::records::knob!("SHARE", MOST_SHARE) * coded.priced.bits
+            - LEAST_SAVING
+            - naming_bits;
         let mut best = None;
         for mut ranked in [by_arithmetic, by_key] {
             ranked.sort_by(|a, b| a.bits.total_cmp(&b.bits));
@@ -228,7 +230,7 @@ impl Group<'_> {
                     let priced = self.pricer.price(self.kernel, choice, column, guide_values);
                     let cost = priced.bits
                         + if is_keyed && !is_thorough {
-                            KEY_TIME_BITS
+                            crate::model::records::knob!("KEY", KEY_TIME_BITS)
                         } else {
                             0.0
                         };

@@ -2,7 +2,7 @@
 
 use crate::kernel::Kernel;
 use crate::kernel::records::Span;
-use crate::model::records::pieces::{WORD, are_same, fetch_ahead, hash, head, mix};
+use crate::model::records::pieces::{WORD, are_same, hash, head, mix};
 use crate::support::buffers::{cleared, scratch};
 
 /// The values after which it is first decided whether to go on. Each later run is twice as long.
@@ -11,6 +11,8 @@ const FIRST_RUN: usize = 512;
 const MOST_PROBES: usize = 16;
 /// The table has this many slots for each entry, or more, so that few searches need a second.
 const SLOTS_PER_ENTRY: usize = 4;
+/// The values whose keys are found together.
+const BATCH_LEN: usize = 64;
 const FIRST_TABLE_BITS: u32 = 8;
 /// A table of this size is emptied when it is full. Its entries then go unfound.
 const MOST_TABLE_BITS: u32 = 18;
@@ -97,50 +99,77 @@ fn first_slot(key: u64, table: &[Slot]) -> usize {
     (mix(key, 0) >> 32) as usize & (table.len() - 1)
 }
 
+/// Gives each value its key. Apart from the searches, many reads of the text can be under way at once.
+#[inline(always)]
+fn find_keys(text: &[u8], values: &[Span], keys: &mut [u64]) {
+    for (key, &value) in keys.iter_mut().zip(values) {
+        *key = if value.len() <= WORD {
+            head(text, value)
+        } else {
+            hash(text, value, 0)
+        };
+    }
+}
+
 /// Gives values their ids until `room` entries have been added, and tells how many it has done.
 #[inline(always)]
 fn add(
     text: &[u8],
     values: &[Span],
     table: &mut [Slot],
-    mut room: usize,
+    room: usize,
     entries: &mut Vec<Span>,
     ids: &mut [u32],
 ) -> usize {
-    for (done, (&value, id)) in values.iter().zip(ids).enumerate() {
-        fetch_ahead(text, values, done);
-        let is_short = value.len() <= WORD;
-        let key = if is_short {
-            head(text, value)
-        } else {
-            hash(text, value, 0)
-        };
-        let mut at = first_slot(key, table);
-        let mut probes = 0;
-        *id = loop {
-            let slot = table[at];
-            let is_alike = slot.key == key && slot.len_plus_one == value.len + 1;
-            if is_alike && (is_short || are_same(text, entries[slot.id as usize], value)) {
-                break slot.id;
-            }
-            if slot.len_plus_one == 0 || probes == MOST_PROBES {
-                if room == 0 {
-                    return done;
+    let most_entries = entries.len() + room;
+    let mut keys = [0; BATCH_LEN];
+    let mut done = 0;
+    for (values, ids) in values.chunks(BATCH_LEN).zip(ids.chunks_mut(BATCH_LEN)) {
+        find_keys(text, values, &mut keys);
+        for (at, ((&value, &key), id)) in values.iter().zip(&keys).zip(ids).enumerate() {
+            *id = match find(text, value, key, table, entries) {
+                Ok(id) => id,
+                Err(_) if entries.len() == most_entries => return done + at,
+                Err(place) => {
+                    let id = entries.len() as u32;
+                    let len_plus_one = value.len + 1;
+                    table[place] = Slot {
+                        key,
+                        len_plus_one,
+                        id,
+                    };
+                    entries.push(value);
+                    id
                 }
-                room -= 1;
-                table[at] = Slot {
-                    key,
-                    len_plus_one: value.len + 1,
-                    id: entries.len() as u32,
-                };
-                entries.push(value);
-                break table[at].id;
-            }
-            probes += 1;
-            at = (at + 1) & (table.len() - 1);
-        };
+            };
+        }
+        done += values.len();
     }
-    values.len()
+    done
+}
+
+/// The id of a value, or else the place in the table for it.
+#[inline(always)]
+fn find(
+    text: &[u8],
+    value: Span,
+    key: u64,
+    table: &[Slot],
+    entries: &[Span],
+) -> Result<u32, usize> {
+    let mut at = first_slot(key, table);
+    for _ in 0..MOST_PROBES {
+        let slot = table[at];
+        let is_alike = slot.key == key && slot.len_plus_one == value.len + 1;
+        if is_alike && (value.len() <= WORD || are_same(text, entries[slot.id as usize], value)) {
+            return Ok(slot.id);
+        }
+        if slot.len_plus_one == 0 {
+            break;
+        }
+        at = (at + 1) & (table.len() - 1);
+    }
+    Err(at)
 }
 
 /// Makes room in the table, and gives the number of entries in it.

@@ -10,6 +10,7 @@ mod layout;
 mod list;
 mod notation;
 mod parse;
+mod parse_short;
 mod parts;
 mod price;
 mod strings;

@@ -3,16 +3,14 @@
 //! A value is a number only if printing that number gives exactly the value. Any other is a misfit.
 
 use super::columns::Integers;
+use super::parse_short::{self, BATCH_LEN, UNREAD, non_digits};
 use crate::kernel::Kernel;
+use crate::kernel::digits::ZEROS;
 use crate::kernel::records::Span;
 use crate::model::records::format::{
     Decimal, MOST_DIGITS, MOST_PRINTED, Notation, OTHER, POWERS_OF_TEN, Picture,
 };
-use crate::model::records::pieces::{WORD, fetch_ahead, word_at};
-
-const ONES: u64 = u64::from_le_bytes([1; WORD]);
-const ZEROS: u64 = b'0' as u64 * ONES;
-const HIGH_BITS: u64 = 0x80 * ONES;
+use crate::model::records::pieces::{WORD, word_at};
 
 /// Appends an integer for each value, and gives the misfits. A misfit has the integer before it.
 pub fn parse_all(
@@ -25,41 +23,30 @@ pub fn parse_all(
     let first = values
         .iter()
         .find_map(|&value| parse_one(text, notation, value));
-    let mut column = Column {
-        text,
-        values,
-        integers,
-        first: first.unwrap_or(0),
-    };
-    kernel.run(
-        #[inline(always)]
-        || match *notation {
-            Notation::Decimal(Decimal {
-                scale: 0,
-                padded_len: 0,
-                width,
-                ..
-            }) => column.fill(
-                #[inline(always)]
-                |value| whole_number(text, value, width),
-            ),
-            Notation::Decimal(decimal) => column.fill(
-                #[inline(always)]
-                |value| decimal_number(text, value, decimal),
-            ),
-            Notation::Hex { width, is_upper } => column.fill(
-                #[inline(always)]
-                |value| hex_number(value.of(text), width, is_upper),
-            ),
-            Notation::Picture(ref picture) => {
-                let stencil = Stencil::new(picture);
-                column.fill(
-                    #[inline(always)]
-                    |value| stencil.read(text, value),
-                )
-            }
-        },
-    )
+    let start = integers.values.len();
+    integers.marks.resize(start + values.len(), 0);
+    let mut previous = first.unwrap_or(0);
+    let mut misfits = Vec::new();
+    let mut reader = parse_short::Reader::new(kernel, text, notation);
+    for (values, marks) in values
+        .chunks(BATCH_LEN)
+        .zip(integers.marks[start..].chunks_mut(BATCH_LEN))
+    {
+        let mut batch = Batch {
+            values,
+            integers: reader.read(values),
+            marks,
+            previous,
+            misfits: &mut misfits,
+        };
+        kernel.run(
+            #[inline(always)]
+            || batch.read_rest(text, notation),
+        );
+        previous = batch.integers[values.len() - 1];
+        integers.values.extend_from_slice(batch.integers);
+    }
+    misfits
 }
 
 pub fn parse_one(text: &[u8], notation: &Notation, value: Span) -> Option<u64> {
@@ -70,43 +57,61 @@ pub fn parse_one(text: &[u8], notation: &Notation, value: Span) -> Option<u64> {
     }
 }
 
-struct Column<'a> {
-    text: &'a [u8],
+/// Some values, of which those that are short numbers have their integers.
+struct Batch<'a> {
     values: &'a [Span],
-    integers: &'a mut Integers,
-    /// The first integer that is no misfit.
-    first: u64,
+    integers: &'a mut [u64],
+    marks: &'a mut [u8],
+    /// The integer before the first.
+    previous: u64,
+    misfits: &'a mut Vec<Span>,
 }
 
-impl Column<'_> {
+impl Batch<'_> {
+    /// Gives the values that are [`UNREAD`] their integers.
     #[inline(always)]
-    fn fill(&mut self, parse: impl Fn(Span) -> Option<u64>) -> Vec<Span> {
-        let start = self.integers.values.len();
-        let end = start + self.values.len();
-        self.integers.values.resize(end, 0);
-        self.integers.marks.resize(end, 0);
-        let marks = &mut self.integers.marks[start..];
-        let mut misfits = Vec::new();
-        let mut previous = self.first;
-        let integers = self.integers.values[start..].iter_mut().zip(marks);
-        for (at, (&value, (integer, mark))) in self.values.iter().zip(integers).enumerate() {
-            fetch_ahead(self.text, self.values, at);
-            if let Some(parsed) = parse(value) {
-                previous = parsed;
-            } else {
-                *mark = OTHER;
-                misfits.push(value);
-            }
-            *integer = previous;
+    fn read_rest(&mut self, text: &[u8], notation: &Notation) {
+        if !self
+            .integers
+            .iter()
+            .fold(false, |any, &one| any | (one == UNREAD))
+        {
+            return;
         }
-        misfits
+        match *notation {
+            Notation::Decimal(decimal) => self.read_with(
+                #[inline(always)]
+                |value| decimal_number(text, value, decimal),
+            ),
+            Notation::Hex { width, is_upper } => self.read_with(
+                #[inline(always)]
+                |value| hex_number(value.of(text), width, is_upper),
+            ),
+            Notation::Picture(ref picture) => {
+                let stencil = Stencil::new(picture);
+                self.read_with(
+                    #[inline(always)]
+                    |value| stencil.read(text, value),
+                );
+            }
+        }
     }
-}
 
-/// The high bit of each byte that is above 9.
-#[inline(always)]
-fn non_digits(digits: u64) -> u64 {
-    (((digits & !HIGH_BITS) + (0x80 - 10) * ONES) | digits) & HIGH_BITS
+    #[inline(always)]
+    fn read_with(&mut self, parse: impl Fn(Span) -> Option<u64>) {
+        let mut previous = self.previous;
+        let outputs = self.integers.iter_mut().zip(&mut *self.marks);
+        for (&value, (integer, mark)) in self.values.iter().zip(outputs) {
+            if *integer == UNREAD {
+                *integer = parse(value).unwrap_or_else(|| {
+                    *mark = OTHER;
+                    self.misfits.push(value);
+                    previous
+                });
+            }
+            previous = *integer;
+        }
+    }
 }
 
 /// The value of the first `len` bytes of a word, from 1 to 8, if all are digits.
@@ -150,15 +155,6 @@ fn with_sign(magnitude: u64, is_negative: bool) -> Option<u64> {
 fn is_width_right(outer_digit: u8, len: usize, width: usize) -> bool {
     let most_len = std::hint::select_unpredictable(outer_digit == b'0', width, MOST_PRINTED);
     len.wrapping_sub(width) <= most_len - width
-}
-
-#[inline(always)]
-fn whole_number(text: &[u8], value: Span, width: usize) -> Option<u64> {
-    let is_negative = word_at(text, value.start()) as u8 == b'-';
-    let start = value.start() + usize::from(is_negative);
-    let len = value.end().wrapping_sub(start);
-    let magnitude = digits_value(text, start, len)?;
-    with_sign(magnitude, is_negative).filter(|_| is_width_right(text[start], len, width))
 }
 
 #[inline(always)]

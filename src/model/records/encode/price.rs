@@ -225,7 +225,9 @@ impl Pricer {
         let len = if self.is_thorough {
             count.min(MOST_PRICED_THOROUGHLY)
         } else {
-            (count / 8).clamp(LEAST_PRICED, MOST_PRICED).min(count)
+            (count / crate::model::records::knob!("PRICED", 8) as usize)
+                .clamp(LEAST_PRICED, MOST_PRICED)
+                .min(count)
         };
         let start = (count - len) * 2 / 3;
         start..start + len

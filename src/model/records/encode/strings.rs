@@ -162,13 +162,17 @@ impl Uncoded<'_> {
             Content::Tokens | Content::Noise => effort.match_blocks,
         };
         if effort.trusts_samples && self.content != Content::Text {
-            blocks.table_charge = QUICK_TABLE_CHARGE * effort.blocks.table_charge;
+            blocks.table_charge = crate::model::records::knob!("TABLE", QUICK_TABLE_CHARGE)
+                * effort.blocks.table_charge;
             blocks.granule = effort.blocks.granule;
         }
         if effort.trusts_samples
             && (self.content != Content::Text || self.bytes.len() < LEAST_CONTEXT_LEN)
         {
             blocks.contexts = Contexts::Never;
+        }
+        if effort.trusts_samples && self.content == Content::Text {
+            blocks.table_charge *= crate::model::records::knob!("TEXT", 1);
         }
         blocks
     }
@@ -210,5 +214,6 @@ fn has_repeats(bytes: &[u8], rate: f32) -> bool {
         }
     }
     let share = saved / (rate * probed.len() as f32);
-    share > LEAST_MATCH_SAVING && share * rate * bytes.len() as f32 > 8.0 * LZ_OVERHEAD
+    share > crate::model::records::knob!("MATCH", LEAST_MATCH_SAVING)
+        && share * rate * bytes.len() as f32 > 8.0 * LZ_OVERHEAD
 }

@@ -12,7 +12,7 @@ use crate::support::cost::log2;
 /// The tokens that can stand for residuals.
 const TOKENS: usize = PREDICTED as usize;
 /// The coding is fitted to one residual in this many, within the next two bounds.
-const RESIDUALS_PER_SAMPLE: usize = 16;
+const RESIDUALS_PER_SAMPLE: usize = 24;
 const LEAST_SAMPLE: usize = 256;
 const MOST_SAMPLE: usize = 4096;
 /// A class pays for its place in a table if the column has this many residuals for it.
@@ -23,6 +23,12 @@ const ROUGH_PRECISION: u32 = 2;
 const LEAST_SAMPLE_SAVING: f32 = 5.0;
 /// The bits of the table that finds a common residual's token.
 const COMMON_TABLE_BITS: u32 = 12;
+/// Tokens are looked up in a list of all residuals in the range, if those are at most this many for
+/// each of the column's, and at most the next many.
+const LISTED_PER_RESIDUAL: usize = 16;
+const MOST_LISTED: usize = 1 << 16;
+/// Short fields of extra bits are written this many at a time.
+const GROUP: usize = 4;
 
 /// A column's tokens and extra bits.
 #[derive(Default)]
@@ -31,6 +37,8 @@ pub struct Tokenizer {
     sample: Vec<i64>,
     extra_bits: Vec<u8>,
     extra_len: usize,
+    /// The token of each residual, from the least up.
+    by_residual: Vec<u8>,
 }
 
 impl Tokenizer {
@@ -60,6 +68,7 @@ impl Tokenizer {
         let range = self.normalise(&mut coding);
         fit_classes(&mut coding, &self.sample, range, column.values.len());
         self.classify(&coding, range);
+        self.write_extra_bits(&coding, range);
         coding
     }
 
@@ -74,12 +83,14 @@ impl Tokenizer {
         let wanted = (ordinary / RESIDUALS_PER_SAMPLE).clamp(LEAST_SAMPLE, MOST_SAMPLE);
         // An odd stride does not fall in step with the commonest periods.
         let stride = (ordinary / wanted) | 1;
-        let all = values.iter().zip(tokens).step_by(stride);
-        self.sample.clear();
-        self.sample.extend(
-            all.filter(|&(_, &token)| token == 0)
-                .map(|(&value, _)| value as i64),
-        );
+        self.sample
+            .resize(ordinary.min(values.len().div_ceil(stride)) + 1, 0);
+        let mut len = 0;
+        for at in (0..values.len()).step_by(stride) {
+            self.sample[len] = values[at] as i64;
+            len += usize::from(tokens[at] == 0);
+        }
+        self.sample.truncate(len);
         self.sample.sort_unstable();
     }
 
@@ -120,36 +131,38 @@ impl Tokenizer {
         range
     }
 
-    /// Gives each ordinary residual its token, and writes its extra bits.
+    /// Gives each ordinary residual its token.
     #[inline(always)]
     fn classify(&mut self, coding: &Coding, range: Range) {
         let Residuals { values, tokens, .. } = &mut self.residuals;
-        let precision = coding.precision;
-        let (_, most_bits) = class_of(magnitude(range.least).max(magnitude(range.most)), precision);
-        let first_negative = coding.commons.len() as u32;
-        let first_positive = first_negative + coding.negatives as u32;
-        if most_bits == 0 && coding.commons.is_empty() {
+        let most_listed = (LISTED_PER_RESIDUAL * values.len()).min(MOST_LISTED);
+        if range.most_extra_bits(coding.precision) == 0 && coding.commons.is_empty() {
+            classify_exact(coding, values, tokens);
+        } else if range.most.abs_diff(range.least) < most_listed as u64 {
+            let by_residual = scratch(&mut self.by_residual, MOST_LISTED);
+            list_tokens(coding, range, by_residual);
             for (token, &value) in tokens.iter_mut().zip(&*values) {
-                let value = value as i16;
-                let own = if value < 0 {
-                    !value
-                } else {
-                    value + first_positive as i16
-                };
-                *token = if *token == 0 { own as u8 } else { *token };
+                let place = value.wrapping_sub(range.least as u64) as usize % MOST_LISTED;
+                *token = by_residual[place].max(*token);
             }
-            self.extra_len = 0;
+        } else {
+            classify_any(coding, values, tokens);
+        }
+    }
+
+    #[inline(always)]
+    fn write_extra_bits(&mut self, coding: &Coding, range: Range) {
+        let Residuals { values, tokens, .. } = &self.residuals;
+        let most_bits = range.most_extra_bits(coding.precision);
+        self.extra_len = 0;
+        if most_bits == 0 {
             return;
         }
-
-        // A residual that hashes to no common one meets 0, which never needs to be common.
-        let mut common_tokens = [PREDICTED; 1 << COMMON_TABLE_BITS];
-        let mut commons = [0; 256];
-        common_tokens[common_slot(0)] = first_positive as u8;
-        for (token, &common) in coding.commons.iter().enumerate() {
-            common_tokens[common_slot(common)] = token as u8;
-            commons[token] = common;
+        let mut widths = [0u8; 256];
+        for token in range.tokens(coding) {
+            widths[token] = coding.class(token).extra_bits as u8;
         }
+        let width = |token: u8| u32::from(widths[usize::from(token)]);
         let room = (values.len() as u64 * u64::from(most_bits) / 8) as usize + 2 * WORD;
         let mut bits = BitSink {
             out: scratch(&mut self.extra_bits, room),
@@ -157,14 +170,22 @@ impl Tokenizer {
             pending: 0,
             pending_bits: 0,
         };
-        for (token, &value) in tokens.iter_mut().zip(&*values) {
-            let (class, count) = class_of(magnitude(value as i64), precision);
-            let first = select_unpredictable((value as i64) < 0, first_negative, first_positive);
-            let common_token = common_tokens[common_slot(value)];
-            let is_common = commons[usize::from(common_token)] == value;
-            let own = select_unpredictable(is_common, common_token, (first + class) as u8);
-            *token = own.max(*token);
-            let count = select_unpredictable(is_common, 0, count);
+        let mut done = 0;
+        if most_bits * (GROUP as u32) < PEEK_BITS {
+            let (groups, _) = tokens.as_chunks::<GROUP>();
+            for (tokens, values) in groups.iter().zip(values.as_chunks::<GROUP>().0) {
+                let mut fields = 0;
+                let mut total = 0;
+                for (&token, &value) in tokens.iter().zip(values) {
+                    fields |= low_bits(value, width(token)) << total;
+                    total += width(token);
+                }
+                bits.put(fields, total);
+            }
+            done = GROUP * groups.len();
+        }
+        for (&token, &value) in tokens[done..].iter().zip(&values[done..]) {
+            let count = width(token);
             if most_bits < PEEK_BITS {
                 bits.put(value, count);
             } else {
@@ -174,6 +195,71 @@ impl Tokenizer {
         }
         self.extra_len = bits.len + usize::from(bits.pending_bits > 0);
     }
+}
+
+/// Classifies residuals that have a class each.
+#[inline(always)]
+fn classify_exact(coding: &Coding, residuals: &[u64], tokens: &mut [u8]) {
+    let first_positive = coding.negatives as i16;
+    for (token, &residual) in tokens.iter_mut().zip(residuals) {
+        let residual = residual as i16;
+        let own = if residual < 0 {
+            !residual
+        } else {
+            residual + first_positive
+        };
+        *token = if *token == 0 { own as u8 } else { *token };
+    }
+}
+
+/// Lists the token of each residual in the range.
+fn list_tokens(coding: &Coding, range: Range, by_residual: &mut [u8]) {
+    let place = |residual: i64| (residual.clamp(range.least, range.most) - range.least) as usize;
+    for token in range.tokens(coding) {
+        let class = coding.class(token);
+        let least = class.least as i64;
+        let most = least + (1 << class.extra_bits) - 1;
+        by_residual[place(least)..=place(most)].fill(token as u8);
+    }
+    for (token, &common) in coding.commons.iter().enumerate() {
+        by_residual[place(common as i64)] = token as u8;
+    }
+}
+
+#[inline(always)]
+fn classify_any(coding: &Coding, residuals: &[u64], tokens: &mut [u8]) {
+    let precision = coding.precision;
+    let first_negative = coding.commons.len() as u32;
+    let first_positive = first_negative + coding.negatives as u32;
+    let class_token = |residual: u64| {
+        let (class, _) = class_of(magnitude(residual as i64), precision);
+        (class + select_unpredictable((residual as i64) < 0, first_negative, first_positive)) as u8
+    };
+    if coding.commons.is_empty() {
+        for (token, &residual) in tokens.iter_mut().zip(residuals) {
+            *token = class_token(residual).max(*token);
+        }
+        return;
+    }
+
+    // A residual that hashes to no common one meets 0, which never needs to be common.
+    let mut common_tokens = [PREDICTED; 1 << COMMON_TABLE_BITS];
+    let mut commons = [0; 256];
+    common_tokens[common_slot(0)] = first_positive as u8;
+    for (token, &common) in coding.commons.iter().enumerate() {
+        common_tokens[common_slot(common)] = token as u8;
+        commons[token] = common;
+    }
+    for (token, &residual) in tokens.iter_mut().zip(residuals) {
+        let common_token = common_tokens[common_slot(residual)];
+        let is_common = commons[usize::from(common_token)] == residual;
+        *token = select_unpredictable(is_common, common_token, class_token(residual)).max(*token);
+    }
+}
+
+#[inline(always)]
+fn low_bits(value: u64, count: u32) -> u64 {
+    value & !(u64::MAX << count)
 }
 
 /// Writes fields of bits with one store each, and no branch.
@@ -188,7 +274,7 @@ impl BitSink<'_> {
     /// Writes the low `count` bits of `value`, at most 56.
     #[inline(always)]
     fn put(&mut self, value: u64, count: u32) {
-        self.pending |= (value & ((1 << count) - 1)) << self.pending_bits;
+        self.pending |= low_bits(value, count) << self.pending_bits;
         self.pending_bits += count;
         self.out[self.len..self.len + WORD].copy_from_slice(&self.pending.to_le_bytes());
         self.len += self.pending_bits as usize / 8;
@@ -211,6 +297,16 @@ impl Range {
         } else {
             0
         }
+    }
+
+    fn most_extra_bits(self, precision: u32) -> u32 {
+        let (_, extra_bits) = class_of(magnitude(self.least).max(magnitude(self.most)), precision);
+        extra_bits
+    }
+
+    /// The tokens of its classes.
+    fn tokens(self, coding: &Coding) -> std::ops::Range<usize> {
+        coding.commons.len()..coding.commons.len() + self.classes(coding.precision)
     }
 
     fn classes(self, precision: u32) -> usize {

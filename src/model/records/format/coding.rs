@@ -153,6 +153,32 @@ impl Coding {
         Class { least, extra_bits }
     }
 
+    /// Gives each token the number of its extra bits, as [`Self::class`] does, and tells the most.
+    #[inline(always)]
+    pub fn extra_bits(&self, tokens: &[u8], widths: &mut [u8]) -> u8 {
+        let commons = self.commons.len() as u8;
+        let negatives = self.negatives as u8;
+        let precision = self.precision.min(MOST_PRECISION);
+        let mut widest = 0;
+        for (width, &token) in widths.iter_mut().zip(tokens) {
+            let number = if token < PREDICTED {
+                token.saturating_sub(commons)
+            } else {
+                0
+            };
+            let number = if number < negatives {
+                number
+            } else {
+                number - negatives
+            };
+            *width = (number >> precision)
+                .saturating_sub(1)
+                .min(MOST_EXTRA_BITS as u8);
+            widest = widest.max(*width);
+        }
+        widest
+    }
+
     pub fn write(&self, out: &mut Vec<u8>) {
         let predictor = match self.predictor {
             Predictor::Previous => 0,

@@ -172,6 +172,12 @@ impl<'a> Builder<'a> {
         self.records.ids.push(*shape);
     }
 
+    /// The same for `count` more records of a shape that has had one.
+    pub fn add_records(&mut self, node: u32, count: usize) {
+        let shape = self.node(node).shape;
+        self.records.ids.extend(std::iter::repeat_n(shape, count));
+    }
+
     #[inline(always)]
     pub fn node(&self, number: u32) -> &Node {
         &self.records.nodes[number as usize]

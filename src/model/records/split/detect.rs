@@ -1,6 +1,7 @@
 //! Telling from a few lines how text should be split, if at all.
 
-use super::table::{Rows, read_at};
+use super::rows::Rows;
+use super::table::read_at;
 use super::{MOST_COLUMNS, Memory, Splitter};
 use crate::kernel::Kernel;
 use crate::kernel::records::Span;
@@ -24,6 +25,8 @@ const LEAST_RAGGED_WIDTH: usize = 8;
 const BYTES_PER_KEY: usize = 128;
 /// One byte in this many is a digit in a log, or more.
 const BYTES_PER_DIGIT: usize = 24;
+/// Source code has at most this many other lines for each that is plainly code.
+const OTHER_LINES_PER_CODE: i32 = 3;
 /// Lines of JSON with fewer keys than this gain nothing from a column for each use of a key.
 const LEAST_REGULAR_KEYS: usize = 8;
 
@@ -45,6 +48,9 @@ pub fn probe(kernel: Kernel, text: &[u8], at: usize, memory: &mut Memory) -> Opt
     let lines = whole_lines(text, at)?;
     if has_reads(lines) {
         return Some(Splitter::Reads);
+    }
+    if is_source_code(lines) {
+        return None;
     }
     let line_feeds = count(b"\n");
     for &separator in SEPARATORS {
@@ -110,6 +116,24 @@ fn whole_lines(text: &[u8], at: usize) -> Option<&[u8]> {
     let first = line_feeds.next()?;
     let (count, last) = (1..=LINES).zip(line_feeds).last()?;
     (count >= FEWEST_LINES).then(|| &window[first + 1..=last])
+}
+
+/// Whether many lines start or end as only those of a program do. Its tables of constants look like
+/// records, but are too short and too varied to gain.
+fn is_source_code(lines: &[u8]) -> bool {
+    let mut start = 0;
+    let mut balance = 0;
+    for end in memchr::memchr_iter(b'\n', lines) {
+        let is_code = matches!(
+            lines[start..end],
+            [b'\t' | b' ', .., b';' | b'{' | b'}' | b'\\' | b'/']
+                | [b'\t', .., b',']
+                | [b'#', b'd' | b'i', ..]
+        );
+        balance += if is_code { OTHER_LINES_PER_CODE } else { -1 };
+        start = end + 1;
+    }
+    balance >= 0
 }
 
 fn has_reads(lines: &[u8]) -> bool {

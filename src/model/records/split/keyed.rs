@@ -4,7 +4,7 @@
 //! a key comes again.
 
 use super::builder::{Builder, NONE};
-use super::marks::Marks;
+use super::marks::{Finder, Marks};
 use crate::kernel::Kernel;
 use crate::kernel::records::{AsciiSet, Span};
 use crate::model::records::pieces::{are_same, hash, mix};
@@ -25,7 +25,7 @@ pub fn split(kernel: Kernel, is_regular: bool, marks: &mut Marks, builder: &mut 
     marks.mark(kernel, &STRING_ENDS, text);
     let scanner = Scanner {
         text,
-        marks,
+        string_ends: marks.finder(),
         is_regular,
     };
     if is_regular {
@@ -52,7 +52,7 @@ pub fn split(kernel: Kernel, is_regular: bool, marks: &mut Marks, builder: &mut 
 
 struct Scanner<'a> {
     text: &'a [u8],
-    marks: &'a Marks,
+    string_ends: Finder<'a>,
     is_regular: bool,
 }
 
@@ -88,14 +88,14 @@ impl Scanner<'_> {
     /// Where the string whose first byte is at `start` ends, before its quote.
     #[inline(always)]
     fn string_end(&self, start: usize) -> usize {
-        let mut ends = self.marks.from(start);
+        let mut end = self.string_ends.next(start);
         loop {
-            let end = ends.next();
             let before = self.text[start..end].iter().rev();
             let is_escaped = before.take_while(|&&byte| byte == b'\\').count() % 2 == 1;
             if !is_escaped || end == self.text.len() {
                 return end;
             }
+            end = self.string_ends.next(end + 1);
         }
     }
 

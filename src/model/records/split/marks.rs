@@ -22,8 +22,9 @@ impl Marks {
 
     fn mark_flipped(&mut self, kernel: Kernel, set: &AsciiSet, text: &[u8], flip: u64) {
         let last = text.len() / MARKS_PER_WORD;
-        self.words.resize(last + 1, 0);
-        self.words[last] = 0;
+        // A search reads two words at a time.
+        self.words.resize(last + 2, 0);
+        self.words[last..].fill(0);
         let words = &mut self.words[..text.len().div_ceil(MARKS_PER_WORD)];
         kernel.mark(set, text, words);
         if flip != 0 {
@@ -32,41 +33,33 @@ impl Marks {
         self.words[last] |= 1 << (text.len() % MARKS_PER_WORD);
     }
 
-    /// The first mark from `at` on, which is at most the text's length.
     #[inline(always)]
-    pub fn next(&self, at: usize) -> usize {
-        self.from(at).next()
-    }
-
-    #[inline(always)]
-    pub fn from(&self, at: usize) -> Cursor<'_> {
-        let index = at / MARKS_PER_WORD;
-        Cursor {
-            words: &self.words,
-            index,
-            word: self.words[index] & u64::MAX << (at % MARKS_PER_WORD),
-        }
+    pub fn finder(&self) -> Finder<'_> {
+        Finder { words: &self.words }
     }
 }
 
-/// Goes from mark to mark.
-pub struct Cursor<'a> {
+/// Finds marks. A loop that has a copy of it keeps it in registers.
+#[derive(Clone, Copy)]
+pub struct Finder<'a> {
     words: &'a [u64],
-    index: usize,
-    /// The marks of word `index` that are still to come.
-    word: u64,
 }
 
-impl Cursor<'_> {
-    /// Panics after it has given the end of the text.
+impl Finder<'_> {
+    /// The first mark from `at` on. Neither is above the text's length.
+    ///
+    /// It looks at the next 64 places wherever `at` is, so that its branch is easy to predict.
     #[inline(always)]
-    pub fn next(&mut self) -> usize {
-        while self.word == 0 {
-            self.index += 1;
-            self.word = self.words[self.index];
+    pub fn next(self, at: usize) -> usize {
+        let mut index = at / MARKS_PER_WORD + 1;
+        let pair = u128::from(self.words[index]) << 64 | u128::from(self.words[index - 1]);
+        let near = (pair >> (at % MARKS_PER_WORD)) as u64;
+        if near != 0 {
+            return at + near.trailing_zeros() as usize;
         }
-        let at = self.index * MARKS_PER_WORD + self.word.trailing_zeros() as usize;
-        self.word &= self.word - 1;
-        at
+        while self.words[index] == 0 {
+            index += 1;
+        }
+        index * MARKS_PER_WORD + self.words[index].trailing_zeros() as usize
     }
 }

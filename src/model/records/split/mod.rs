@@ -8,6 +8,7 @@ mod detect;
 mod inner;
 mod keyed;
 mod marks;
+mod rows;
 mod table;
 mod template;
 
@@ -18,6 +19,7 @@ pub use inner::{cut_tails, split_values};
 use super::format::Split;
 use crate::kernel::Kernel;
 use marks::Marks;
+use rows::Rows;
 
 /// The most columns that a frame's text is split into, before each is split further.
 const MOST_COLUMNS: usize = 2048;
@@ -66,7 +68,10 @@ impl Splitter {
         match self {
             Self::Table {
                 separator, width, ..
-            } => table::split(kernel, separator, width, &mut memory.ends, &mut builder),
+            } => {
+                let rows = Rows::new(kernel, text, separator, &mut memory.ends);
+                table::split(kernel, rows, width, &mut memory.starts, &mut builder);
+            }
             Self::Reads => table::split_reads(&mut builder),
             Self::Keyed { is_regular } => {
                 keyed::split(kernel, is_regular, &mut memory.ends, &mut builder);

@@ -1,115 +1,18 @@
 //! Splitting tables, whose fields are told apart by their places in a row.
 
 use super::builder::{Builder, NONE, ROOT};
-use super::marks::{Cursor, Marks};
+use super::marks::{Finder, Marks};
+use super::rows::Rows;
 use crate::kernel::Kernel;
 use crate::kernel::records::{AsciiSet, Span};
 
-/// A quote that is not closed within this many bytes is taken for an ordinary byte.
-const MOST_QUOTED: usize = 64 << 10;
 /// The lines of a read in FASTQ: its name, its bases, a plus sign, and the bases' qualities.
 const READ_LINES: usize = 4;
-
-/// Finds the fields of one row after another.
-pub struct Rows<'a> {
-    text: &'a [u8],
-    marks: &'a Marks,
-    cursor: Cursor<'a>,
-    separator: u8,
-    /// Where the next row starts.
-    pub start: usize,
-}
-
-impl<'a> Rows<'a> {
-    pub fn new(kernel: Kernel, text: &'a [u8], separator: u8, marks: &'a mut Marks) -> Self {
-        marks.mark(kernel, &AsciiSet::of(&[separator, b'\n']), text);
-        Self {
-            text,
-            marks,
-            cursor: marks.from(0),
-            separator,
-            start: 0,
-        }
-    }
-
-    /// Reads a row, and gives the number of its fields. A row without a line feed has none.
-    ///
-    /// `fields` gets as many as it has room for, and the last of those runs to the line feed.
-    #[inline(always)]
-    pub fn read(&mut self, fields: &mut [Span]) -> usize {
-        let text = self.text;
-        let last = fields.len() - 1;
-        let mut start = self.start;
-        let mut count = 0;
-        loop {
-            let mut end = self.cursor.next();
-            if end >= text.len() {
-                self.start = text.len();
-                return 0;
-            }
-            let first_byte = text[start];
-            // The padding of a fixed-width table is part of the field after it.
-            if first_byte == b'"' || (first_byte == b' ' && self.separator == b' ') {
-                end = self.end_of_unusual(start, end);
-                if end == text.len() {
-                    self.start = end;
-                    return 0;
-                }
-            }
-            if count <= last {
-                fields[count] = Span::between(start, end);
-            }
-            count += 1;
-            start = end + 1;
-            if text[end] == b'\n' {
-                if count > fields.len() {
-                    fields[last] = Span::between(fields[last].start(), end);
-                }
-                self.start = start;
-                return count;
-            }
-        }
-    }
-
-    /// The end of a field that starts with a quote or padding, whose first mark is at `mark`.
-    #[inline]
-    fn end_of_unusual(&mut self, start: usize, mark: usize) -> usize {
-        let text = self.text;
-        let mut inside = start;
-        if text[start] == b' ' {
-            inside += text[start..]
-                .iter()
-                .take_while(|&&byte| byte == b' ')
-                .count();
-        } else if mark > start + 1 && text[mark - 1] == b'"' && !b"\"\\".contains(&text[mark - 2]) {
-            return mark;
-        } else {
-            let is_end = |byte: &u8| [self.separator, b'\n', b'\r'].contains(byte);
-            let closing = closing_quote(text, start);
-            inside = closing
-                .filter(|&at| text.get(at + 1).is_some_and(is_end))
-                .unwrap_or(start);
-        }
-        self.cursor = self.marks.from(inside);
-        self.cursor.next()
-    }
-}
-
-/// The quote that closes the one at `opening`. One that is doubled or escaped does not.
-fn closing_quote(text: &[u8], opening: usize) -> Option<usize> {
-    let text = &text[..text.len().min(opening + MOST_QUOTED)];
-    let mut at = opening + 1;
-    loop {
-        at += memchr::memchr(b'"', text.get(at..)?)?;
-        if text[at - 1] == b'\\' && !matches!(text.get(at + 1), Some(b',' | b'\n')) {
-            at += 1;
-        } else if text.get(at + 1) == Some(&b'"') {
-            at += 2;
-        } else {
-            return Some(at);
-        }
-    }
-}
+/// The most rows above a header.
+const MOST_TITLE_ROWS: usize = 8;
+/// A band has at most this many rows, and few more bytes than this, so that it stays in the cache.
+const MOST_BAND_ROWS: usize = 128;
+const MOST_BAND_BYTES: usize = 32 << 10;
 
 /// The shapes of a table, each made when its first row comes.
 struct Shapes {
@@ -149,6 +52,47 @@ impl Shapes {
         builder.add_record(*node);
     }
 
+    /// Adds the first lines of a band, as far as they are rows of a known shape. Tells how many.
+    ///
+    /// It goes through one column after another. The search for a field's end then need not wait
+    /// for the search before it, and a column's fields are all quoted or all not.
+    #[inline(always)]
+    fn add_band(&self, rows: Rows, band: &mut Band, builder: &mut Builder) -> usize {
+        let node = self.rows[usize::from(band.has_returns)];
+        if node == NONE || band.len == 0 {
+            return 0;
+        }
+        let columns = &mut builder.records.columns[..self.misfit_column as usize];
+        let (last_column, columns) = columns.split_last_mut().expect("a table has a column");
+        let starts = &mut band.starts[..band.len];
+        let fields = &mut band.fields[..band.len];
+        let text_len = builder.text.len();
+        for column in &mut *columns {
+            for (field, start) in fields.iter_mut().zip(&mut *starts) {
+                let end = rows.field_end(*start);
+                *field = Span::between(*start, end);
+                *start = text_len.min(end + 1);
+            }
+            column.extend_from_slice(fields);
+        }
+
+        // A line that has too few fields, or a quoted line feed, has run into the next.
+        let mut count = 0;
+        for (&start, &line_feed) in starts.iter().zip(&band.line_feeds) {
+            if rows.field_end(start) > line_feed {
+                break;
+            }
+            fields[count] = Span::between(start, line_feed - usize::from(band.has_returns));
+            count += 1;
+        }
+        last_column.extend_from_slice(&fields[..count]);
+        for column in columns {
+            column.truncate(last_column.len());
+        }
+        builder.add_records(node, count);
+        count
+    }
+
     fn add_misfit(&mut self, mut line: Span, builder: &mut Builder) {
         builder.records.odd_bytes += line.len();
         let has_line_feed = line.of(builder.text).ends_with(b"\n");
@@ -175,41 +119,93 @@ fn add_path(fields: &[Span], row_end: usize, builder: &mut Builder) -> u32 {
     builder.add_node(node, Span::between(at, row_end), NONE)
 }
 
+/// Some neighbouring lines that end alike.
+struct Band {
+    len: usize,
+    has_returns: bool,
+    /// For each line, where its next field starts.
+    starts: [usize; MOST_BAND_ROWS],
+    line_feeds: [usize; MOST_BAND_ROWS],
+    /// Room for the fields of one column.
+    fields: [Span; MOST_BAND_ROWS],
+}
+
+impl Band {
+    /// Takes at most `most` lines from `first` on, which are long enough for `width` fields.
+    #[inline(always)]
+    fn take(&mut self, text: &[u8], line_feeds: Finder, first: usize, width: usize, most: usize) {
+        let mut start = first;
+        let mut len = 0;
+        while len < most && start - first < MOST_BAND_BYTES {
+            let line_feed = line_feeds.next(start);
+            let has_return = text[start..line_feed].ends_with(b"\r");
+            if len == 0 {
+                self.has_returns = has_return;
+            }
+            let is_short = line_feed + 1 - start < width;
+            if line_feed == text.len() || is_short || has_return != self.has_returns {
+                break;
+            }
+            self.starts[len] = start;
+            self.line_feeds[len] = line_feed;
+            start = line_feed + 1;
+            len += 1;
+        }
+        self.len = len;
+    }
+}
+
 /// Splits rows into `width` fields.
 pub fn split(
     kernel: Kernel,
-    separator: u8,
+    mut rows: Rows,
     width: usize,
     marks: &mut Marks,
     builder: &mut Builder,
 ) {
     let text = builder.text;
+    marks.mark(kernel, &AsciiSet::of(b"\n"), text);
     let mut shapes = Shapes::new(width, builder);
-    let mut rows = Rows::new(kernel, text, separator, marks);
     let mut fields = vec![Span::default(); width];
     let mut has_header = false;
-    kernel.run(
-        #[inline(always)]
-        || {
-            while rows.start < text.len() {
-                let start = rows.start;
-                let is_full = rows.read(&mut fields) >= width;
-                // The first full row may be a header or the end of a row, unlike the others.
-                if is_full && has_header {
-                    shapes.add_row(&mut fields, builder);
-                } else {
-                    shapes.add_misfit(Span::between(start, rows.start), builder);
-                }
-                // A row of empty fields, as a spreadsheet writes above a table, is no header.
-                has_header |= is_full && fields.iter().skip(1).any(|field| field.len > 1);
-                has_header |= is_full && builder.records.ids.len() > MOST_TITLE_ROWS;
+    let mut band = Band {
+        len: 0,
+        has_returns: false,
+        starts: [0; MOST_BAND_ROWS],
+        line_feeds: [0; MOST_BAND_ROWS],
+        fields: [Span::default(); MOST_BAND_ROWS],
+    };
+    let mut most_rows = 1;
+    while rows.start < text.len() {
+        let count = kernel.run(
+            #[inline(always)]
+            || {
+                band.take(text, marks.finder(), rows.start, width, most_rows);
+                shapes.add_band(rows, &mut band, builder)
+            },
+        );
+        // The work on the lines after an odd one is lost, so bands are short where those are common.
+        most_rows = (2 * count + 1).min(MOST_BAND_ROWS);
+        if count > 0 {
+            rows.start = band.line_feeds[count - 1] + 1;
+            if count == band.len {
+                continue;
             }
-        },
-    );
-}
+        }
 
-/// The most rows above a header.
-const MOST_TITLE_ROWS: usize = 8;
+        let start = rows.start;
+        let is_full = rows.read(&mut fields) >= width;
+        // The first full row may be a header or the end of a row, unlike the others.
+        if is_full && has_header {
+            shapes.add_row(&mut fields, builder);
+        } else {
+            shapes.add_misfit(Span::between(start, rows.start), builder);
+        }
+        // A row of empty fields, as a spreadsheet writes above a table, is no header.
+        has_header |= is_full && fields.iter().skip(1).any(|field| field.len > 1);
+        has_header |= is_full && builder.records.ids.len() > MOST_TITLE_ROWS;
+    }
+}
 
 /// The lines of the FASTQ read that starts at `start`, if one does.
 pub fn read_at(text: &[u8], mut start: usize) -> Option<[Span; READ_LINES]> {

@@ -24,6 +24,7 @@ pub fn split(kernel: Kernel, starts: &mut Marks, ends: &mut Marks, builder: &mut
     let text = builder.text;
     starts.mark(kernel, &DIGITS.and(b"\n"), text);
     ends.mark_others(kernel, &AFTER_DIGIT, text);
+    let (starts, ends) = (starts.finder(), ends.finder());
     kernel.run(
         #[inline(always)]
         || {
