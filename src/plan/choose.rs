@@ -81,7 +81,12 @@ impl Chooser<'_> {
             return plans.push(FramePlan::new(chunk.len()));
         }
         if let &[only] = self.models {
-            return plans.push(self.uncontested(only, chunk));
+            let whole = self.uncontested(only, chunk);
+            // Only frames of records have a limit of their own on their length.
+            return match only {
+                Model::Records => self.divide(whole, chunk, plans),
+                _ => plans.push(whole),
+            };
         }
         let mut rest = chunk;
         let mut open: Option<FramePlan> = None;

@@ -1,9 +1,10 @@
 //! Finding which parts of a segment are records, from a few lines here and there.
 
-use super::encode::{encode, put_lz};
-use super::split::{self, Splitter, best_guess, probe};
+use super::format::MOST_LEN;
+use super::pieces::middle;
+use super::split::{self, Splitter, best_guess, has_alike_records, probe};
+use super::trial;
 use crate::model::coder::Encoder;
-use crate::model::effort::Search;
 use crate::model::interface::{Bid, Segment};
 
 /// In a shorter segment, columns are too short to repay their descriptions.
@@ -19,18 +20,18 @@ const LEAST_AGREEING: usize = 3;
 const EDGE_PRECISION: usize = 2 << 10;
 /// The share of the best other bid that records offer.
 const GUESSED_SHARE: f32 = 0.5;
-/// LZ is tried on one part in this many of a frame, and on at least [`LEAST_TRIAL`] bytes.
-const TRIAL_SHARE: usize = 48;
-const LEAST_TRIAL: usize = 16 << 10;
-/// Records win if they take less than this share of what the quickest LZ takes in a trial.
-const SURE_SHARE: f32 = 0.8;
-/// The same if the trial is the whole frame, and a deeper search would follow.
-const SURE_SHARE_OF_DEEP: f32 = 0.7;
-
+/// The records of a stretch are compared with each other in one part in this many of it, within the
+/// next two bounds.
+const COMPARED_SHARE: usize = 32;
+const LEAST_COMPARED: usize = 8 << 10;
+const MOST_COMPARED: usize = 32 << 10;
 /// Among other data, records get a frame if they take less than this share of what LZ does, in a
 /// trial of the next many bytes. Cutting the other data in two costs something too.
 const STRETCH_SHARE: f32 = 0.9;
 const STRETCH_TRIAL: usize = 48 << 10;
+/// The same for a segment that is too long for one frame of records. One of LZ would reach further.
+const LONG_SEGMENT_SHARE: f32 = 0.8;
+const LONG_SEGMENT_TRIAL: usize = 2 << 20;
 
 /// What a bid has found out about the content.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -62,15 +63,44 @@ pub fn bid(encoder: &mut Encoder, segment: &Segment, to_beat: f32) -> Option<Bid
     if text.len() < least_len || segment.has_prefix {
         return None;
     }
-    let recipe = match stretches(encoder, text)[..] {
-        [only] if only.probes == probe_count(text) => Recipe::Uniform(only.splitter),
-        ref stretches => Recipe::Divided(divide(encoder, text, stretches)?),
+    let mut stretches = stretches(encoder, text);
+    stretches.retain(|stretch| stretch.is_confirmed(encoder, text));
+    let recipe = match stretches[..] {
+        [only] if only.probes == probe_count(text) => {
+            suits_whole(encoder, only.splitter, text).then_some(Recipe::Uniform(only.splitter))?
+        }
+        _ => Recipe::Divided(divide(encoder, text, &stretches)?),
     };
     Some(Bid {
         rate: GUESSED_SHARE * to_beat,
         is_firm: true,
         recipe,
     })
+}
+
+fn suits_whole(encoder: &mut Encoder, splitter: Splitter, text: &[u8]) -> bool {
+    text.len() <= MOST_LEN || {
+        let share = LONG_SEGMENT_SHARE * (1.0 - trial::repeated_share(text));
+        trial::wins(encoder, splitter, middle(text, LONG_SEGMENT_TRIAL), share)
+    }
+}
+
+/// Gives `frame` the length and recipe of each frame for `len` bytes.
+pub fn for_each_frame(len: usize, recipe: &Recipe, frame: &mut impl FnMut(usize, Recipe)) {
+    match recipe {
+        Recipe::Divided(parts) => {
+            for part in parts {
+                for_each_frame(part.len, &part.recipe, frame);
+            }
+        }
+        Recipe::Other => frame(len, Recipe::Other),
+        Recipe::Uniform(_) | Recipe::Forced(_) => {
+            let frame_len = len.div_ceil(len.div_ceil(MOST_LEN));
+            for start in (0..len).step_by(frame_len) {
+                frame(frame_len.min(len - start), recipe.clone());
+            }
+        }
+    }
 }
 
 pub fn forced(encoder: &mut Encoder, content: &[u8]) -> Recipe {
@@ -85,6 +115,23 @@ struct Stretch {
     splitter: Splitter,
     first_probe: usize,
     probes: usize,
+}
+
+impl Stretch {
+    /// The text from its first probe to its last, or from its only one on.
+    fn known(self, text: &[u8]) -> &[u8] {
+        let start = probe_place(text, self.first_probe);
+        let last = probe_place(text, self.first_probe + self.probes - 1);
+        &text[start..text.len().min(last.max(start + STRETCH_TRIAL))]
+    }
+
+    fn is_confirmed(self, encoder: &mut Encoder, text: &[u8]) -> bool {
+        let known = self.known(text);
+        let len = (known.len() / COMPARED_SHARE).clamp(LEAST_COMPARED, MOST_COMPARED);
+        encoder.with_scratch(|encoder, memory: &mut split::Memory| {
+            has_alike_records(encoder.kernel, self.splitter, middle(known, len), memory)
+        })
+    }
 }
 
 fn probe_count(text: &[u8]) -> usize {
@@ -176,27 +223,29 @@ fn common(first: Splitter, second: Splitter) -> Option<Splitter> {
         (
             Template,
             Table {
-                separator: b' ' | b',',
-                ..
+                separator: b',', ..
             },
         )
         | (
             Table {
-                separator: b' ' | b',',
-                ..
+                separator: b',', ..
             },
             Template,
-        )
-        | (
-            Table {
-                separator: b' ', ..
-            },
-            Table {
-                separator: b' ', ..
-            },
         ) => Some(Template),
-        _ => None,
+        _ => (has_spaced_fields(first) && has_spaced_fields(second)).then_some(Template),
     }
+}
+
+fn has_spaced_fields(splitter: Splitter) -> bool {
+    matches!(
+        splitter,
+        Splitter::Template
+            | Splitter::Aligned
+            | Splitter::Table {
+                separator: b' ',
+                ..
+            }
+    )
 }
 
 /// Gives a frame to each stretch that beats LZ, if any does, and others to the bytes between them.
@@ -208,8 +257,8 @@ fn divide(encoder: &mut Encoder, text: &[u8], stretches: &[Stretch]) -> Option<V
         let last_probe = stretch.first_probe + stretch.probes - 1;
         let first_place = probe_place(text, stretch.first_probe);
         let last_place = probe_place(text, last_probe);
-        let known = &text[first_place..text.len().min(last_place.max(first_place + STRETCH_TRIAL))];
-        if !wins_trial(encoder, stretch.splitter, middle(known, STRETCH_TRIAL)) {
+        let trial = middle(stretch.known(text), STRETCH_TRIAL);
+        if !trial::wins(encoder, stretch.splitter, trial, STRETCH_SHARE) {
             continue;
         }
         let after = probe_place(text, last_probe + 1).min(text.len());
@@ -255,43 +304,4 @@ fn find_edge(
         }
         outside
     })
-}
-
-/// At most `len` bytes from the middle.
-fn middle(text: &[u8], len: usize) -> &[u8] {
-    let rest = &text[text.len().saturating_sub(len) / 2..];
-    &rest[..len.min(rest.len())]
-}
-
-/// The bytes that `write` would append, if LZ made only a quick search.
-fn quick_size(encoder: &mut Encoder, write: impl FnOnce(&mut Encoder, &mut Vec<u8>)) -> f32 {
-    let effort = encoder.effort;
-    encoder.effort.search = Search::Fast;
-    encoder.effort.quicker_searches = &[];
-    let size = encoder.measure(write);
-    encoder.effort = effort;
-    size as f32
-}
-
-fn lz_size(encoder: &mut Encoder, text: &[u8]) -> f32 {
-    quick_size(encoder, |encoder, out| _ = put_lz(encoder, text, out))
-}
-
-fn wins_trial(encoder: &mut Encoder, splitter: Splitter, trial: &[u8]) -> bool {
-    let mut is_coded = false;
-    let size = quick_size(encoder, |encoder, out| {
-        is_coded = encode(encoder, splitter, trial, out).is_some();
-    });
-    is_coded && size < STRETCH_SHARE * lz_size(encoder, trial)
-}
-
-/// Whether LZ might take less than the `len` bytes that records have taken.
-pub fn may_lose_to_lz(encoder: &mut Encoder, content: &[u8], len: usize) -> bool {
-    let (trial_len, sure_share) = if encoder.effort.trusts_samples {
-        ((content.len() / TRIAL_SHARE).max(LEAST_TRIAL), SURE_SHARE)
-    } else {
-        (content.len(), SURE_SHARE_OF_DEEP)
-    };
-    let trial = middle(content, trial_len);
-    len as f32 / content.len() as f32 > sure_share * lz_size(encoder, trial) / trial.len() as f32
 }

@@ -14,6 +14,7 @@ mod format;
 mod pieces;
 mod retry;
 mod split;
+mod trial;
 
 use super::coder::{Decoder, Encoder};
 use super::effort::Effort;
@@ -21,7 +22,7 @@ use super::interface::{Bid, Codec, Description, Segment};
 use super::lz::Lz;
 use crate::support::fault::Fault;
 use bid::Recipe;
-use format::{Method, Payload};
+use format::{MOST_LEN, Method, Payload};
 
 pub struct Records;
 
@@ -73,7 +74,7 @@ impl Codec for Records {
             return encode::put_lz(encoder, content, out);
         }
         let len = start.written(out);
-        if !bid::may_lose_to_lz(encoder, content, len) {
+        if !trial::may_lose_to_lz(encoder, content, len) {
             return Some(Self::ID);
         }
         let is_lz = encoder.replace_if_shorter(start, out, |encoder, out| {
@@ -103,11 +104,11 @@ impl Codec for Records {
     }
 
     fn encoder_memory(_: &Effort, len: usize) -> usize {
-        encode::memory(len)
+        encode::memory(len.min(MOST_LEN))
     }
 
     fn decoder_memory(len: usize) -> usize {
-        decode::memory(len)
+        decode::memory(len.min(MOST_LEN))
     }
 
     /// Columns are better long.
@@ -121,11 +122,6 @@ impl Codec for Records {
         recipe: &Recipe,
         mut frame: impl FnMut(usize, Recipe),
     ) {
-        let Recipe::Divided(parts) = recipe else {
-            return frame(content.len(), recipe.clone());
-        };
-        for part in parts {
-            frame(part.len, part.recipe.clone());
-        }
+        bid::for_each_frame(content.len(), recipe, &mut frame);
     }
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::layout::Coded;
 use crate::kernel::Kernel;
+use crate::kernel::bytes::is_run;
 use crate::kernel::unpack::MAX_FIELD_BITS;
 use crate::model::records::format::{Coding, Mode, OTHER, PREDICTED, Predictor, Recall};
 use crate::support::bits::BitReader;
@@ -59,6 +60,22 @@ impl BatchDecoder {
         for (token, least) in self.least[..used.into()].iter_mut().enumerate() {
             let steps = coding.class(token).least;
             *least = steps.wrapping_mul(coding.step).wrapping_add(coding.centre);
+        }
+    }
+
+    /// The integer of all these tokens, if they plainly have only one, as in a sorted column.
+    fn only_integer(&self, coding: &Coding, tokens: &[u8]) -> Option<u64> {
+        let token = tokens[0];
+        let is_plain = coding.predictor == Predictor::Previous && token != OTHER && is_run(tokens);
+        if !is_plain || token == PREDICTED {
+            return is_plain.then_some(self.chain.previous);
+        }
+        let least = self.least[usize::from(token)];
+        match coding.mode {
+            _ if coding.class(token.into()).extra_bits > 0 => None,
+            Mode::Absolute => Some(least),
+            Mode::Relative => (least == 0).then_some(self.chain.previous),
+            Mode::Distance => None,
         }
     }
 
@@ -124,6 +141,12 @@ impl BatchDecoder {
         let mut done = known.len() - places.len();
         for tokens in coded.tokens.of(text)[places.clone()].chunks(BATCH_LEN) {
             let known = &mut known[..done + tokens.len()];
+            if let Some(integer) = self.only_integer(coding, tokens) {
+                known[done..].fill(integer);
+                self.chain.previous = integer;
+                done = known.len();
+                continue;
+            }
             self.read_residuals(kernel, coding, tokens, extra_bits, &mut known[done..]);
             let batch = Batch {
                 tokens,

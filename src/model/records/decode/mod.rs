@@ -22,7 +22,7 @@ use layout::Layout;
 use values::Maker;
 
 /// The memory that a column takes besides its values: its tokens' table, and a run's numbers.
-const COLUMN_MEMORY: usize = 7 << 10;
+const COLUMN_MEMORY: usize = 4 << 10;
 /// Room after the strings for what an ordinary frame builds, so that the text need not move.
 const LIKELY_BUILT: usize = 512 << 10;
 

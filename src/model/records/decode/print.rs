@@ -18,8 +18,26 @@ pub const CELL: usize = MOST_PRINTED + WORD;
 /// Pictures are made this many at a time.
 const PICTURE_RUN: usize = 64;
 
-/// Prints integers, each of which has a [`CELL`] of room. Gives how much of the room is used.
+/// Prints one or more integers, each of which has a [`CELL`] of room. Gives how much of the room is used.
 pub fn print(kernel: Kernel, notation: &Notation, cells: Cells) -> usize {
+    let integers = cells.integers;
+    if integers.first() != integers.last() || integers.iter().any(|&integer| integer != integers[0])
+    {
+        return print_each(kernel, notation, cells);
+    }
+    let (first, others) = cells.spans.split_at_mut(1);
+    let only = Cells {
+        integers: &integers[..1],
+        room: cells.room,
+        origin: cells.origin,
+        spans: &mut *first,
+    };
+    let used = print_each(kernel, notation, only);
+    others.fill(first[0]);
+    used
+}
+
+fn print_each(kernel: Kernel, notation: &Notation, cells: Cells) -> usize {
     match notation {
         Notation::Decimal(decimal) => print_decimals(kernel, *decimal, cells),
         &Notation::Hex { width, is_upper } => {

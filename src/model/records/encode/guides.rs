@@ -14,8 +14,11 @@ const LEAST_TOTAL_BITS: f32 = 400.0;
 const GUIDE_BITS: f32 = 24.0;
 /// A guide must leave at most this share of a column's bits, to pay for its time.
 const MOST_SHARE: f32 = 0.95;
-/// The columns on each side that may be a guide, at the quick levels and at the thorough ones.
-const NEIGHBOURS: usize = 20;
+/// The columns on each side that may be a guide. The quick levels try one for each this many rows,
+/// within the next two bounds.
+const ROWS_PER_NEIGHBOUR: usize = 256;
+const LEAST_NEIGHBOURS: usize = 6;
+const MOST_NEIGHBOURS: usize = 20;
 const THOROUGH_NEIGHBOURS: usize = 128;
 /// The best-ranked guides of each kind that the thorough levels price. The quick ones price one.
 const THOROUGH_FINALISTS: usize = 3;
@@ -28,7 +31,7 @@ const KEY_ROWS_PER_PROBE: usize = 32;
 /// About the bits that it takes to say that a prediction is wrong, before saying by how much.
 const MISS_BITS: u32 = 2;
 /// What the time that a keyed predictor takes is worth at the quick levels, in bits an integer.
-const KEY_TIME_BITS: f32 = 0.6;
+const KEY_TIME_BITS: f32 = 2.0;
 /// A key is priced if it seems to save this share of a column's bits.
 const LEAST_KEY_GAIN: f32 = 0.1;
 
@@ -93,11 +96,13 @@ impl Member {
         bits > 4.0 * LEAST_SAVING && bits * self.coded.place.len as f32 > LEAST_TOTAL_BITS
     }
 
-    fn probe(&mut self, values: &[u64], probes: usize, last_rows: &mut Vec<u32>) {
+    fn probe(&mut self, values: &[u64], probes: usize) {
         self.probed.extend(spread(&values[1..], probes));
         self.above
             .extend(spread(&values[..values.len() - 1], probes));
+    }
 
+    fn find_repeats(&mut self, values: &[u64], probes: usize, last_rows: &mut Vec<u32>) {
         let len = values.len().min(probes * KEY_ROWS_PER_PROBE);
         let start = (values.len() - len) / 2;
         let table_bits = len.next_power_of_two().ilog2() + 1;
@@ -159,12 +164,16 @@ impl Group<'_> {
             false => (count / ROWS_PER_PROBE).clamp(LEAST_PROBES, MOST_PROBES),
         };
         let mut last_rows = Vec::new();
+        let needs_keys = self
+            .members
+            .iter()
+            .any(|member| self.may_gain_from_key(member));
         for member in self.members.iter_mut() {
-            member.probe(
-                member.coded.place.of(&self.integers.values),
-                probes,
-                &mut last_rows,
-            );
+            let values = member.coded.place.of(&self.integers.values);
+            member.probe(values, probes);
+            if needs_keys {
+                member.find_repeats(values, probes, &mut last_rows);
+            }
         }
 
         let mut offers: Vec<Offer> = (0..self.members.len())
@@ -182,6 +191,19 @@ impl Group<'_> {
         }
     }
 
+    /// What the time that a keyed predictor takes is worth, in bits an integer.
+    fn key_time_bits(&self) -> f32 {
+        if self.pricer.is_thorough {
+            0.0
+        } else {
+            crate::model::records::knob!("KEY", KEY_TIME_BITS)
+        }
+    }
+
+    fn may_gain_from_key(&self, member: &Member) -> bool {
+        member.coded.priced.bits > self.key_time_bits()
+    }
+
     /// Whether `member` is `other`, or is guided by it, directly or not.
     fn depends_on(&self, member: usize, other: usize) -> bool {
         std::iter::successors(Some(member), |&one| self.members[one].guide).any(|one| one == other)
@@ -197,7 +219,11 @@ impl Group<'_> {
         let reach = if is_thorough {
             THOROUGH_NEIGHBOURS
         } else {
-            NEIGHBOURS
+            (coded.place.len() / crate::model::records::knob!("NB", ROWS_PER_NEIGHBOUR) as usize)
+                .clamp(
+                    crate::model::records::knob!("LNB", LEAST_NEIGHBOURS) as usize,
+                    MOST_NEIGHBOURS,
+                )
         };
         let guides = member.saturating_sub(reach)..self.members.len().min(member + reach + 1);
         let mut by_arithmetic = Vec::new();
@@ -228,12 +254,8 @@ impl Group<'_> {
                     .then(|| Choice::matching(choice.predictor));
                 for choice in [Some(choice), also].into_iter().flatten() {
                     let priced = self.pricer.price(self.kernel, choice, column, guide_values);
-                    let cost = priced.bits
-                        + if is_keyed && !is_thorough {
-                            crate::model::records::knob!("KEY", KEY_TIME_BITS)
-                        } else {
-                            0.0
-                        };
+                    let time_bits = if is_keyed { self.key_time_bits() } else { 0.0 };
+                    let cost = priced.bits + time_bits;
                     if cost < to_beat {
                         to_beat = cost;
                         best = Some(Offer {
@@ -287,7 +309,7 @@ impl Group<'_> {
     fn rank_key(&self, member: usize, guide: usize) -> Option<Ranked> {
         let own = &self.members[member].coded;
         let key = &self.members[guide];
-        if key.repeats.is_empty() {
+        if key.repeats.is_empty() || !self.may_gain_from_key(&self.members[member]) {
             return None;
         }
         let values = own.place.of(&self.integers.values);
@@ -305,14 +327,16 @@ impl Group<'_> {
         }
         let gain = gain as f32 / key.repeats.len() as f32 * key.repeat_share;
         let predictor = Predictor::Keyed(key.number);
-        (gain > LEAST_KEY_GAIN * own.priced.bits).then(|| Ranked {
-            guide,
-            choice: if own.has_ids {
-                Choice::matching(predictor)
-            } else {
-                Choice::relative(predictor)
-            },
-            bits: -gain,
+        (gain > (LEAST_KEY_GAIN * own.priced.bits).max(self.key_time_bits() / 2.0)).then(|| {
+            Ranked {
+                guide,
+                choice: if own.has_ids {
+                    Choice::matching(predictor)
+                } else {
+                    Choice::relative(predictor)
+                },
+                bits: -gain,
+            }
         })
     }
 }

@@ -16,7 +16,7 @@ mod price;
 mod strings;
 mod tokens;
 
-use super::format::{Limits, Payload};
+use super::format::{Limits, MOST_LEN, Payload};
 use super::split::{self, Splitter};
 use crate::kernel::records::Span;
 use crate::model::coder::Encoder;
@@ -47,6 +47,9 @@ pub fn encode(
     content: &[u8],
     out: &mut Vec<u8>,
 ) -> Option<()> {
+    if content.len() > MOST_LEN {
+        return None;
+    }
     encoder.with_scratch(|encoder, splitting: &mut split::Memory| {
         encoder.with_scratch(|encoder, memory: &mut Memory| {
             let kernel = encoder.kernel;

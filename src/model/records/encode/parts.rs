@@ -5,8 +5,11 @@ use std::collections::HashMap;
 
 use crate::kernel::records::Span;
 use crate::model::records::format::{put_signed, put_varint, spend};
-use crate::model::records::pieces::are_same;
+use crate::model::records::pieces::{WORD, are_same, head, spread, word_at};
 use crate::model::records::split::{NONE, ROOT, Records};
+
+/// This many values from all over show most columns to vary, so they are looked at first.
+const GLANCE: usize = 5;
 
 /// What all values of a column start and end with.
 #[derive(Clone, Copy, Default)]
@@ -20,7 +23,7 @@ pub struct Affixes {
 /// Takes the affixes off the values. A constant column is left without values.
 pub fn strip_affixes(text: &[u8], values: &mut Vec<Span>) -> Affixes {
     let first = values.first().copied().unwrap_or_default();
-    if values.iter().all(|&value| are_same(text, first, value)) {
+    if is_constant(text, values) {
         values.clear();
         return Affixes {
             prefix: first,
@@ -43,6 +46,28 @@ pub fn strip_affixes(text: &[u8], values: &mut Vec<Span>) -> Affixes {
     }
 }
 
+fn is_constant(text: &[u8], values: &[Span]) -> bool {
+    /// Short values are compared this many at a time, with no branch between their loads.
+    const RUN_LEN: usize = 64;
+    let Some(&first) = values.first() else {
+        return true;
+    };
+    let is_same = |&value: &Span| are_same(text, first, value);
+    if !spread(values, GLANCE).all(is_same) {
+        return false;
+    }
+    if first.len() > WORD {
+        return values.iter().all(is_same);
+    }
+    let word = head(text, first);
+    let mask = !u64::MAX.unbounded_shl(8 * first.len);
+    let difference = |value: &Span| {
+        (word_at(text, value.start()) ^ word) & mask | u64::from(value.len ^ first.len)
+    };
+    let is_alike = |run: &[Span]| run.iter().fold(0, |all, value| all | difference(value)) == 0;
+    values.chunks(RUN_LEN).all(is_alike)
+}
+
 /// An affix stops short of these bytes, so that a number or a time stays whole.
 fn is_in_number(byte: &&u8) -> bool {
     byte.is_ascii_digit() || b"-.:,/".contains(byte)
@@ -50,7 +75,7 @@ fn is_in_number(byte: &&u8) -> bool {
 
 fn common_prefix_len(text: &[u8], values: &[Span]) -> usize {
     let mut prefix = values[0];
-    for &value in values.iter().rev() {
+    for &value in spread(values, GLANCE).chain(values) {
         let start = Span::new(value.start(), value.len().min(prefix.len()));
         if !are_same(text, prefix, start) {
             let pairs = prefix.of(text).iter().zip(start.of(text));
@@ -69,7 +94,7 @@ fn common_prefix_len(text: &[u8], values: &[Span]) -> usize {
 
 fn common_suffix_len(text: &[u8], values: &[Span], prefix_len: usize) -> usize {
     let mut suffix = Span::between(values[0].start() + prefix_len, values[0].end());
-    for &value in values.iter().rev() {
+    for &value in spread(values, GLANCE).chain(values) {
         let len = suffix.len().min(value.len() - prefix_len);
         let end = Span::between(value.end() - len, value.end());
         if !are_same(text, suffix, end) {

@@ -226,7 +226,10 @@ impl Pricer {
             count.min(MOST_PRICED_THOROUGHLY)
         } else {
             (count / crate::model::records::knob!("PRICED", 8) as usize)
-                .clamp(LEAST_PRICED, MOST_PRICED)
+                .clamp(
+                    crate::model::records::knob!("LP", LEAST_PRICED) as usize,
+                    MOST_PRICED,
+                )
                 .min(count)
         };
         let start = (count - len) * 2 / 3;

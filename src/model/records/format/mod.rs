@@ -17,6 +17,8 @@ pub const NUMBERS: u8 = 2;
 pub const SHAPES: u8 = 3;
 pub const ECHO: u8 = 4;
 
+/// The most bytes of content in a frame. Decoding a forged one can take many times that memory.
+pub const MOST_LEN: usize = 8 << 20;
 /// The most columns in a frame.
 pub const MOST_COLUMNS: usize = 8192;
 /// The most columns on the way from the root to any other, with both.

@@ -1,6 +1,6 @@
 //! The payload: a list of coded strings, of which the last is the layout.
 
-use super::{Limits, MOST_COLUMNS, spend};
+use super::{Limits, MOST_COLUMNS, MOST_LEN, spend};
 use crate::model::sections::take_section;
 use crate::support::bits::{put_length, take, take_length};
 use crate::support::fault::{Fault, ensure};
@@ -62,6 +62,7 @@ impl<'a> Payload<'a> {
     }
 
     pub fn open(mut payload: &'a [u8], frame_len: usize) -> Result<Self, Fault> {
+        ensure(frame_len <= MOST_LEN, "a frame of records is too long")?;
         let split = take(&mut payload, 1)?[0];
         let labels = take_length(&mut payload)?;
         ensure(labels <= MOST_COLUMNS, "a frame has too many labels")?;

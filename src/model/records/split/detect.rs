@@ -1,10 +1,12 @@
 //! Telling from a few lines how text should be split, if at all.
 
-use super::rows::Rows;
+use super::aligned::is_aligned;
+use super::rows::{Dialect, Rows};
 use super::table::read_at;
 use super::{MOST_COLUMNS, Memory, Splitter};
 use crate::kernel::Kernel;
 use crate::kernel::records::Span;
+use crate::model::records::format::Split;
 use crate::support::cost::Counts;
 
 /// The bytes whose counts rule out most text at once.
@@ -13,12 +15,10 @@ const GLANCE: usize = 1 << 10;
 const LINES: usize = 20;
 const FEWEST_LINES: usize = 3;
 const MOST_LOOKED_AT: usize = 96 << 10;
-/// The bytes in which the lines of a log must repeat their literals.
-const LOG_WINDOW: usize = 8 << 10;
 /// The separators of tables. One that is rare in fields comes before one that is common in them.
-const SEPARATORS: &[u8] = b"\t;|, ";
+const SEPARATORS: &[u8] = b"\t;|,";
 /// Longer fields than this on average are sentences, which happen to have a comma each.
-const LONGEST_MEAN_FIELD: usize = 48;
+const LONGEST_MEAN_FIELD: usize = 32;
 /// A table must be this wide for rows of different widths to be no accident.
 const LEAST_RAGGED_WIDTH: usize = 8;
 /// JSON has a key in each this many bytes, or more.
@@ -27,6 +27,14 @@ const BYTES_PER_KEY: usize = 128;
 const BYTES_PER_DIGIT: usize = 24;
 /// Source code has at most this many other lines for each that is plainly code.
 const OTHER_LINES_PER_CODE: i32 = 3;
+/// One byte in this many is a space in a table with aligned columns, or more.
+const BYTES_PER_PADDING: usize = 5;
+/// A glance at rows in SQL has this many that follow another on their line.
+const LEAST_TUPLES: usize = 3;
+/// A longer field than this is text, which takes about as much in a column as it does in place.
+const LONGEST_SHORT_FIELD: usize = 40;
+/// What records save on a field is worth about this many bytes of such text.
+const TEXT_PER_FIELD: usize = 12;
 /// Lines of JSON with fewer keys than this gain nothing from a column for each use of a key.
 const LEAST_REGULAR_KEYS: usize = 8;
 
@@ -41,30 +49,40 @@ pub fn probe(kernel: Kernel, text: &[u8], at: usize, memory: &mut Memory) -> Opt
     }
     let digits = count(b"0123456789");
     if is_json(glance, &counts) {
-        let is_regular = whole_lines(text, at).is_some_and(has_regular_keys);
+        let is_regular = whole_rows(text, at, b'\n').is_some_and(has_regular_keys);
         return Some(Splitter::Keyed { is_regular });
     }
 
-    let lines = whole_lines(text, at)?;
+    let line_feeds = count(b"\n");
+    if line_feeds <= 1 && count(b"(") >= LEAST_TUPLES && has_tuples(glance) {
+        let rows = whole_rows(text, at, Dialect::SQL.row_end)?;
+        return match as_table(kernel, rows, Dialect::SQL, memory)? {
+            Splitter::Table { width, .. } => Some(Splitter::Tuples { width }),
+            _ => None,
+        };
+    }
+
+    let lines = whole_rows(text, at, b'\n')?;
     if has_reads(lines) {
         return Some(Splitter::Reads);
     }
     if is_source_code(lines) {
         return None;
     }
-    let line_feeds = count(b"\n");
-    for &separator in SEPARATORS {
-        let needs_digits = separator == b' ';
-        if count(&[separator]) >= line_feeds.max(1)
-            && (!needs_digits || digits * BYTES_PER_DIGIT >= glance.len())
-            && let Some(table) = as_table(kernel, lines, separator, memory)
-        {
-            return Some(table);
-        }
+    let mut table_with = |separator: u8| {
+        let is_common = count(&[separator]) >= line_feeds.max(1);
+        is_common.then(|| as_table(kernel, lines, Dialect::lines(separator), memory))?
+    };
+    if let Some(table) = SEPARATORS.iter().copied().find_map(&mut table_with) {
+        return Some(table);
     }
-    let window = &text[at..text.len().min(at + LOG_WINDOW)];
-    let has_digits = digits * BYTES_PER_DIGIT >= glance.len();
-    (has_digits && is_log(kernel, window, memory)).then_some(Splitter::Template)
+    if digits * BYTES_PER_DIGIT < glance.len() {
+        None
+    } else if count(b" ") * BYTES_PER_PADDING >= glance.len() && is_aligned(lines) {
+        Some(Splitter::Aligned)
+    } else {
+        table_with(b' ').or(Some(Splitter::Template))
+    }
 }
 
 /// How text should be split if it must be.
@@ -109,13 +127,23 @@ fn has_regular_keys(lines: &[u8]) -> bool {
         && keys.iter().all(|&count| count >= most - most / 16)
 }
 
-/// Some whole lines that start after `at`.
-fn whole_lines(text: &[u8], at: usize) -> Option<&[u8]> {
+/// Some whole rows that start after `at`.
+fn whole_rows(text: &[u8], at: usize, row_end: u8) -> Option<&[u8]> {
     let window = &text[at..text.len().min(at + MOST_LOOKED_AT)];
-    let mut line_feeds = memchr::memchr_iter(b'\n', window);
-    let first = line_feeds.next()?;
-    let (count, last) = (1..=LINES).zip(line_feeds).last()?;
+    let mut ends = memchr::memchr_iter(row_end, window);
+    let first = ends.next()?;
+    let (count, last) = (1..=LINES).zip(ends).last()?;
     (count >= FEWEST_LINES).then(|| &window[first + 1..=last])
+}
+
+fn has_tuples(glance: &[u8]) -> bool {
+    let openings = memchr::memchr_iter(b'(', glance);
+    let follows_tuple = |&at: &usize| glance[..at].trim_ascii_end().ends_with(b"),");
+    let (count, all) = (
+        openings.clone().filter(follows_tuple).count(),
+        openings.count(),
+    );
+    count >= LEAST_TUPLES && 2 * count > all
 }
 
 /// Whether many lines start or end as only those of a program do. Its tables of constants look like
@@ -142,8 +170,14 @@ fn has_reads(lines: &[u8]) -> bool {
         .any(|[.., last]| read_at(lines, last.end() + 1).is_some())
 }
 
-fn as_table(kernel: Kernel, lines: &[u8], separator: u8, memory: &mut Memory) -> Option<Splitter> {
-    let mut rows = Rows::new(kernel, lines, separator, &mut memory.ends);
+fn as_table(
+    kernel: Kernel,
+    lines: &[u8],
+    dialect: Dialect,
+    memory: &mut Memory,
+) -> Option<Splitter> {
+    let separator = dialect.separator;
+    let mut rows = Rows::new(kernel, lines, dialect, &mut memory.ends);
     let mut widths = Vec::with_capacity(LINES);
     while rows.start < lines.len() {
         let start = rows.start;
@@ -168,15 +202,38 @@ fn as_table(kernel: Kernel, lines: &[u8], separator: u8, memory: &mut Memory) ->
     })
 }
 
-/// Whether most of the window's literals are repeats.
-fn is_log(kernel: Kernel, window: &[u8], memory: &mut Memory) -> bool {
-    let records = Splitter::Template.split(kernel, window, memory);
+/// Whether the records in a window are alike enough to gain from columns. A probe has seen that
+/// for a table, but takes any text with keys for JSON, and any with digits for a log.
+pub fn has_alike_records(
+    kernel: Kernel,
+    splitter: Splitter,
+    window: &[u8],
+    memory: &mut Memory,
+) -> bool {
+    if splitter.kind() == Split::Table {
+        return true;
+    }
+    let records = splitter.split(kernel, window, memory);
     let new_literals: usize = records.nodes.iter().map(|node| node.literal.len()).sum();
     let fields: usize = records.columns.iter().map(Vec::len).sum();
-    let is_log = 3 * (new_literals + records.odd_bytes) < window.len()
+    let lens = records.columns.iter().flatten().map(|field| field.len());
+    let text_len: usize = lens.filter(|&len| len > LONGEST_SHORT_FIELD).sum();
+    let has_repeated_literals = 3 * (new_literals + records.odd_bytes) < window.len()
         && 2 * records.nodes.len() < fields + records.ids.len();
+    if crate::model::records::knob!("DEBUG", 0) > 0.0 {
+        eprintln!(
+            "{splitter:?} win {} newlit {:.3} nodes/f {:.3} text/f {:.1} B/f {:.1}",
+            window.len(),
+            (new_literals + records.odd_bytes) as f32 / window.len() as f32,
+            records.nodes.len() as f32 / (fields + records.ids.len()) as f32,
+            text_len as f32 / fields as f32,
+            window.len() as f32 / fields as f32
+        );
+    }
     for column in records.columns {
         memory.pool.give_back(column);
     }
-    is_log
+    // Regular lines may be longer than the window, and are known to have the same keys.
+    let is_regular = splitter == Splitter::Keyed { is_regular: true };
+    (is_regular || has_repeated_literals) && text_len < TEXT_PER_FIELD * fields
 }

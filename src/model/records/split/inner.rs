@@ -89,7 +89,8 @@ fn next_number(text: &[u8], value_start: usize, from: usize) -> Option<Span> {
             end += 1 + decimals;
         }
     }
-    Some(Span::between(start, end))
+    let has_sign = from == value_start && &text[from..start] == b"-";
+    Some(Span::between(start - usize::from(has_sign), end))
 }
 
 /// Makes each value a record of two fields, with the first `head_len` bytes in the first.

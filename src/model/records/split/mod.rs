@@ -3,6 +3,7 @@
 //! No splitter can fail or lose a byte. Whatever it makes of the text, the records' literals and
 //! fields, end to end, are that text.
 
+mod aligned;
 mod builder;
 mod detect;
 mod inner;
@@ -13,13 +14,13 @@ mod table;
 mod template;
 
 pub use builder::{Builder, NONE, Pool, ROOT, Records};
-pub use detect::{best_guess, probe};
+pub use detect::{best_guess, has_alike_records, probe};
 pub use inner::{cut_tails, split_values};
 
 use super::format::Split;
 use crate::kernel::Kernel;
 use marks::Marks;
-use rows::Rows;
+use rows::{Dialect, Rows};
 
 /// The most columns that a frame's text is split into, before each is split further.
 const MOST_COLUMNS: usize = 2048;
@@ -37,6 +38,10 @@ pub enum Splitter {
         width: usize,
         is_ragged: bool,
     },
+    /// The rows of an `INSERT` in SQL, many to a line, of at least `width` fields.
+    Tuples { width: usize },
+    /// Lines whose fields start at fixed places.
+    Aligned,
     /// FASTQ, whose records are four lines.
     Reads,
     /// JSON. If it is regular, each line has the same keys, so a key's every use is a column.
@@ -56,7 +61,7 @@ pub struct Memory {
 impl Splitter {
     pub fn kind(self) -> Split {
         match self {
-            Self::Table { .. } | Self::Reads => Split::Table,
+            Self::Table { .. } | Self::Tuples { .. } | Self::Aligned | Self::Reads => Split::Table,
             Self::Keyed { .. } => Split::Keyed,
             Self::Template => Split::Template,
         }
@@ -69,9 +74,14 @@ impl Splitter {
             Self::Table {
                 separator, width, ..
             } => {
-                let rows = Rows::new(kernel, text, separator, &mut memory.ends);
+                let rows = Rows::new(kernel, text, Dialect::lines(separator), &mut memory.ends);
                 table::split(kernel, rows, width, &mut memory.starts, &mut builder);
             }
+            Self::Tuples { width } => {
+                let rows = Rows::new(kernel, text, Dialect::SQL, &mut memory.ends);
+                table::split(kernel, rows, width, &mut memory.starts, &mut builder);
+            }
+            Self::Aligned => aligned::split(&mut builder),
             Self::Reads => table::split_reads(&mut builder),
             Self::Keyed { is_regular } => {
                 keyed::split(kernel, is_regular, &mut memory.ends, &mut builder);

@@ -7,13 +7,39 @@ use crate::kernel::records::{AsciiSet, Span};
 /// A quote that is not closed within this many bytes is taken for an ordinary byte.
 const MOST_QUOTED: usize = 64 << 10;
 
+/// The bytes that give a table its form.
+#[derive(Clone, Copy)]
+pub struct Dialect {
+    pub separator: u8,
+    pub quote: u8,
+    /// What the comments here call the line feed.
+    pub row_end: u8,
+}
+
+impl Dialect {
+    /// A row runs to the bracket that opens the next, so that it starts with its first value.
+    pub const SQL: Self = Self {
+        separator: b',',
+        quote: b'\'',
+        row_end: b'(',
+    };
+
+    pub fn lines(separator: u8) -> Self {
+        Self {
+            separator,
+            quote: b'"',
+            row_end: b'\n',
+        }
+    }
+}
+
 /// Finds the fields of one row after another.
 #[derive(Clone, Copy)]
 pub struct Rows<'a> {
     text: &'a [u8],
     /// Finds separators and line feeds.
     ends: Finder<'a>,
-    separator: u8,
+    pub dialect: Dialect,
     /// A field that starts with this byte is padded, unless it is the quote.
     padding: u8,
     /// Where the next row starts.
@@ -21,13 +47,21 @@ pub struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
-    pub fn new(kernel: Kernel, text: &'a [u8], separator: u8, marks: &'a mut Marks) -> Self {
-        marks.mark(kernel, &AsciiSet::of(&[separator, b'\n']), text);
+    pub fn new(kernel: Kernel, text: &'a [u8], dialect: Dialect, marks: &'a mut Marks) -> Self {
+        marks.mark(
+            kernel,
+            &AsciiSet::of(&[dialect.separator, dialect.row_end]),
+            text,
+        );
         Self {
             text,
             ends: marks.finder(),
-            separator,
-            padding: if separator == b' ' { b' ' } else { b'"' },
+            dialect,
+            padding: if dialect.separator == b' ' {
+                b' '
+            } else {
+                dialect.quote
+            },
             start: 0,
         }
     }
@@ -53,7 +87,7 @@ impl<'a> Rows<'a> {
             fields[count.min(last)] = Span::between(start, end);
             count += 1;
             self.start = end + 1;
-            if self.text[end] == b'\n' {
+            if self.text[end] == self.dialect.row_end {
                 return count;
             }
         }
@@ -66,15 +100,17 @@ impl<'a> Rows<'a> {
             return self.text.len();
         };
         let mark = self.ends.next(start);
-        if first_byte == b'"' {
-            let is_closed = matches!(
-                self.text[start..mark],
-                [_, .., before, b'"'] if before != b'"' && before != b'\\'
-            );
-            if is_closed || self.text[start..mark] == *b"\"\"" {
+        let quote = self.dialect.quote;
+        if first_byte == quote {
+            let is_closed = match self.text[start..mark] {
+                [_, last] => last == quote,
+                [_, .., before, last] => last == quote && before != quote && before != b'\\',
+                _ => false,
+            };
+            if is_closed {
                 return mark;
             }
-            self.ends.next(quoted_end(self.text, start, self.separator))
+            self.ends.next(quoted_end(self.text, start, self.dialect))
         } else if first_byte == self.padding {
             // The padding of a fixed-width table is part of the field after it.
             let padding = self.text[start..].iter().take_while(|&&byte| byte == b' ');
@@ -86,8 +122,8 @@ impl<'a> Rows<'a> {
 }
 
 /// The last quote of the field whose first is at `opening`. If it has no other, that is its last.
-fn quoted_end(text: &[u8], opening: usize, separator: u8) -> usize {
-    let is_end = |byte: &u8| [separator, b'\n', b'\r'].contains(byte);
+fn quoted_end(text: &[u8], opening: usize, dialect: Dialect) -> usize {
+    let is_end = |byte: &u8| [dialect.separator, b'\n', b'\r', b')'].contains(byte);
     closing_quote(text, opening)
         .filter(|&at| text.get(at + 1).is_some_and(is_end))
         .unwrap_or(opening)
@@ -96,12 +132,13 @@ fn quoted_end(text: &[u8], opening: usize, separator: u8) -> usize {
 /// The quote that closes the one at `opening`. One that is doubled or escaped does not.
 fn closing_quote(text: &[u8], opening: usize) -> Option<usize> {
     let text = &text[..text.len().min(opening + MOST_QUOTED)];
+    let quote = text[opening];
     let mut at = opening + 1;
     loop {
-        at += memchr::memchr(b'"', text.get(at..)?)?;
+        at += memchr::memchr(quote, text.get(at..)?)?;
         if text[at - 1] == b'\\' && !matches!(text.get(at + 1), Some(b',' | b'\n')) {
             at += 1;
-        } else if text.get(at + 1) == Some(&b'"') {
+        } else if text.get(at + 1) == Some(&quote) {
             at += 2;
         } else {
             return Some(at);

@@ -15,7 +15,7 @@ const MOST_BAND_ROWS: usize = 128;
 const MOST_BAND_BYTES: usize = 32 << 10;
 
 /// The shapes of a table, each made when its first row comes.
-struct Shapes {
+pub struct Shapes {
     /// The last nodes of the rows that end with a line feed alone, and with a carriage return too.
     rows: [u32; 2],
     /// The same for lines that are no rows, without and with a line feed.
@@ -24,7 +24,7 @@ struct Shapes {
 }
 
 impl Shapes {
-    fn new(width: usize, builder: &mut Builder) -> Self {
+    pub fn new(width: usize, builder: &mut Builder) -> Self {
         for _ in 0..width {
             builder.add_column();
         }
@@ -37,7 +37,7 @@ impl Shapes {
 
     /// Adds a row, whose last field ends at its line feed.
     #[inline(always)]
-    fn add_row(&mut self, fields: &mut [Span], builder: &mut Builder) {
+    pub fn add_row(&mut self, fields: &mut [Span], builder: &mut Builder) {
         let last = &mut fields[fields.len() - 1];
         let row_end = last.end() + 1;
         let has_return = !last.is_empty() && builder.text[last.end() - 1] == b'\r';
@@ -93,7 +93,7 @@ impl Shapes {
         count
     }
 
-    fn add_misfit(&mut self, mut line: Span, builder: &mut Builder) {
+    pub fn add_misfit(&mut self, mut line: Span, builder: &mut Builder) {
         builder.records.odd_bytes += line.len();
         let has_line_feed = line.of(builder.text).ends_with(b"\n");
         line.len -= u32::from(has_line_feed);
@@ -164,7 +164,7 @@ pub fn split(
     builder: &mut Builder,
 ) {
     let text = builder.text;
-    marks.mark(kernel, &AsciiSet::of(b"\n"), text);
+    marks.mark(kernel, &AsciiSet::of(&[rows.dialect.row_end]), text);
     let mut shapes = Shapes::new(width, builder);
     let mut fields = vec![Span::default(); width];
     let mut has_header = false;
