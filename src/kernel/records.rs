@@ -14,8 +14,8 @@ impl Kernel {
         dispatch!(self, mark(set, bytes, marks))
     }
 
-    /// Writes the rows to `out`, and gives their length, unless they do not fit. Sets each of `ends`
-    /// to the end of a row. It may spoil the [`JOIN_SLACK`] bytes after the last.
+    /// Writes the rows to `out`, and gives their length, unless they do not fit. Sets each of
+    /// `ends` to the end of a row. It may spoil the [`JOIN_SLACK`] bytes after the last.
     pub fn join_rows(self, rows: Rows, out: &mut [u8], ends: &mut [u32]) -> Option<usize> {
         self.run(
             #[inline(always)]

@@ -178,7 +178,7 @@ pub fn print_medium(fixed: Fixed, cells: Cells) -> usize {
     for ((integers, room), spans) in integers.iter().zip(room).zip(spans) {
         let is_negative = _mm256_cmpgt_epi64(zero, in_pairs(integers));
 
-        // Prints two numbers. Each half of a cell gives its needless zeros in front, and its digits' end.
+        // Prints two numbers. Each half of a cell gives its needless zeros, and its digits' end.
         let print = |is_negative: __m256i, room: &mut [u8]| {
             let digits = load(room);
             let needed = _mm256_or_si256(digits, first_needed);

@@ -26,14 +26,6 @@ use format::{MOST_LEN, Method, Payload};
 
 pub struct Records;
 
-macro_rules! knob {
-    ($name:literal, $default:expr) => {{
-        static V: std::sync::OnceLock<f32> = std::sync::OnceLock::new();
-        *V.get_or_init(|| std::env::var($name).map_or($default as f32, |v| v.parse().unwrap()))
-    }};
-}
-pub(crate) use knob;
-
 impl Codec for Records {
     const ID: u8 = 12;
     const NAME: &str = "records";
@@ -53,7 +45,8 @@ impl Codec for Records {
         bid::forced(encoder, content)
     }
 
-    /// The frame is one of LZ if that is shorter, unless the user has asked for records.
+    /// The frame is one of LZ if the content breaks a limit of the format. Unless the user has
+    /// asked for records, it also is if that is shorter.
     fn encode(
         encoder: &mut Encoder,
         recipe: &Recipe,
@@ -62,10 +55,7 @@ impl Codec for Records {
     ) -> Option<u8> {
         let start = encoder.position(out);
         let splitter = match *recipe {
-            Recipe::Forced(splitter) => {
-                return encode::encode(encoder, splitter, content, out).map(|()| Self::ID);
-            }
-            Recipe::Uniform(splitter) => Some(splitter),
+            Recipe::Forced(splitter) | Recipe::Uniform(splitter) => Some(splitter),
             Recipe::Divided(_) | Recipe::Other => None,
         };
         let coded = splitter.and_then(|splitter| encode::encode(encoder, splitter, content, out));
@@ -74,7 +64,7 @@ impl Codec for Records {
             return encode::put_lz(encoder, content, out);
         }
         let len = start.written(out);
-        if !trial::may_lose_to_lz(encoder, content, len) {
+        if matches!(recipe, Recipe::Forced(_)) || !trial::may_lose_to_lz(encoder, content, len) {
             return Some(Self::ID);
         }
         let is_lz = encoder.replace_if_shorter(start, out, |encoder, out| {

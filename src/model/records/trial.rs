@@ -49,13 +49,6 @@ pub fn may_lose_to_lz(encoder: &mut Encoder, content: &[u8], len: usize) -> bool
     let trial = middle(content, (content.len() / TRIAL_SHARE).max(LEAST_TRIAL));
     let new_len = content.len() as f32 * (1.0 - repeated_share(content));
     let lz_rate = lz_size(encoder, trial) / trial.len() as f32;
-    if crate::model::records::knob!("DEBUG", 0) > 0.0 {
-        eprintln!(
-            "post {:.3} rep {:.2}",
-            len as f32 / lz_rate / content.len() as f32,
-            repeated_share(content)
-        );
-    }
     len as f32 > SURE_SHARE * lz_rate * new_len
 }
 

@@ -18,7 +18,7 @@ pub const CELL: usize = MOST_PRINTED + WORD;
 /// Pictures are made this many at a time.
 const PICTURE_RUN: usize = 64;
 
-/// Prints one or more integers, each of which has a [`CELL`] of room. Gives how much of the room is used.
+/// Prints one or more integers, each of which has a [`CELL`] of room. Gives the room used.
 pub fn print(kernel: Kernel, notation: &Notation, cells: Cells) -> usize {
     let integers = cells.integers;
     if integers.first() != integers.last() || integers.iter().any(|&integer| integer != integers[0])

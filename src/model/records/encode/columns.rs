@@ -142,6 +142,9 @@ pub struct Tree<'a> {
 impl Tree<'_> {
     /// Adds the whole tree, and gives the number of top-level columns.
     pub fn add_root(&mut self, records: Records) -> Option<usize> {
+        if records.field_count() + records.ids.len() > self.limits.values {
+            return None;
+        }
         let labels = records.columns.len().min(MOST_COLUMNS);
         let root = Position {
             label: 0,

@@ -196,7 +196,7 @@ impl Group<'_> {
         if self.pricer.is_thorough {
             0.0
         } else {
-            crate::model::records::knob!("KEY", KEY_TIME_BITS)
+            KEY_TIME_BITS
         }
     }
 
@@ -219,11 +219,7 @@ impl Group<'_> {
         let reach = if is_thorough {
             THOROUGH_NEIGHBOURS
         } else {
-            (coded.place.len() / crate::model::records::knob!("NB", ROWS_PER_NEIGHBOUR) as usize)
-                .clamp(
-                    crate::model::records::knob!("LNB", LEAST_NEIGHBOURS) as usize,
-                    MOST_NEIGHBOURS,
-                )
+            (coded.place.len() / ROWS_PER_NEIGHBOUR).clamp(LEAST_NEIGHBOURS, MOST_NEIGHBOURS)
         };
         let guides = member.saturating_sub(reach)..self.members.len().min(member + reach + 1);
         let mut by_arithmetic = Vec::new();
@@ -240,9 +236,7 @@ impl Group<'_> {
 
         let column = self.integers.sequence(coded.place, coded.has_ids);
         let naming_bits = GUIDE_BITS / coded.place.len as f32;
-        let mut to_beat = crate::model::records::knob!("SHARE", MOST_SHARE) * coded.priced.bits
-            - LEAST_SAVING
-            - naming_bits;
+        let mut to_beat = MOST_SHARE * coded.priced.bits - LEAST_SAVING - naming_bits;
         let mut best = None;
         for mut ranked in [by_arithmetic, by_key] {
             ranked.sort_by(|a, b| a.bits.total_cmp(&b.bits));
@@ -313,7 +307,7 @@ impl Group<'_> {
             return None;
         }
         let values = own.place.of(&self.integers.values);
-        // A wrong id is no nearer for being a close one, and a wrong number costs no more than alone.
+        // A wrong id is no better for being close, and a wrong number costs no more than alone.
         let most_bits = own.priced.bits as u32 + 1 + MISS_BITS;
         let least_bits = if own.has_ids { most_bits } else { 0 };
         let mut gain = 0;

@@ -99,7 +99,7 @@ fn first_slot(key: u64, table: &[Slot]) -> usize {
     (mix(key, 0) >> 32) as usize & (table.len() - 1)
 }
 
-/// Gives each value its key. Apart from the searches, many reads of the text can be under way at once.
+/// Gives each value its key. With no search between them, many reads of the text overlap.
 #[inline(always)]
 fn find_keys(text: &[u8], values: &[Span], keys: &mut [u64]) {
     for (key, &value) in keys.iter_mut().zip(values) {

@@ -8,10 +8,11 @@ use crate::model::records::pieces::{SCATTER, spread};
 use crate::support::buffers::{cleared, scratch};
 use crate::support::cost::log2;
 
-/// A price comes from at least this many integers, and at most the next two, at the quick levels
-/// and at the thorough ones.
+/// At the quick levels, a price comes from one integer in this many, within the next two bounds.
+const INTEGERS_PER_PRICED: usize = 16;
 const LEAST_PRICED: usize = 128;
 const MOST_PRICED: usize = 1024;
+/// At the thorough levels, it comes from up to this many.
 const MOST_PRICED_THOROUGHLY: usize = 4096;
 /// A predictor that remembers first sees this many times as many integers as are priced.
 const WARM_UP: usize = 4;
@@ -225,11 +226,8 @@ impl Pricer {
         let len = if self.is_thorough {
             count.min(MOST_PRICED_THOROUGHLY)
         } else {
-            (count / crate::model::records::knob!("PRICED", 8) as usize)
-                .clamp(
-                    crate::model::records::knob!("LP", LEAST_PRICED) as usize,
-                    MOST_PRICED,
-                )
+            (count / INTEGERS_PER_PRICED)
+                .clamp(LEAST_PRICED, MOST_PRICED)
                 .min(count)
         };
         let start = (count - len) * 2 / 3;

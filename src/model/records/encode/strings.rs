@@ -157,22 +157,20 @@ impl Uncoded<'_> {
 
     fn blocks(&self, encoder: &Encoder) -> channel::Effort {
         let effort = &encoder.effort;
-        let mut blocks = match self.content {
-            Content::Text => effort.blocks,
-            Content::Tokens | Content::Noise => effort.match_blocks,
-        };
-        if effort.trusts_samples && self.content != Content::Text {
-            blocks.table_charge = crate::model::records::knob!("TABLE", QUICK_TABLE_CHARGE)
-                * effort.blocks.table_charge;
-            blocks.granule = effort.blocks.granule;
+        let is_text = self.content == Content::Text;
+        if !effort.trusts_samples {
+            return if is_text {
+                effort.blocks
+            } else {
+                effort.match_blocks
+            };
         }
-        if effort.trusts_samples
-            && (self.content != Content::Text || self.bytes.len() < LEAST_CONTEXT_LEN)
-        {
+        let mut blocks = effort.blocks;
+        if !is_text {
+            blocks.table_charge *= QUICK_TABLE_CHARGE;
+        }
+        if !is_text || self.bytes.len() < LEAST_CONTEXT_LEN {
             blocks.contexts = Contexts::Never;
-        }
-        if effort.trusts_samples && self.content == Content::Text {
-            blocks.table_charge *= crate::model::records::knob!("TEXT", 1);
         }
         blocks
     }
@@ -214,6 +212,5 @@ fn has_repeats(bytes: &[u8], rate: f32) -> bool {
         }
     }
     let share = saved / (rate * probed.len() as f32);
-    share > crate::model::records::knob!("MATCH", LEAST_MATCH_SAVING)
-        && share * rate * bytes.len() as f32 > 8.0 * LZ_OVERHEAD
+    share > LEAST_MATCH_SAVING && share * rate * bytes.len() as f32 > 8.0 * LZ_OVERHEAD
 }

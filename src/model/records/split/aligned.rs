@@ -62,7 +62,7 @@ fn lines_of(text: &[u8]) -> Vec<&[u8]> {
         .collect()
 }
 
-/// Whether these whole lines are padded, and have their fields at fixed places for most of their length.
+/// Whether these whole lines are padded, and mostly have their fields at fixed places.
 pub fn is_aligned(text: &[u8]) -> bool {
     let lines = lines_of(text);
     let is_padded = |line: &&&[u8]| line.trim_ascii_start().windows(2).any(|pair| pair == b"  ");

@@ -86,6 +86,12 @@ pub struct Records {
     pub odd_bytes: usize,
 }
 
+impl Records {
+    pub fn field_count(&self) -> usize {
+        self.columns.iter().map(Vec::len).sum()
+    }
+}
+
 pub struct Builder<'a> {
     pub text: &'a [u8],
     pub records: Records,

@@ -17,8 +17,15 @@ const FEWEST_LINES: usize = 3;
 const MOST_LOOKED_AT: usize = 96 << 10;
 /// The separators of tables. One that is rare in fields comes before one that is common in them.
 const SEPARATORS: &[u8] = b"\t;|,";
-/// Longer fields than this on average are sentences, which happen to have a comma each.
-const LONGEST_MEAN_FIELD: usize = 32;
+/// In a narrow table, longer fields than this on average are names or sentences that happen to have
+/// a separator between them. If one byte in a few is a digit, they may be longer.
+const LONGEST_MEAN_FIELD: usize = 14;
+const LONGEST_MEAN_NUMBER: usize = 32;
+const BYTES_PER_DIGIT_OF_NUMBERS: usize = 4;
+/// A field takes about the same time and memory however short it is. With what comes between them,
+/// fields must have this many bytes on average in a table, and the next many in other records.
+const LEAST_MEAN_TABLE_FIELD: usize = 2;
+const LEAST_MEAN_RECORD_FIELD: usize = 4;
 /// A table must be this wide for rows of different widths to be no accident.
 const LEAST_RAGGED_WIDTH: usize = 8;
 /// JSON has a key in each this many bytes, or more.
@@ -152,12 +159,14 @@ fn is_source_code(lines: &[u8]) -> bool {
     let mut start = 0;
     let mut balance = 0;
     for end in memchr::memchr_iter(b'\n', lines) {
-        let is_code = matches!(
-            lines[start..end],
-            [b'\t' | b' ', .., b';' | b'{' | b'}' | b'\\' | b'/']
-                | [b'\t', .., b',']
-                | [b'#', b'd' | b'i', ..]
-        );
+        let line = &lines[start..end];
+        let is_code = match *line.strip_suffix(b"\r").unwrap_or(line) {
+            [b'#', b'd' | b'i', ..] | [b'\t' | b' ', .., b';' | b'{' | b'}' | b'\\' | b'/'] => true,
+            [b'\t' | b' ', .., last, b','] => !last.is_ascii_digit(),
+            // A row of SQL ends with a bracket, and one with semicolons has more of them.
+            [ref rest @ .., last, b';'] => last != b')' && !rest.contains(&b';'),
+            _ => false,
+        };
         balance += if is_code { OTHER_LINES_PER_CODE } else { -1 };
         start = end + 1;
     }
@@ -192,9 +201,15 @@ fn as_table(
     let alike = widths.iter().filter(|&&other| other == width).count();
     let is_ragged = alike < widths.len() - widths.len() / 8;
     let may_be_ragged = separator != b' ' && width >= LEAST_RAGGED_WIDTH;
-    let is_wide = width >= LEAST_RAGGED_WIDTH / 2 && separator != b' ';
-    let has_short_fields = lines.len() <= LONGEST_MEAN_FIELD * width * widths.len();
-    let is_table = width >= 2 && (may_be_ragged || !is_ragged) && (is_wide || has_short_fields);
+    let is_wide = width >= LEAST_RAGGED_WIDTH / if separator == b' ' { 1 } else { 2 };
+    let mean_field = lines.len() / (width * widths.len()).max(1);
+    let has_numbers = || BYTES_PER_DIGIT_OF_NUMBERS * count_digits(lines) >= lines.len();
+    let has_short_fields =
+        || mean_field < LONGEST_MEAN_FIELD || (mean_field < LONGEST_MEAN_NUMBER && has_numbers());
+    let is_table = width >= 2
+        && (may_be_ragged || !is_ragged)
+        && mean_field >= LEAST_MEAN_TABLE_FIELD
+        && (is_wide || has_short_fields());
     is_table.then_some(Splitter::Table {
         separator,
         width: width.min(MOST_COLUMNS),
@@ -215,25 +230,33 @@ pub fn has_alike_records(
     }
     let records = splitter.split(kernel, window, memory);
     let new_literals: usize = records.nodes.iter().map(|node| node.literal.len()).sum();
-    let fields: usize = records.columns.iter().map(Vec::len).sum();
-    let lens = records.columns.iter().flatten().map(|field| field.len());
-    let text_len: usize = lens.filter(|&len| len > LONGEST_SHORT_FIELD).sum();
+    let count = records.field_count();
     let has_repeated_literals = 3 * (new_literals + records.odd_bytes) < window.len()
-        && 2 * records.nodes.len() < fields + records.ids.len();
-    if crate::model::records::knob!("DEBUG", 0) > 0.0 {
-        eprintln!(
-            "{splitter:?} win {} newlit {:.3} nodes/f {:.3} text/f {:.1} B/f {:.1}",
-            window.len(),
-            (new_literals + records.odd_bytes) as f32 / window.len() as f32,
-            records.nodes.len() as f32 / (fields + records.ids.len()) as f32,
-            text_len as f32 / fields as f32,
-            window.len() as f32 / fields as f32
-        );
+        && 2 * records.nodes.len() < count + records.ids.len();
+    let mut fields_len = 0;
+    let mut text_len = 0;
+    for field in records.columns.iter().flatten() {
+        fields_len += field.len();
+        text_len += if field.len() > LONGEST_SHORT_FIELD {
+            field.len()
+        } else {
+            0
+        };
     }
     for column in records.columns {
         memory.pool.give_back(column);
     }
-    // Regular lines may be longer than the window, and are known to have the same keys.
-    let is_regular = splitter == Splitter::Keyed { is_regular: true };
-    (is_regular || has_repeated_literals) && text_len < TEXT_PER_FIELD * fields
+    let suits_split = match splitter {
+        // Regular lines may be longer than the window, and are known to have the same keys.
+        Splitter::Keyed { is_regular } => is_regular || has_repeated_literals,
+        // All digits are in fields. If they are few of their bytes, those are mostly names.
+        _ => has_repeated_literals && 3 * count_digits(window) > fields_len,
+    };
+    suits_split
+        && text_len < TEXT_PER_FIELD * count
+        && window.len() >= LEAST_MEAN_RECORD_FIELD * count
+}
+
+fn count_digits(text: &[u8]) -> usize {
+    text.iter().filter(|byte| byte.is_ascii_digit()).count()
 }

@@ -184,7 +184,7 @@ pub fn split(
                 shapes.add_band(rows, &mut band, builder)
             },
         );
-        // The work on the lines after an odd one is lost, so bands are short where those are common.
+        // Work on the lines after an odd one is lost, so bands are short where those are common.
         most_rows = (2 * count + 1).min(MOST_BAND_ROWS);
         if count > 0 {
             rows.start = band.line_feeds[count - 1] + 1;
