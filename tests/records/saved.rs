@@ -53,6 +53,7 @@ fn a_table_may_be_saved_in_many_ways() {
     let clean = table(|row| row.join(",") + "\n");
     let mut forms = forms_of_text(&clean, &mut rng);
     forms.extend([
+        ("CR", clean.replace('\n', "\r").into()),
         ("tabs", table(|row| row.join("\t") + "\n").into()),
         (
             "decimal commas",

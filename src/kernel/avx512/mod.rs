@@ -14,12 +14,12 @@ pub use planes::{deal, gather};
 pub use rows::{decode_rows, encode_rows};
 pub use unpack::{expand, read_fields};
 
-pub use super::avx2::{print_medium, print_short};
 pub use super::avx2::mark;
 pub use super::avx2::mark_x86;
 pub use super::avx2::{add_likeness, split_floats};
 pub use super::avx2::{copy_matches, move_to_front};
 pub use super::avx2::{decode_short, lay_stripes};
+pub use super::avx2::{print_medium, print_short};
 
 /// Whether this CPU has every feature that a function of this folder may enable.
 pub fn runs_here() -> bool {

@@ -2,7 +2,7 @@
 
 use super::format::MOST_LEN;
 use super::pieces::middle;
-use super::split::{self, Splitter, best_guess, has_alike_records, probe};
+use super::split::{self, Splitter, Table, best_guess, has_alike_records, probe};
 use super::trial;
 use crate::model::coder::Encoder;
 use crate::model::interface::{Bid, Segment};
@@ -190,62 +190,48 @@ fn stretches(encoder: &mut Encoder, text: &[u8]) -> Vec<Stretch> {
         }
     }
     stretches.retain(|stretch| stretch.probes >= LEAST_AGREEING.min(count.div_ceil(2)));
+    for stretch in &mut stretches {
+        let found = &found[stretch.first_probe..][..stretch.probes];
+        stretch.splitter = usual_table(found).unwrap_or(stretch.splitter);
+    }
     stretches
 }
 
 /// A splitter that suits the records of both, if they are of one kind.
 fn common(first: Splitter, second: Splitter) -> Option<Splitter> {
     use Splitter::{Keyed, Table, Template};
+    if let (Table(first), Table(second)) = (first, second)
+        && let Some(table) = first.common(second)
+    {
+        return Some(Table(table));
+    }
     match (first, second) {
         _ if first == second => Some(first),
         (Keyed { .. }, Keyed { .. }) => Some(Keyed { is_regular: false }),
-        (
-            Table {
-                separator,
-                width,
-                is_ragged,
-            },
-            Table {
-                separator: other_separator,
-                width: other_width,
-                is_ragged: is_other_ragged,
-            },
-        ) if separator == other_separator
-            && (is_ragged || is_other_ragged || width.abs_diff(other_width) <= width / 8) =>
-        {
-            Some(Table {
-                separator,
-                width: width.min(other_width),
-                is_ragged: true,
-            })
+        (Template, Table(table)) | (Table(table), Template) if table.dialect.separator == b',' => {
+            Some(Template)
         }
-        // Where a log has one kind of line, it looks like a table.
-        (
-            Template,
-            Table {
-                separator: b',', ..
-            },
-        )
-        | (
-            Table {
-                separator: b',', ..
-            },
-            Template,
-        ) => Some(Template),
-        _ => (has_spaced_fields(first) && has_spaced_fields(second)).then_some(Template),
+        _ => (may_be_log(first) && may_be_log(second)).then_some(Template),
     }
 }
 
-fn has_spaced_fields(splitter: Splitter) -> bool {
-    matches!(
-        splitter,
-        Splitter::Template
-            | Splitter::Aligned
-            | Splitter::Table {
-                separator: b' ',
-                ..
-            }
-    )
+/// Where a log has one kind of line, it looks like a table.
+fn may_be_log(splitter: Splitter) -> bool {
+    match splitter {
+        Splitter::Table(table) => table.dialect.separator == b' ',
+        _ => matches!(splitter, Splitter::Template | Splitter::Aligned),
+    }
+}
+
+/// The table that nearly all of these probes have found. The others have met some odd rows.
+fn usual_table(found: &[Option<Splitter>]) -> Option<Splitter> {
+    let mut tables = found.iter().filter_map(|splitter| match splitter {
+        Some(Splitter::Table(table)) => Some(*table),
+        _ => None,
+    });
+    let is_usual = 4 * tables.clone().count() >= 3 * found.len();
+    let first = tables.next().filter(|_| is_usual)?;
+    tables.try_fold(first, Table::common).map(Splitter::Table)
 }
 
 /// Gives a frame to each stretch that beats LZ, if any does, and others to the bytes between them.

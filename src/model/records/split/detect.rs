@@ -3,7 +3,7 @@
 use super::aligned::is_aligned;
 use super::rows::{Dialect, Rows};
 use super::table::read_at;
-use super::{MOST_COLUMNS, Memory, Splitter};
+use super::{MOST_COLUMNS, Memory, Splitter, Table};
 use crate::kernel::Kernel;
 use crate::kernel::records::Span;
 use crate::model::records::format::Split;
@@ -28,6 +28,8 @@ const LEAST_MEAN_TABLE_FIELD: usize = 2;
 const LEAST_MEAN_RECORD_FIELD: usize = 4;
 /// A table must be this wide for rows of different widths to be no accident.
 const LEAST_RAGGED_WIDTH: usize = 8;
+/// One this wide is no accident however long its fields are, unless spaces are between them.
+const LEAST_WIDE_WIDTH: usize = 4;
 /// JSON has a key in each this many bytes, or more.
 const BYTES_PER_KEY: usize = 128;
 /// One byte in this many is a digit in a log, or more.
@@ -60,25 +62,28 @@ pub fn probe(kernel: Kernel, text: &[u8], at: usize, memory: &mut Memory) -> Opt
         return Some(Splitter::Keyed { is_regular });
     }
 
-    let line_feeds = count(b"\n");
-    if line_feeds <= 1 && count(b"(") >= LEAST_TUPLES && has_tuples(glance) {
+    // Old spreadsheets end their lines with a carriage return alone.
+    let line_end = if count(b"\r") > count(b"\n") + 1 {
+        b'\r'
+    } else {
+        b'\n'
+    };
+    let line_ends = count(&[line_end]);
+    if line_ends <= 1 && count(b"(") >= LEAST_TUPLES && has_tuples(glance) {
         let rows = whole_rows(text, at, Dialect::SQL.row_end)?;
-        return match as_table(kernel, rows, Dialect::SQL, memory)? {
-            Splitter::Table { width, .. } => Some(Splitter::Tuples { width }),
-            _ => None,
-        };
+        return as_table(kernel, rows, Dialect::SQL, memory);
     }
 
-    let lines = whole_rows(text, at, b'\n')?;
+    let lines = whole_rows(text, at, line_end)?;
     if has_reads(lines) {
         return Some(Splitter::Reads);
     }
-    if is_source_code(lines) {
+    if is_source_code(lines, line_end) {
         return None;
     }
     let mut table_with = |separator: u8| {
-        let is_common = count(&[separator]) >= line_feeds.max(1);
-        is_common.then(|| as_table(kernel, lines, Dialect::lines(separator), memory))?
+        let is_common = count(&[separator]) >= line_ends.max(1);
+        is_common.then(|| as_table(kernel, lines, Dialect::lines(separator, line_end), memory))?
     };
     if let Some(table) = SEPARATORS.iter().copied().find_map(&mut table_with) {
         return Some(table);
@@ -155,10 +160,10 @@ fn has_tuples(glance: &[u8]) -> bool {
 
 /// Whether many lines start or end as only those of a program do. Its tables of constants look like
 /// records, but are too short and too varied to gain.
-fn is_source_code(lines: &[u8]) -> bool {
+fn is_source_code(lines: &[u8], line_end: u8) -> bool {
     let mut start = 0;
     let mut balance = 0;
-    for end in memchr::memchr_iter(b'\n', lines) {
+    for end in memchr::memchr_iter(line_end, lines) {
         let line = &lines[start..end];
         let is_code = match *line.strip_suffix(b"\r").unwrap_or(line) {
             [b'#', b'd' | b'i', ..] | [b'\t' | b' ', .., b';' | b'{' | b'}' | b'\\' | b'/'] => true,
@@ -201,7 +206,7 @@ fn as_table(
     let alike = widths.iter().filter(|&&other| other == width).count();
     let is_ragged = alike < widths.len() - widths.len() / 8;
     let may_be_ragged = separator != b' ' && width >= LEAST_RAGGED_WIDTH;
-    let is_wide = width >= LEAST_RAGGED_WIDTH / if separator == b' ' { 1 } else { 2 };
+    let is_wide = width >= LEAST_RAGGED_WIDTH || (separator != b' ' && width >= LEAST_WIDE_WIDTH);
     let mean_field = lines.len() / (width * widths.len()).max(1);
     let has_numbers = || BYTES_PER_DIGIT_OF_NUMBERS * count_digits(lines) >= lines.len();
     let has_short_fields =
@@ -210,11 +215,11 @@ fn as_table(
         && (may_be_ragged || !is_ragged)
         && mean_field >= LEAST_MEAN_TABLE_FIELD
         && (is_wide || has_short_fields());
-    is_table.then_some(Splitter::Table {
-        separator,
+    is_table.then_some(Splitter::Table(Table {
+        dialect,
         width: width.min(MOST_COLUMNS),
         is_ragged,
-    })
+    }))
 }
 
 /// Whether the records in a window are alike enough to gain from columns. A probe has seen that

@@ -138,21 +138,37 @@ impl Scanner<'_> {
         };
         let keys = Span::between(keys_start.unwrap_or(start), field.start());
         let literal = Span::between(start, field.start());
-        builder.field(literal, field, |builder| name(builder, keys, has_key));
+        builder.field(literal, field, |builder| {
+            name(builder, literal, keys, has_key)
+        });
         field.end()
     }
 }
 
-/// The name of the field after these keys and brackets. Its low bits are its place in an array.
-fn name(builder: &Builder, keys: Span, has_key: bool) -> u64 {
+/// The name of the field after a literal, which ends with these keys and brackets.
+///
+/// Its high half stands for the key of the object that it is in, as far as that is known without a
+/// stack. Its lowest bits are its place in an array.
+fn name(builder: &Builder, literal: Span, keys: Span, has_key: bool) -> u64 {
+    const OBJECT_BITS: u64 = u64::MAX << 32;
+    let before = builder.last().name;
     let bytes = keys.of(builder.text);
     if !has_key && !bytes.contains(&b'[') {
-        let before = builder.last().name;
         return before + u64::from(before % ARRAY_PLACES < ARRAY_PLACES - 1);
     }
     // Neither indentation nor the brace before a key tells one field from another.
     let is_layout = |byte: &&u8| byte.is_ascii_whitespace() || b"{[]".contains(byte);
     let skipped = bytes.iter().take_while(is_layout).count();
     let keys = Span::between(keys.start() + skipped, keys.end());
-    mix(hash(builder.text, keys, 0), 0) / ARRAY_PLACES * ARRAY_PLACES
+    let own = mix(hash(builder.text, keys, 0), 0) / ARRAY_PLACES * ARRAY_PLACES;
+    if keys.of(builder.text).contains(&b'{') {
+        return own;
+    }
+    let leaves_object = literal.of(builder.text).contains(&b'}');
+    let object = if leaves_object {
+        0
+    } else {
+        before & OBJECT_BITS
+    };
+    object | own & !OBJECT_BITS
 }

@@ -32,14 +32,8 @@ const MOST_NODES: usize = 1 << 16;
 /// A way to split text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Splitter {
-    /// Lines of at least `width` fields. Lines of a ragged table often have more.
-    Table {
-        separator: u8,
-        width: usize,
-        is_ragged: bool,
-    },
-    /// The rows of an `INSERT` in SQL, many to a line, of at least `width` fields.
-    Tuples { width: usize },
+    /// Rows of fields with separators between them.
+    Table(Table),
     /// Lines whose fields start at fixed places.
     Aligned,
     /// FASTQ, whose records are four lines.
@@ -48,6 +42,29 @@ pub enum Splitter {
     Keyed { is_regular: bool },
     /// Any lines. Their fields are the words that have digits.
     Template,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Table {
+    pub dialect: Dialect,
+    /// The fewest fields of a row.
+    pub width: usize,
+    /// Whether rows often have more.
+    pub is_ragged: bool,
+}
+
+impl Table {
+    /// A table that suits the rows of both, if they are of one kind.
+    pub fn common(self, other: Self) -> Option<Self> {
+        let is_near = self.width.abs_diff(other.width) <= self.width / 8;
+        let is_alike =
+            self.dialect == other.dialect && (is_near || self.is_ragged || other.is_ragged);
+        is_alike.then_some(Self {
+            dialect: self.dialect,
+            width: self.width.min(other.width),
+            is_ragged: self.is_ragged || self != other,
+        })
+    }
 }
 
 /// The splitters' working memory.
@@ -61,7 +78,7 @@ pub struct Memory {
 impl Splitter {
     pub fn kind(self) -> Split {
         match self {
-            Self::Table { .. } | Self::Tuples { .. } | Self::Aligned | Self::Reads => Split::Table,
+            Self::Table(_) | Self::Aligned | Self::Reads => Split::Table,
             Self::Keyed { .. } => Split::Keyed,
             Self::Template => Split::Template,
         }
@@ -71,14 +88,8 @@ impl Splitter {
         let most_nodes = (text.len() / BYTES_PER_NODE).clamp(LEAST_NODES, MOST_NODES);
         let mut builder = Builder::new(text, &mut memory.pool, most_nodes, MOST_COLUMNS);
         match self {
-            Self::Table {
-                separator, width, ..
-            } => {
-                let rows = Rows::new(kernel, text, Dialect::lines(separator), &mut memory.ends);
-                table::split(kernel, rows, width, &mut memory.starts, &mut builder);
-            }
-            Self::Tuples { width } => {
-                let rows = Rows::new(kernel, text, Dialect::SQL, &mut memory.ends);
+            Self::Table(Table { dialect, width, .. }) => {
+                let rows = Rows::new(kernel, text, dialect, &mut memory.ends);
                 table::split(kernel, rows, width, &mut memory.starts, &mut builder);
             }
             Self::Aligned => aligned::split(&mut builder),

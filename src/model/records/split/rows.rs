@@ -8,7 +8,7 @@ use crate::kernel::records::{AsciiSet, Span};
 const MOST_QUOTED: usize = 64 << 10;
 
 /// The bytes that give a table its form.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Dialect {
     pub separator: u8,
     pub quote: u8,
@@ -24,11 +24,11 @@ impl Dialect {
         row_end: b'(',
     };
 
-    pub fn lines(separator: u8) -> Self {
+    pub fn lines(separator: u8, row_end: u8) -> Self {
         Self {
             separator,
             quote: b'"',
-            row_end: b'\n',
+            row_end,
         }
     }
 }
