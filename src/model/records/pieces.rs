@@ -68,6 +68,15 @@ pub fn hash(text: &[u8], piece: Span, seed: u64) -> u64 {
     hash
 }
 
+/// The first place from `at` on that has neither a line feed nor a carriage return.
+#[inline(always)]
+pub fn after_empty_lines(text: &[u8], at: usize) -> usize {
+    let ends = text[at..]
+        .iter()
+        .take_while(|byte| matches!(byte, b'\r' | b'\n'));
+    at + ends.count()
+}
+
 /// At most `len` bytes from the middle.
 pub fn middle(text: &[u8], len: usize) -> &[u8] {
     let rest = &text[text.len().saturating_sub(len) / 2..];

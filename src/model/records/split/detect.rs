@@ -133,6 +133,7 @@ fn count_keys(text: &[u8]) -> usize {
 fn has_regular_keys(lines: &[u8]) -> bool {
     const TRIED: usize = 6;
     let lines = lines.split_inclusive(|&byte| byte == b'\n');
+    let lines = lines.filter(|line| !line.trim_ascii().is_empty());
     let keys: Vec<usize> = lines.take(TRIED).map(count_keys).collect();
     let most = keys.iter().copied().max().unwrap_or(0);
     (LEAST_REGULAR_KEYS..MOST_COLUMNS / 2).contains(&most)

@@ -7,7 +7,7 @@ use super::builder::{Builder, NONE};
 use super::marks::{Finder, Marks};
 use crate::kernel::Kernel;
 use crate::kernel::records::{AsciiSet, Span};
-use crate::model::records::pieces::{are_same, hash, mix};
+use crate::model::records::pieces::{after_empty_lines, are_same, hash, mix};
 
 /// The bytes between values, apart from keys.
 const PUNCTUATION: AsciiSet = AsciiSet::of(b",:[]{} \t\r\n");
@@ -118,8 +118,9 @@ impl Scanner<'_> {
             }
             at += 1;
             if byte == b'\n' && self.is_regular {
-                builder.end(Span::between(start, at));
-                return at;
+                let end = after_empty_lines(text, at);
+                builder.end(Span::between(start, end));
+                return end;
             } else if byte == b',' {
                 keys_start.get_or_insert(at);
             } else if byte == b'"' {

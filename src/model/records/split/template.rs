@@ -4,7 +4,7 @@ use super::builder::Builder;
 use super::marks::Marks;
 use crate::kernel::Kernel;
 use crate::kernel::records::{AsciiSet, Span};
-use crate::model::records::pieces::{hash, mix};
+use crate::model::records::pieces::{after_empty_lines, hash, mix};
 
 const DIGITS: AsciiSet = AsciiSet::of(b"0123456789");
 const ALPHANUMERIC: AsciiSet = DIGITS
@@ -38,8 +38,9 @@ pub fn split(kernel: Kernel, starts: &mut Marks, ends: &mut Marks, builder: &mut
                     return;
                 }
                 if text[found] == b'\n' {
-                    builder.end(Span::between(at, found + 1));
-                    at = found + 1;
+                    let end = after_empty_lines(text, found);
+                    builder.end(Span::between(at, end));
+                    at = end;
                     continue;
                 }
                 let start = at + field_start(&text[at..found]);
