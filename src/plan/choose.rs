@@ -82,11 +82,7 @@ impl Chooser<'_> {
         }
         if let &[only] = self.models {
             let whole = self.uncontested(only, chunk);
-            // Only frames of records have a limit of their own on their length.
-            return match only {
-                Model::Records => self.divide(whole, chunk, plans),
-                _ => plans.push(whole),
-            };
+            return self.divide(whole, chunk, plans);
         }
         let mut rest = chunk;
         let mut open: Option<FramePlan> = None;
