@@ -69,7 +69,8 @@ pub fn compress_with(input: &[u8], options: &Options) -> Result<Vec<u8>, Error> 
 
 /// The content of an archive, or of several joined ones.
 ///
-/// A few bytes can stand for gigabytes, so give an archive from a stranger to [`decompress_with`], with a limit.
+/// A few bytes can stand for gigabytes, so give an archive from a stranger to [`decompress_with`],
+/// with a limit.
 pub fn decompress(archive: &[u8]) -> Result<Vec<u8>, Error> {
     decompress_with(archive, &Options::new())
 }

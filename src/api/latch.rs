@@ -1,4 +1,5 @@
-//! Keeps an adapter from going on after an error, when it no longer knows where in its stream it is.
+//! Keeps an adapter from going on after an error, when it no longer knows where in its stream it
+//! is.
 
 use std::io;
 

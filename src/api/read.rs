@@ -15,9 +15,9 @@ use crate::{Compressor, Error, Options};
 
 /// Reads archives from a stream, and gives their content.
 ///
-/// It gives no byte before its frame's checksum has matched, and reports the end only after a whole archive, so a
-/// caller that reads to the end has had everything verified. Faults in the archive are [`io::Error`]s that wrap an
-/// [`Error`].
+/// It gives no byte before its frame's checksum has matched, and reports the end only after a whole
+/// archive, so a caller that reads to the end has had everything verified. Faults in the archive
+/// are [`io::Error`]s that wrap an [`Error`].
 ///
 /// ```
 /// use std::io::BufRead;

@@ -1,4 +1,5 @@
-//! What the `anscomp` binary, the tests and the fuzz targets need. It may change or vanish in any release.
+//! What the `anscomp` binary, the tests and the fuzz targets need. It may change or vanish in any
+//! release.
 
 use std::io::{Read, Seek, Write};
 

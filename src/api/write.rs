@@ -34,9 +34,9 @@ fn having_taken(count: usize, result: io::Result<()>) -> io::Result<usize> {
 
 /// Takes content, and writes its archive to a stream.
 ///
-/// Call [`finish`](Self::finish) at the end. An encoder that is merely dropped leaves an archive that reads as
-/// truncated, so a writer that failed halfway cannot pass for one that succeeded. Where other code owns the writer and
-/// only drops it, use [`auto_finish`](Self::auto_finish).
+/// Call [`finish`](Self::finish) at the end. An encoder that is merely dropped leaves an archive
+/// that reads as truncated, so a writer that failed halfway cannot pass for one that succeeded.
+/// Where other code owns the writer and only drops it, use [`auto_finish`](Self::auto_finish).
 ///
 /// After [`flush`](Write::flush), a reader can decode all that was written. A flush costs about 16
 /// bytes, and what follows can still match what came just before, so a log may be flushed after
@@ -92,7 +92,8 @@ impl<W: Write> Encoder<W> {
         &self.inner
     }
 
-    /// The stream that it writes. Taking what has been written out of it is safe; adding to it spoils the archive.
+    /// The stream that it writes. Taking what has been written out of it is safe; adding to it
+    /// spoils the archive.
     pub fn get_mut(&mut self) -> &mut W {
         &mut self.inner
     }
@@ -218,9 +219,9 @@ impl<W: Write> Drop for AutoFinishEncoder<W> {
 
 /// Takes archives, and writes their content to a stream.
 ///
-/// Each frame is written as soon as it is whole and its checksum has matched. Call [`finish`](Self::finish) at the end,
-/// since only that can tell a whole archive from a cut one. Faults in the archive are [`io::Error`]s that wrap an
-/// [`Error`].
+/// Each frame is written as soon as it is whole and its checksum has matched. Call
+/// [`finish`](Self::finish) at the end, since only that can tell a whole archive from a cut one.
+/// Faults in the archive are [`io::Error`]s that wrap an [`Error`].
 ///
 /// ```
 /// use std::io::Write;

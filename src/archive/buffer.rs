@@ -8,7 +8,8 @@ use super::memory::Memory;
 /// Inputs up to this length never make a buffer take its full size.
 const SMALL: usize = 64 << 10;
 
-/// Bytes that are about to be overwritten. Unlike a `Vec`, it does not zero memory that it has had before.
+/// Bytes that are about to be overwritten. Unlike a `Vec`, it does not zero memory that it has had
+/// before.
 #[derive(Debug, Default)]
 pub struct Buffer {
     memory: Memory,
@@ -19,7 +20,8 @@ impl Buffer {
     /// Sets the length, and leaves the content unspecified.
     pub fn reset(&mut self, len: usize) -> &mut [u8] {
         if len > self.memory.len() {
-            // Fresh zeroed pages cost nothing until they are touched, so room to spare is free and saves regrowth.
+            // Fresh zeroed pages cost nothing until they are touched, so room to spare is free and
+            // saves regrowth.
             self.memory = Memory::default();
             self.memory = Memory::zeroed(len.next_power_of_two());
         }

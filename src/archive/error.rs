@@ -5,7 +5,8 @@ use std::io;
 use super::far::ReferenceId;
 use crate::support::fault::Fault;
 
-/// Why compressing or decompressing failed. Each `at` counts bytes from the start of the compressed input.
+/// Why compressing or decompressing failed. Each `at` counts bytes from the start of the compressed
+/// input.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {

@@ -1,4 +1,5 @@
-//! Keeps frame headers out of payloads, so that recovery never takes a stored archive's frames for the outer one's.
+//! Keeps frame headers out of payloads, so that recovery never takes a stored archive's frames for
+//! the outer one's.
 
 use std::sync::LazyLock;
 
@@ -10,7 +11,8 @@ use super::frame::{FrameHeader, SYNC};
 /// Set in every byte of the key, so that none is 0.
 const KEY_BITS: u32 = 0x0101_0101;
 
-/// Whether something in `payload` passes as a frame's header. Noise has a sync word in 64 KiB, so this is one scan.
+/// Whether something in `payload` passes as a frame's header. Noise has a sync word in 64 KiB, so
+/// this is one scan.
 pub fn holds_header(payload: &[u8]) -> bool {
     static FINDER: LazyLock<Finder> = LazyLock::new(|| Finder::new(&SYNC));
     FINDER
@@ -20,8 +22,8 @@ pub fn holds_header(payload: &[u8]) -> bool {
 
 /// Masks or unmasks the payload of a frame.
 ///
-/// No byte of the key is 0, so every sync word changes. The key differs from frame to frame, so storing a masked
-/// frame in another does not unmask it.
+/// No byte of the key is 0, so every sync word changes. The key differs from frame to frame, so
+/// storing a masked frame in another does not unmask it.
 pub fn toggle(payload: &mut [u8], crc: u32) {
     let key = crc | KEY_BITS;
     let (words, tail) = payload.as_chunks_mut();

@@ -59,7 +59,7 @@ impl Default for Options {
 
 impl Options {
     /// The window that the command's `--long` gives to [`Self::long`]: 128 MiB.
-    pub const DEFAULT_WINDOW: u64 = 128 << 20;
+    pub const DEFAULT_WINDOW: u64 = far::DEFAULT_WINDOW;
 
     /// Level 3, on the calling thread alone, with no limits.
     pub fn new() -> Self {
@@ -81,7 +81,9 @@ impl Options {
 
     /// Sets the effort of compression, from 1 to 9.
     ///
-    /// Level 1 is order-0 coding alone, 2 adds planes and contexts, and 3 to 9 add LZ with rising effort.
+    /// Level 1 codes each byte by how common it is. Level 2 adds models for numbers and a quick
+    /// search for repeats. From 3 up there are models for records and machine code too, and the
+    /// search takes rising effort.
     pub fn level(mut self, level: u8) -> Self {
         self.settings.level = level;
         self
@@ -93,7 +95,8 @@ impl Options {
         self
     }
 
-    /// Also finds repeats in earlier frames, up to `window` bytes back: at most 4 GiB, or 0 for none.
+    /// Also finds repeats in earlier frames, up to `window` bytes back: at most 4 GiB, or 0 for
+    /// none.
     ///
     /// Compressing and decompressing then each take up to that much more memory. Decompressing
     /// needs no option.
@@ -153,7 +156,8 @@ impl Options {
         self
     }
 
-    /// Puts at most this many bytes in a frame, from 1 byte to 32 MiB. The default grows with the level.
+    /// Puts at most this many bytes in a frame, from 1 byte to 32 MiB. The default grows with the
+    /// level.
     pub fn frame_size(mut self, bytes: usize) -> Self {
         self.frame_size = Some(bytes);
         self
@@ -167,7 +171,8 @@ impl Options {
         self
     }
 
-    /// Uses fewer threads where their buffers would take more than this many bytes. One thread always runs.
+    /// Uses fewer threads where their buffers would take more than this many bytes. One thread
+    /// always runs.
     ///
     /// A window of [`Self::long`] or a large reference that does not fit, with that thread's
     /// buffers, is [`Error::MemoryLimit`] in both directions.

@@ -4,7 +4,8 @@ use crc32fast::Hasher;
 
 use super::frame::{FrameHeader, Kind};
 
-/// The length and CRC-32 of a range of content. Two ranges join without a second pass over their bytes.
+/// The length and CRC-32 of a range of content. Two ranges join without a second pass over their
+/// bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tally {
     /// Its length in bytes.

@@ -9,7 +9,8 @@ use crate::scratch::{Expect, Scratch, wait_for};
 
 const LEN: usize = 4 << 20;
 
-/// The content that was archived when `change` came early in the run, which a full pipe holds back until then.
+/// The content that was archived when `change` came early in the run, which a full pipe holds back
+/// until then.
 fn archived_across(change: impl FnOnce(&File)) -> Vec<u8> {
     let dir = Scratch::with(&[("a", &noise(LEN, 1))]);
     let mut child = dir
@@ -76,7 +77,8 @@ fn rm_keeps_an_input_that_was_changed_or_replaced_meanwhile() {
         "touch -t 200001010000 a",
     ] {
         let dir = Scratch::with(&[("a", b"content")]);
-        // The summary comes between the rename and the removal, so a full pipe stops the process there.
+        // The summary comes between the rename and the removal, so a full pipe stops the process
+        // there.
         let (mut messages, mut stderr) = io::pipe().unwrap();
         rustix::io::ioctl_fionbio(&stderr, true).unwrap();
         while stderr.write(b" ").is_ok() {}

@@ -133,7 +133,8 @@ pub trait Expect {
     fn ok(self) -> Vec<u8>;
     /// It succeeded in silence. Gives its standard output as text.
     fn text(self) -> String;
-    /// It ended with `code`, and one line on standard error that holds each of `words`. Gives its standard output.
+    /// It ended with `code`, and one line on standard error that holds each of `words`. Gives its
+    /// standard output.
     fn says(self, code: i32, words: &[&str]) -> Vec<u8>;
 }
 

@@ -32,7 +32,8 @@ fn error_of(archive: &[u8]) -> Error {
     from_slice
 }
 
-/// Small archives: empty, of a sole frame, of several kinds of frame, with masking, and of each model.
+/// Small archives: empty, of a sole frame, of several kinds of frame, with masking, and of each
+/// model.
 fn small_archives() -> Vec<(Vec<u8>, Vec<u8>)> {
     let mut archives: Vec<_> = [
         Vec::new(),

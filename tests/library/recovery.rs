@@ -25,7 +25,8 @@ fn losses(damage: &[Damage]) -> Vec<Damage> {
         .collect()
 }
 
-/// Checks that `damaged` gives `content` with zeros in `lost` alone, and a report of just that loss.
+/// Checks that `damaged` gives `content` with zeros in `lost` alone, and a report of just that
+/// loss.
 fn assert_loses(
     damaged: &[u8],
     content: &[u8],

@@ -6,7 +6,8 @@ use anscomp::{Compressor, Decompressor, Error, Options};
 use crate::framed;
 use crate::samples::{forge, frames_of, mixed, noise, text};
 
-/// Checks the round trip of each input at each of the three kinds of level, with one context for all.
+/// Checks the round trip of each input at each of the three kinds of level, with one context for
+/// all.
 fn assert_round_trips(inputs: impl Iterator<Item = Vec<u8>> + Clone) {
     let mut decompressor = Decompressor::new(&Options::new());
     for level in 1..=3 {

@@ -44,7 +44,8 @@ impl FarDecoder {
         ensure(is_intact, "the checksum of the literals does not match")
     }
 
-    /// Fills `content`, whose checksum the caller verifies. `reference` is the one that the head names.
+    /// Fills `content`, whose checksum the caller verifies. `reference` is the one that the head
+    /// names.
     pub fn assemble(
         &mut self,
         models: &mut model::Decoder,

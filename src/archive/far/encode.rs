@@ -10,10 +10,13 @@ use super::payload::{Head, MAX_LAYERS, fold_sign};
 use super::reference::Reference;
 use crate::archive::memory::Memory;
 use crate::archive::part::StreamEncoder;
-use crate::archive::{Options, varint};
+use crate::archive::varint;
 use crate::kernel::Kernel;
 use crate::plan::Planner;
 use crate::support::bits::put_length;
+
+/// The window for a user who names none.
+pub const DEFAULT_WINDOW: u64 = 128 << 20;
 
 /// The shortest copy that starts from an anchor of the reference.
 const LEAST_FROM_REFERENCE: usize = 64;
@@ -28,7 +31,7 @@ const WORTH_A_LAYER: usize = 128;
 /// Literals have an anchor filed in each stride of this length, and the table has a slot for it.
 const FILED_STRIDE: usize = 64;
 /// A table first serves at most this many literals, so a short input never pays for a long window.
-const FIRST_REACH: u64 = Options::DEFAULT_WINDOW;
+const FIRST_REACH: u64 = DEFAULT_WINDOW;
 /// When they outgrow it, a new one serves this many times more.
 const GROWTH: u64 = 4;
 
@@ -137,11 +140,11 @@ pub struct FarEncoder {
 }
 
 impl FarEncoder {
-    pub fn new(options: &Options) -> Self {
+    pub fn new(window: u64, reference: Option<Reference>, kernel: Kernel) -> Self {
         Self {
-            window: options.window,
-            reference: options.reference.clone(),
-            kernel: options.kernel,
+            window,
+            reference,
+            kernel,
             finder: Finder::default(),
             literals: Vec::new(),
             spare: Vec::new(),

@@ -106,7 +106,8 @@ impl Decompressor {
 
     /// Replaces the content of `output` with that of `archive`, or with nothing after an error.
     ///
-    /// A vector that already has the right length is written over, with no allocation and no zeroing.
+    /// A vector that already has the right length is written over, with no allocation and no
+    /// zeroing.
     pub fn decompress(&mut self, archive: &[u8], output: &mut Vec<u8>) -> Result<(), Error> {
         let result = self.decode_slice(archive, output);
         output.truncate(*result.as_ref().unwrap_or(&0));
@@ -199,8 +200,8 @@ impl Decompressor {
     /// Writes the bytes of the content that lie in `range`, and gives their number.
     ///
     /// It decodes and verifies only the frames that hold them, and those that these need. It finds
-    /// them by the index or by seeking from header to header, and reads where seeking fails, as on a
-    /// pipe. A range that runs past the end is cut short; one that starts past it is
+    /// them by the index or by seeking from header to header, and reads where seeking fails, as on
+    /// a pipe. A range that runs past the end is cut short; one that starts past it is
     /// [`Error::RangePastEnd`].
     pub fn decompress_range(
         &mut self,

@@ -76,7 +76,8 @@ impl<R: Read> Input<R> {
 
     /// Prepares it for a caller that must not be stuck in a read while other work could go on.
     ///
-    /// It then passes interruptions on, and finds out at the end of a payload whether more has come.
+    /// It then passes interruptions on, and finds out at the end of a payload whether more has
+    /// come.
     pub fn live(mut self) -> Self {
         self.is_live = true;
         self

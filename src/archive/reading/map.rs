@@ -151,7 +151,8 @@ impl Map {
         Ok(!self.is_complete)
     }
 
-    /// Skips a payload, but for what says what its frame needs. Damage there is for decoding to find.
+    /// Skips a payload, but for what says what its frame needs. Damage there is for decoding to
+    /// find.
     fn pass_payload(
         &mut self,
         frame: &Frame,
@@ -211,7 +212,8 @@ impl Map {
         }
     }
 
-    /// Moves `walker` from an archive's first frame to its end, if the next hint passes for its index.
+    /// Moves `walker` from an archive's first frame to its end, if the next hint passes for its
+    /// index.
     fn try_index(
         &mut self,
         walker: &mut Walker,

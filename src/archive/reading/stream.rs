@@ -114,7 +114,8 @@ impl<R: Read + Send> Feed<Decoding> for Stream<'_, R> {
         let Range { start, end } = self.range;
         // Even an empty range must be of an archive, and within its content.
         while self.walker.archives() == 0 || self.walker.content_len() < start.max(end) {
-            // The writer may be silent for long, and a fault in an earlier frame must not wait for it.
+            // The writer may be silent for long, and a fault in an earlier frame must not wait for
+            // it.
             if !self.input.has_more() {
                 run.settle();
                 if run.has_stopped() {

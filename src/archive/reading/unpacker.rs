@@ -84,7 +84,8 @@ impl Unpacker {
         self.fault.take_if(|_| is_due).map_or(Ok(()), Err)
     }
 
-    /// Reads and decodes a batch, which may have no content. All earlier content must have been taken.
+    /// Reads and decodes a batch, which may have no content. All earlier content must have been
+    /// taken.
     ///
     /// After a transient error of the input, it can be called again.
     pub fn advance(&mut self, input: &mut impl Source) -> Result<(), Error> {

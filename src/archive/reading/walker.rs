@@ -1,5 +1,5 @@
-//! Walks the frames of joined archives, and checks from their headers that none is lost, repeated or
-//! moved. If its input fails, a call can be made again, and goes on where it stopped.
+//! Walks the frames of joined archives, and checks from their headers that none is lost, repeated
+//! or moved. If its input fails, a call can be made again, and goes on where it stopped.
 
 use super::input::Source;
 use crate::archive::frame::{

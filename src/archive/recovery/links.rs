@@ -42,7 +42,8 @@ impl<'a> LinkedDecoder<'a> {
         self.chain_start = None;
     }
 
-    /// Fills `content`, and says whether the frame is intact. It fails if the options do not suit it.
+    /// Fills `content`, and says whether the frame is intact. It fails if the options do not suit
+    /// it.
     ///
     /// `is_elsewhere` says that the frame, if it is real, belongs to a new archive.
     pub fn decode(

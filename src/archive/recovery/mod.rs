@@ -1,7 +1,8 @@
 //! Salvages the intact frames of a damaged archive.
 //!
-//! Where the bytes stop making sense, it scans for the next frame header. Masking keeps those out of payloads, so
-//! whatever it finds belongs to this archive, and its offset says how much was lost on the way.
+//! Where the bytes stop making sense, it scans for the next frame header. Masking keeps those out
+//! of payloads, so whatever it finds belongs to this archive, and its offset says how much was lost
+//! on the way.
 
 mod ahead;
 mod links;
@@ -18,9 +19,11 @@ use links::LinkedDecoder;
 use salvage::Salvage;
 pub use salvage::{Damage, Recovered};
 
-/// The most content that is taken to have been cut out cleanly. A forged offset must not fill a disk with zeros.
+/// The most content that is taken to have been cut out cleanly. A forged offset must not fill a
+/// disk with zeros.
 const MAX_UNEXPLAINED_HOLE: u64 = 1 << 30;
-/// The most content that a byte of an archive can stand for: a run frame of the greatest length takes 17.
+/// The most content that a byte of an archive can stand for: a run frame of the greatest length
+/// takes 17.
 const MAX_EXPANSION: u64 = MAX_FRAME_LEN as u64 / 16;
 /// Lost frames are taken to be longer than their content by at most this, and an eighth of it.
 const HEADER_SLACK: u64 = 64;
@@ -29,8 +32,8 @@ const HEADER_SLACK: u64 = 64;
 /// was wrong.
 ///
 /// A frame is also lost if it needs bytes of a lost one. It seeks only to put in a frame that comes
-/// late, and leaves that out if `output` refuses. Damage is an error only if there is no trace of an
-/// archive.
+/// late, and leaves that out if `output` refuses. Damage is an error only if there is no trace of
+/// an archive.
 ///
 /// ```
 /// use anscomp::{Damage, Options};
@@ -94,7 +97,8 @@ struct Recovery<'a, R, W> {
 }
 
 impl<R: Read, W: Write + Seek> Recovery<'_, R, W> {
-    /// Deals with the header that the input ahead begins with, or moves on to where one might. False at the end.
+    /// Deals with the header that the input ahead begins with, or moves on to where one might.
+    /// False at the end.
     fn step(&mut self) -> Result<bool, Error> {
         let is_due = self.open.is_none() && self.ahead.at == self.explained;
         let bytes = self.ahead.peek(ARCHIVE_HEADER.len() + MAX_HEADER_LEN)?;
@@ -142,7 +146,8 @@ impl<R: Read, W: Write + Seek> Recovery<'_, R, W> {
         let is_intact = self.decode(header, is_elsewhere)?;
         self.skipped_only_zeros = is_intact;
         if !is_intact && header.offset != expected {
-            // It may be a stray copy of a header. If it is not, the next frame's offset tells of its loss.
+            // It may be a stray copy of a header. If it is not, the next frame's offset tells of
+            // its loss.
             self.ahead.advance(header.encoded_len());
             return Ok(());
         }
@@ -174,12 +179,14 @@ impl<R: Read, W: Write + Seek> Recovery<'_, R, W> {
         Ok(())
     }
 
-    /// Decodes the frame that the input ahead begins with into `content`, and says whether it is intact.
+    /// Decodes the frame that the input ahead begins with into `content`, and says whether it is
+    /// intact.
     fn decode(&mut self, header: &FrameHeader, is_elsewhere: bool) -> Result<bool, Error> {
         let at = self.ahead.at;
         let frame = self.ahead.peek(header.frame_len())?;
         let payload = frame.get(header.encoded_len()..header.frame_len());
-        // A frame inside a failed one is tried only if no third is inside it, which keeps the time linear.
+        // A frame inside a failed one is tried only if no third is inside it, which keeps the time
+        // linear.
         let is_worth_trying =
             |payload: &&[u8]| at >= self.failed_until || !mask::holds_header(payload);
         let is_intact = match payload.filter(is_worth_trying) {
@@ -209,7 +216,8 @@ impl<R: Read, W: Write + Seek> Recovery<'_, R, W> {
         let hole = header.offset - open.content.len;
         let most_lost = skipped.saturating_mul(MAX_EXPANSION);
         let is_credible = hole <= most_lost.saturating_add(MAX_UNEXPLAINED_HOLE);
-        // More was skipped than the lost frames can have taken, so whole archives may have gone with them.
+        // More was skipped than the lost frames can have taken, so whole archives may have gone
+        // with them.
         let slack = if hole == 0 {
             ARCHIVE_HEADER.len() as u64
         } else {

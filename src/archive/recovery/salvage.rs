@@ -94,9 +94,11 @@ impl<'a, W: Write + Seek> Salvage<'a, W> {
         self.len
     }
 
-    /// Fails if decoding `len` more bytes would make the work more than twice what the output's limit stands for.
+    /// Fails if decoding `len` more bytes would make the work more than twice what the output's
+    /// limit stands for.
     ///
-    /// A repeated or stray frame writes nothing, so the limit alone would let any number of them be decoded.
+    /// A repeated or stray frame writes nothing, so the limit alone would let any number of them be
+    /// decoded.
     pub fn allow_try(&mut self, len: usize) -> Result<(), Error> {
         self.tried = self.tried.saturating_add(len as u64);
         self.options.check_output(self.tried / 2)
@@ -131,7 +133,8 @@ impl<'a, W: Write + Seek> Salvage<'a, W> {
             .map_err(Error::Write)
     }
 
-    /// Writes `content` at `distance` before the end, if that is among zeros and the output can go back.
+    /// Writes `content` at `distance` before the end, if that is among zeros and the output can go
+    /// back.
     pub fn fill_in(&mut self, distance: u64, content: &[u8]) -> Result<(), Error> {
         let Some(start) = self.len.checked_sub(distance) else {
             return Ok(());

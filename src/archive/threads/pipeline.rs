@@ -1,8 +1,9 @@
 //! Runs jobs on several threads and delivers their output in order, in bounded memory.
 //!
-//! There is no reader or writer thread. Each worker takes a job, codes it and delivers it, so a job's bytes stay in
-//! one core's cache. A worker that finishes out of turn parks its output for its predecessor to deliver and goes on,
-//! unless too much is parked already. Errors queue like output, so the first in the stream's order is the one reported.
+//! There is no reader or writer thread. Each worker takes a job, codes it and delivers it, so a
+//! job's bytes stay in one core's cache. A worker that finishes out of turn parks its output for
+//! its predecessor to deliver and goes on, unless too much is parked already. Errors queue like
+//! output, so the first in the stream's order is the one reported.
 
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex};
@@ -11,7 +12,8 @@ use std::thread::{self, Scope};
 use super::{lock, wait};
 use crate::archive::{Error, Options};
 
-/// The room for parked output, unless a feed asks for more: enough to ride out frames of unequal cost.
+/// The room for parked output, unless a feed asks for more: enough to ride out frames of unequal
+/// cost.
 pub const PARKED_PER_WORKER: usize = 8 << 20;
 /// Less input than this is done before a thread would have started.
 pub const WORTH_A_THREAD: u64 = 256 << 10;

@@ -77,7 +77,7 @@ impl ChunkEncoder {
             planner: Planner::new(options.settings, options.kernel),
             planner_prefix: Prefix::None,
             plans: Vec::new(),
-            far: FarEncoder::new(options),
+            far: FarEncoder::new(options.window, options.reference.clone(), options.kernel),
             prefixed: PrefixedEncoder::default(),
             verifier: options.verifies.then(|| Verifier::new(options)),
         }

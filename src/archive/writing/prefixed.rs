@@ -41,7 +41,8 @@ impl PrefixedEncoder {
         self.briefly.clear();
     }
 
-    /// Appends a part's kind and payload: by `plan`, or raw, or the brief coding if that is shorter.
+    /// Appends a part's kind and payload: by `plan`, or raw, or the brief coding if that is
+    /// shorter.
     pub fn put_part(
         &self,
         planner: &mut Planner,

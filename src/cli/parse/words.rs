@@ -1,4 +1,5 @@
-//! Two rules that clap cannot state: where a command word may stand, and that a level has one digit.
+//! Two rules that clap cannot state: where a command word may stand, and that a level has one
+//! digit.
 
 use std::ffi::OsString;
 

@@ -35,7 +35,8 @@ struct State {
     started: usize,
     finished: usize,
     parked_bytes: usize,
-    /// The threads in [`Order::wait_until`]. Waking them takes a system call even if there are none.
+    /// The threads in [`Order::wait_until`]. Waking them takes a system call even if there are
+    /// none.
     waiting: usize,
 }
 

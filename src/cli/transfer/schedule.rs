@@ -1,7 +1,8 @@
 //! Decides which files are coded at the same time, and on how many threads.
 
-use std::fs;
+use std::fs::{self, File};
 
+use anscomp::Options;
 use anscomp::unstable::{self, MAX_FRAME_LEN};
 
 use super::held::MAX_HELD_LEN;
@@ -18,6 +19,9 @@ const OPEN_FILES_PER_WORKER: u64 = 8;
 const SHORT_LEN: u64 = 4 << 20;
 /// A file with this much for each thread keeps them all busy by itself.
 const LONG_LEN_PER_THREAD: u64 = 16 << 20;
+/// Shorter archives are not searched for a window. Nearly all files of a tree are, so a second
+/// look at each would slow it, and only extreme content fills much of a window from so little.
+const LEAST_WINDOWED_LEN: u64 = 64 << 10;
 
 /// The inputs, and which of them may share the threads with their neighbours.
 pub struct Schedule<'a> {
@@ -40,13 +44,16 @@ impl<'a> Schedule<'a> {
         let lens: Vec<Option<u64>> = entries.iter().map(regular_len).collect();
         let total = lens.iter().flatten().copied().fold(0, u64::saturating_add);
         let max_len = max_shared_len(total, threads as u64, transfer);
-        let shared_lens = lens.iter().map(|len| len.filter(|&len| len <= max_len));
-        let longest = shared_lens.clone().flatten().max().unwrap_or(0);
+        let shared_len = |(entry, len): (&Entry, Option<u64>)| {
+            len.filter(|&len| len <= max_len && !has_window(entry, len, transfer))
+        };
+        let shared_lens: Vec<_> = entries.iter().zip(lens).map(shared_len).collect();
+        let longest = shared_lens.iter().flatten().copied().max().unwrap_or(0);
         match threads.min(affordable_workers(longest, transfer)) {
             ..=1 => Self::one_by_one(entries),
             workers => Self {
                 entries,
-                is_shared: shared_lens.map(|len| len.is_some()).collect(),
+                is_shared: shared_lens.iter().map(Option::is_some).collect(),
                 workers,
             },
         }
@@ -77,6 +84,17 @@ impl<'a> Schedule<'a> {
 fn regular_len(entry: &Entry) -> Option<u64> {
     let metadata = fs::metadata(&entry.path).ok()?;
     (metadata.is_file() && !entry.is_stdin()).then_some(metadata.len())
+}
+
+/// Whether a file of `len` bytes is an archive that may need all of the memory for its window.
+fn has_window(entry: &Entry, len: u64, transfer: &Transfer) -> bool {
+    if transfer.direction == Direction::Compress || len < LEAST_WINDOWED_LEN {
+        return false;
+    }
+    let options = Options::new().allow_padding(true);
+    // A file that cannot be listed gets its message when it is decoded.
+    File::open(&entry.path)
+        .is_ok_and(|file| anscomp::list(file, &options).is_ok_and(|totals| totals.window_bytes > 0))
 }
 
 /// The longest file that is left to one thread, among files of `total` bytes.

@@ -125,7 +125,8 @@ mod acl {
     const MAX_LEN: usize = 64 << 10;
 
     pub fn read(file: &File) -> io::Result<Option<Vec<u8>>> {
-        // Most files have none. With no room for the value, the call only says whether there is one.
+        // Most files have none. With no room for the value, the call only says whether there is
+        // one.
         if let Err(Errno::NODATA | Errno::NOTSUP) = fgetxattr(file, ATTRIBUTE, &mut [0_u8; 0]) {
             return Ok(None);
         }
