@@ -123,7 +123,16 @@ fn sizes_past_the_limits_are_refused_before_they_take_memory() {
         assert!(memory_to_refuse(&file, name) < FIXED_MEMORY, "{name}");
     }
     for (name, file) in golden::refused() {
-        assert!(memory_to_refuse(&file, &name) < FIXED_MEMORY, "{name}");
+        // This one has a valid header, and so gets room for its content.
+        let content = if name == "bad-records-long" {
+            records::MAX_LEN as u64
+        } else {
+            0
+        };
+        assert!(
+            memory_to_refuse(&file, &name) < FIXED_MEMORY + content,
+            "{name}"
+        );
     }
 }
 
@@ -139,6 +148,32 @@ fn the_longest_frame_is_refused_within_256_mib_whatever_it_declares() {
             let memory = memory_to_refuse(&sole(kind, MAX_FRAME_LEN, &payload), name);
             assert!(memory < 256 << 20, "{name}");
         }
+    }
+}
+
+#[test]
+fn records_have_up_to_8_mib() {
+    let longest = records::Draft::repeating(b"abcd", records::MAX_LEN / 4)
+        .stored()
+        .alone();
+    assert_both_decode(&longest.file, &longest.content, "at the limit");
+}
+
+/// Entries that are numbers take the most memory for each value, and are made before the content
+/// is found to be too short.
+#[test]
+fn a_list_with_all_the_values_that_records_may_have_takes_under_256_mib() {
+    for len in [records::MAX_LEN, MAX_FRAME_LEN] {
+        let count = varint(len as u64 / 8 * 3);
+        // Mode 0 with a step of 1, the next string as the tokens, and no extra bits.
+        let integers = [0, 0, 0, 1, 0, 0, 0, 1];
+        let root = [3, 1, 1, 2, 1, 0, 0, 1, 0, 2];
+        let list = [&[1], &count[..], &integers].concat();
+        let entries = [&[2], &count[..], &[0, 1, 0, 0, 0, b'.'], &integers].concat();
+        let run_of = |token| [&[0], &count[..], &[2, 1, token]].concat();
+        let mut payload = records_payload(&[&root[..], &list, &entries].concat());
+        payload.splice(2..2, [run_of(255), run_of(0)].concat());
+        assert!(memory_to_refuse(&sole(RECORDS, len, &payload), "a list") < 256 << 20);
     }
 }
 

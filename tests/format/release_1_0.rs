@@ -34,10 +34,10 @@ fn the_types_keep_their_traits() {
     assert_traits!(write::Encoder<Sink>, write::Decoder<Sink>, write::AutoFinishEncoder<Sink>: Write);
     assert_traits!(
         Model, Header, Spread, Options, Compressor, Decompressor,
-        read::Encoder<Source>, write::Encoder<Sink>, write::AutoFinishEncoder<Sink>:
+        read::Decoder<Source>, read::Encoder<Source>,
+        write::Encoder<Sink>, write::Decoder<Sink>, write::AutoFinishEncoder<Sink>:
         Debug + Send + Sync + Unpin + UnwindSafe + RefUnwindSafe
     );
-    assert_traits!(read::Decoder<Source>, write::Decoder<Sink>: Debug + Send + Sync + Unpin);
     // These ask nothing of their stream to be named or shown.
     struct Bare;
     assert_traits!(read::Decoder<Bare>, read::Encoder<Bare>, write::Encoder<Bare>, write::Decoder<Bare>: Debug);

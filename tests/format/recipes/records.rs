@@ -4,7 +4,7 @@ use anscomp::{Model, Options};
 
 use super::{Files, rng};
 use crate::forge::archive::{self, Forged};
-use crate::forge::records::Draft;
+use crate::forge::records::{Draft, MAX_LEN};
 use crate::kinds;
 
 const TEXT: u8 = 0;
@@ -122,6 +122,10 @@ fn payloads() -> Files {
     // A string of 2 * 18 + 4096 + 1 equal bytes.
     let too_long = |payload: &mut Vec<u8>| _ = payload.splice(2..2, [0, 0xA5, 0x20, 2, 1, 0]);
     vec![
+        (
+            "bad-records-long",
+            file(&Draft::repeating(b"abc", (MAX_LEN + 1) / 3)),
+        ),
         ("bad-records-many-labels", with(|draft| draft.labels = 8193)),
         ("bad-records-label", with_payload(|payload| payload[2] = 2)),
         (

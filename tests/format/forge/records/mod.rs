@@ -11,6 +11,7 @@ use super::{any_size, channel, length, lz, section, varint};
 use tree::{Column, Kind, Shape, Tree};
 
 pub const RECORDS: u8 = 12;
+pub const MAX_LEN: usize = 1 << 23;
 /// The strings that a frame of any length may have, besides its layout.
 const FREE_STRINGS: usize = 15;
 /// What each limit on a frame's bytes and values allows before it grows with the frame.
@@ -56,6 +57,20 @@ impl Draft {
             tree.pad_records(padding);
             padding *= 2;
         }
+    }
+
+    /// A root without children, whose one shape is `record`.
+    pub fn repeating(record: &[u8], count: usize) -> Self {
+        let mut draft = Self {
+            content: record.repeat(count),
+            layout: vec![3],
+            ..Self::default()
+        };
+        for field in [count, 0, 1, 2 * record.len()] {
+            draft.unsigned(field);
+        }
+        draft.layout.extend([record, &[1, 0]].concat());
+        draft
     }
 
     /// With each string coded in any way.
