@@ -59,8 +59,8 @@ struct Reader<'a> {
 }
 
 impl Batch {
-    /// Fills `out` from `start` on, which must use up every stream. Matches may reach into the bytes
-    /// before `start`. The literals are followed by [`SLACK`] bytes of anything.
+    /// Fills `out` from `start` on, which must use up every stream. Matches may reach into the
+    /// bytes before `start`. The literals are followed by [`SLACK`] bytes of anything.
     pub fn decode(
         &mut self,
         kernel: Kernel,

@@ -1,7 +1,8 @@
 //! Noticing long repeats of distant bytes, without parsing.
 //!
 //! Every 127th position is entered, and every 128th is looked up. The strides share no factor, so
-//! the two meet inside any repeat that is as long as their product, and inside a share of shorter ones.
+//! the two meet inside any repeat that is as long as their product, and inside a share of shorter
+//! ones.
 
 use super::matching::{hash, long_common_len, word_at};
 use crate::model::coder::Encoder;
@@ -11,8 +12,10 @@ const ENTER_STRIDE: usize = 127;
 const LOOK_STRIDE: usize = 128;
 /// Nearer repeats than this are seen in a bid's windows.
 const DISTANT: usize = 4 << 10;
-/// The length of the strings that are hashed, and of the shortest repeat that counts.
-const HASHED_LEN: usize = 16;
+/// The strings that are hashed are two words.
+const WORD: usize = size_of::<u64>();
+const HASHED_LEN: usize = 2 * WORD;
+/// The shortest repeat that counts.
 const LEAST_LEN: usize = 48;
 /// One short repeat that was met stands for many that were not, of this many bytes in all.
 const LEAST_WEIGHT: usize = ENTER_STRIDE * LOOK_STRIDE / 4;
@@ -32,24 +35,17 @@ pub fn repeated_len(encoder: &mut Encoder, bytes: &[u8]) -> usize {
     encoder.with_scratch(|_, table: &mut Table| {
         let bits = (bytes.len() / ENTER_STRIDE).max(1).ilog2() + 1;
         let entries = cleared(&mut table.entries, 1 << bits);
-        let hash_at = |at: usize| {
-            hash(
-                word_at(bytes, at) ^ word_at(bytes, at + 8).rotate_left(29),
-                8,
-                32,
-            )
-        };
         let place_of = |hash: u32| (hash >> (u32::BITS - bits)) as usize;
         let mut strides_entered = 0;
         let mut repeated_len = 0;
         let mut at = DISTANT;
         while at + HASHED_LEN <= bytes.len() {
             while strides_entered * ENTER_STRIDE + DISTANT <= at {
-                let hash = hash_at(strides_entered * ENTER_STRIDE);
+                let hash = hash_at(bytes, strides_entered * ENTER_STRIDE);
                 entries[place_of(hash)] = (strides_entered as u32) << TAG_BITS | hash & TAG_MASK;
                 strides_entered += 1;
             }
-            let hash = hash_at(at);
+            let hash = hash_at(bytes, at);
             let entry = entries[place_of(hash)];
             if (entry ^ hash) & TAG_MASK == 0 {
                 let earlier = (entry >> TAG_BITS) as usize * ENTER_STRIDE;
@@ -64,4 +60,12 @@ pub fn repeated_len(encoder: &mut Encoder, bytes: &[u8]) -> usize {
         }
         repeated_len
     })
+}
+
+#[inline(always)]
+fn hash_at(bytes: &[u8], at: usize) -> u32 {
+    /// The second word is turned by no whole number of bytes, so that like words do not cancel.
+    const TURN: u32 = 29;
+    let both = word_at(bytes, at) ^ word_at(bytes, at + WORD).rotate_left(TURN);
+    hash(both, WORD as u32, u32::BITS)
 }

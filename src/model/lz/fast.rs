@@ -1,8 +1,8 @@
 //! The fast parsers, which keep one position for each hash.
 //!
 //! Both try two positions at a time, and the last offset, so that one branch decides whether there
-//! is a match. The quickest takes the first that it finds. The other then also asks a table of longer
-//! strings, and takes the best of four candidates, whose loads overlap.
+//! is a match. The quickest takes the first that it finds. The other then also asks a table of
+//! longer strings, and takes the best of four candidates, whose loads overlap.
 
 use std::hint::{cold_path, select_unpredictable as select};
 
@@ -15,7 +15,8 @@ use crate::kernel::Kernel;
 use crate::kernel::matches::wide_common_prefix;
 use crate::support::buffers::zeroed;
 
-/// The most entries of each table. Together they must leave room in a second-level cache of 512 KiB.
+/// The most entries of each table. Together they must leave room in a second-level cache of 512
+/// KiB.
 const SHORT_ENTRIES: usize = 1 << 16;
 const LONG_ENTRIES: usize = 1 << 15;
 /// The quickest parser uses only this many, since its time goes on waiting for them.
@@ -30,6 +31,7 @@ const LEAST_LEN: u32 = 4;
 const REPEAT_BONUS: usize = 3;
 /// After each this many bytes without a match, the parser steps one byte further.
 const PATIENCE: usize = 128;
+/// The same for the quickest parser.
 const QUICKEST_PATIENCE: usize = 64;
 
 /// The latest position for each hash.
@@ -230,8 +232,8 @@ impl<const WEIGHS: bool> Parser<'_, WEIGHS> {
         }
     }
 
-    /// The longest match at the window's first three positions, given what the table of short strings
-    /// has for the first two.
+    /// The longest match at the window's first three positions, given what the table of short
+    /// strings has for the first two.
     #[inline(always)]
     fn best_of_three(
         &mut self,
@@ -249,8 +251,9 @@ impl<const WEIGHS: bool> Parser<'_, WEIGHS> {
         best.or(third.len > best.len, third)
     }
 
-    /// The match of the bytes `delay` into the window with those at `earlier`. The parser that weighs
-    /// may pass any number: some earlier position then stands in, which costs less than a branch.
+    /// The match of the bytes `delay` into the window with those at `earlier`. The parser that
+    /// weighs may pass any number: some earlier position then stands in, which costs less than a
+    /// branch.
     #[inline(always)]
     fn measure(&self, here: &Window, at: usize, delay: usize, earlier: usize) -> Candidate {
         let earlier = if WEIGHS {

@@ -37,6 +37,7 @@ const DELAY_BITS: i32 = 3;
 const TAG_BITS: u32 = 7;
 const TAG_MASK: u32 = (1 << TAG_BITS) - 1;
 const _: () = assert!(MAX_FRAME_LEN <= 1 << (u32::BITS - TAG_BITS));
+/// A table has about an entry for each byte, within these bounds on its rows.
 const FEWEST_ROWS: usize = 1 << 8;
 const MOST_ROWS: usize = 1 << 16;
 /// The entries in a cache line.
@@ -75,8 +76,8 @@ macro_rules! with_finder {
 }
 
 impl Table {
-    /// Empties the table for a text of about `len` bytes, and matches of `min_len` or more, which is
-    /// from 4 to 8.
+    /// Empties the table for a text of about `len` bytes, and matches of `min_len` or more, which
+    /// is from 4 to 8.
     pub fn clear(&mut self, search: LazySearch, min_len: u32, len: usize) {
         self.row_bits = (len / search.ways).clamp(FEWEST_ROWS, MOST_ROWS).ilog2();
         let entries = cleared(&mut self.entries, (search.ways << self.row_bits) + LINE);

@@ -6,7 +6,7 @@ use crate::kernel::matches::{common_prefix, wide_common_prefix};
 pub const END_MARGIN: usize = 48;
 /// The bytes that one comparison covers.
 pub const WIDE: usize = 32;
-/// The golden ratio in 64 bits, made odd. Multiplying by it stirs every bit into the top ones.
+/// A prime near 2^64 over the golden ratio. Multiplying by it stirs every bit into the top ones.
 const STIR: u64 = 0x9e37_79b1_85eb_ca87;
 
 /// What a parser works on.

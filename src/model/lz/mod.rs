@@ -1,14 +1,25 @@
 //! The LZ model: a frame as literals and matches, in four channels and two plain streams.
 //!
 //! The decoder takes whole channels at the kernels' speed, and then runs a copy loop with no
-//! entropy coding in it.
+//! entropy coding in it. `docs/format/lz.md` is the format.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `bid`, `windows`, `distant` | Guess from samples what matches would save |
+//! | `encode`, `min_len`, `parser` | Choose how to parse, and run that parser |
+//! | `fast`, `lazy`, `optimal` | The parsers, from the quickest to the most thorough |
+//! | `matching`, `tree`, `prices` | What they find and weigh matches with |
+//! | `sequences`, `tokens`, `payload` | Write matches as streams, and streams as a payload |
+//! | `decode` | Turns streams back into content |
 
 mod bid;
 mod decode;
 mod distant;
+mod encode;
 mod fast;
 mod lazy;
 mod matching;
+mod min_len;
 mod optimal;
 mod parser;
 mod payload;
@@ -16,24 +27,18 @@ mod prices;
 mod sequences;
 mod tokens;
 mod tree;
+mod windows;
 
 use super::coder::{Decoder, Encoder};
 use super::effort::{Effort, Search};
-use super::interface::{Bid, Codec, Description, MAX_FRAME_LEN, Prefix, Segment};
-use super::sample::{Sample, rate};
-use crate::kernel::Kernel;
+use super::interface::{Bid, Codec, Description, Prefix, Segment};
+use super::sample::Sample;
 use crate::support::fault::Fault;
 use bid::Recipe;
-use parser::{Method, Parser};
+pub use encode::encode_with;
+use parser::Parser;
 pub use payload::{Payload, expand, write};
 pub use tokens::{HAS_LITERALS, LONG, MIN_MATCH, Streams};
-
-/// Content is regular if its match lengths take fewer bits each than this. Ordinary data's take 3 to 6.
-const REGULAR_LENGTH_BITS: f32 = 2.9;
-/// It is also regular if it has fewer matches than one in this many bytes.
-const REGULAR_SPACING: usize = 100;
-/// And so it is if it shrinks to less than one part in this many.
-const REGULAR_RATIO: usize = 20;
 
 pub struct Lz;
 
@@ -117,53 +122,4 @@ impl Codec for Lz {
     fn joins(_: &Recipe, _: &Recipe) -> bool {
         true
     }
-}
-
-/// Parses `content`, and appends what `write` makes of the streams.
-///
-/// On regular content, such as a counter, a parser can settle into a habit that costs many times
-/// what another's does. No price shows that in advance, so the quicker parsers are tried too.
-pub fn encode_with(
-    encoder: &mut Encoder,
-    recipe: &Recipe,
-    mut prefix: Prefix,
-    content: &[u8],
-    write: fn(&mut Encoder, &Streams, &mut Vec<u8>),
-    out: &mut Vec<u8>,
-) {
-    if prefix.bytes.len() + content.len() > MAX_FRAME_LEN {
-        prefix = Prefix::NONE;
-    }
-    let method = bid::method(encoder, content, recipe);
-    encoder.with_scratch(|encoder, parser: &mut Parser| {
-        let kernel = encoder.kernel;
-        let quicker_searches = encoder.effort.quicker_searches;
-        let start = out.len();
-        let first_channel = encoder.next_channel();
-        let streams = parser.parse(kernel, prefix, content, method);
-        write(encoder, &streams, out);
-        if quicker_searches.is_empty()
-            || content.len() < prefix.bytes.len()
-            || !is_regular(kernel, &streams, content.len(), out.len() - start)
-        {
-            return;
-        }
-        for &search in quicker_searches {
-            let end = out.len();
-            encoder.rewind_to(first_channel);
-            let streams = parser.parse(kernel, prefix, content, Method { search, ..method });
-            write(encoder, &streams, out);
-            if out.len() - end < end - start {
-                out.drain(start..end);
-            } else {
-                out.truncate(end);
-            }
-        }
-    });
-}
-
-fn is_regular(kernel: Kernel, streams: &Streams, len: usize, payload_len: usize) -> bool {
-    streams.tokens.len() < len / REGULAR_SPACING
-        || payload_len < len / REGULAR_RATIO
-        || rate(kernel, &kernel.count(streams.match_lens)) < REGULAR_LENGTH_BITS
 }

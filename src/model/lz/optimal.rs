@@ -14,6 +14,7 @@ use crate::kernel::Kernel;
 use crate::model::effort::OptimalSearch;
 use crate::model::interface::MAX_FRAME_LEN;
 
+/// Prices are worked out afresh for each this many bytes. This block is not a channel's.
 const BLOCK: usize = 1 << 16;
 /// The longest match that is weighed against others.
 const MAX_ENOUGH: usize = 512;
@@ -203,8 +204,8 @@ impl Parser {
         }
     }
 
-    /// Prices every way on from a place, and gives the place where it stops: the block's end, or one
-    /// whose last candidate is long enough to be taken at once.
+    /// Prices every way on from a place, and gives the place where it stops: the block's end, or
+    /// one whose last candidate is long enough to be taken at once.
     #[inline(always)]
     fn weigh(&mut self, block: Block, from: usize, first: State) -> usize {
         let prices = block.prices;

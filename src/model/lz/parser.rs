@@ -5,23 +5,32 @@ use super::sequences::Sequences;
 use super::tokens::Streams;
 use super::{fast, lazy, optimal};
 use crate::kernel::Kernel;
-use crate::model::effort::{LazySearch, OptimalSearch, Search};
+use crate::model::effort::{LazySearch, Search};
 use crate::model::interface::Prefix;
 
 const MIB: usize = 1 << 20;
+/// Bounds on the memory of each kind of parser that does not grow with the content: its tables, and
+/// for the optimal one the candidates of a block.
+const FAST_MEMORY: usize = MIB;
+const LAZY_MEMORY: usize = 9 * MIB;
+const OPTIMAL_MEMORY: usize = 41 * MIB;
+/// The optimal parser's trees have two links for each byte.
+const LINKS_PER_BYTE: usize = 2;
+
 /// Content up to this length is copied and padded, so that matches can reach its very end.
 const PADDED_LEN: usize = 16 << 10;
 const PADDING: [u8; END_MARGIN] = [0; _];
-/// The parsers cannot hash longer strings than this.
+/// The shortest and the longest strings that the parsers can hash.
+pub const LEAST_MIN_LEN: u32 = 4;
 pub const MOST_MIN_LEN: u32 = 8;
 /// Short content after a prefix is worth matches this short, as its offsets are short too.
-const PREPARED_MIN_LEN: u32 = 4;
+const PREPARED_MIN_LEN: u32 = LEAST_MIN_LEN;
 
 /// How to parse.
 #[derive(Clone, Copy)]
 pub struct Method {
     pub search: Search,
-    /// The length, from 4 to [`MOST_MIN_LEN`], of the strings that are hashed.
+    /// The length of the strings that are hashed, from [`LEAST_MIN_LEN`] to [`MOST_MIN_LEN`].
     pub min_len: u32,
     /// Whether the content has so few different bytes that short strings say nothing.
     pub has_few_letters: bool,
@@ -45,6 +54,9 @@ struct Finders {
 }
 
 /// A prefix whose positions have been entered once, for any number of short contents.
+///
+/// Its serial alone tells it apart, because an encoder has one search for all content after a
+/// prefix.
 struct Prepared {
     serial: u64,
     /// The prefix, and then the last content.
@@ -57,11 +69,13 @@ struct Prepared {
 impl Parser {
     /// A bound on the memory that parsing `len` bytes takes.
     pub fn memory(search: Search, len: usize) -> usize {
-        match search {
-            Search::Quickest | Search::Fast => len + MIB,
-            Search::Lazy(_) => len + 9 * MIB,
-            Search::Optimal(_) => 9 * len + 41 * MIB,
-        }
+        let streams = len;
+        let tables = match search {
+            Search::Quickest | Search::Fast => FAST_MEMORY,
+            Search::Lazy(_) => LAZY_MEMORY,
+            Search::Optimal(_) => OPTIMAL_MEMORY + LINKS_PER_BYTE * size_of::<u32>() * len,
+        };
+        streams + tables
     }
 
     /// Parses `content`, whose matches may reach into `prefix`.
@@ -139,10 +153,7 @@ impl Finders {
                 // It weighs each match itself, and needs long strings only where few letters would
                 // put them all in a few trees.
                 if method.has_few_letters {
-                    search = OptimalSearch {
-                        hash_len: MOST_MIN_LEN,
-                        ..search
-                    };
+                    search.hash_len = MOST_MIN_LEN;
                 }
                 self.optimal.parse(kernel, text, search, sequences);
             }
@@ -157,9 +168,11 @@ impl Prepared {
             Search::Lazy(search) => search,
             Search::Optimal(_) => LazySearch::MOST,
         };
+        // The content is shorter than the prefix.
+        let longest_text = 2 * prefix.bytes.len();
         let table = || {
             let mut table = lazy::Table::default();
-            table.clear(search, PREPARED_MIN_LEN, 2 * prefix.bytes.len());
+            table.clear(search, PREPARED_MIN_LEN, longest_text);
             table.enter_prefix(kernel, prefix.bytes);
             table
         };

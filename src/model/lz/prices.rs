@@ -9,7 +9,8 @@ pub const BIT: u32 = 32;
 /// No symbol is priced higher. Even one that has not occurred would get a slot.
 pub const MAX_SYMBOL_BITS: u32 = 14;
 
-/// Each channel's first guess weighs about as much as this many symbols, so real ones soon outweigh it.
+/// Each channel's first guess weighs about as much as this many symbols, so real ones soon outweigh
+/// it.
 const GUESS_WEIGHT: u32 = 2048;
 /// The guessed counts of the repeats, and of the classes that reach back up to about 512 KiB.
 const GUESSED_REPEATS: [u32; REPEATS] = [40, 12, 8];
@@ -46,7 +47,8 @@ impl Progress {
 }
 
 impl Statistics {
-    /// A faint guess, for before anything is parsed: literals like the `bytes` counted, and short lengths.
+    /// A faint guess, for before anything is parsed: literals like the `bytes` counted, and short
+    /// lengths.
     pub fn guess(bytes: &Counts) -> Self {
         let total = u64::from(bytes.iter().sum::<u32>().max(1));
         let scaled = |count: u32| (u64::from(GUESS_WEIGHT) * u64::from(count)).div_ceil(total);

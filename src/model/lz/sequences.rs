@@ -2,7 +2,8 @@
 
 use super::matching::Text;
 use super::tokens::{
-    HAS_LITERALS, LONG, Latest, MIN_MATCH, OCTAVE_BITS, OFFSET_BIAS, REPEATS, Streams,
+    HAS_LITERALS, LONG, Latest, MAX_EXTRA_BITS, MIN_MATCH, OCTAVE_BITS, OFFSET_BIAS, REPEATS,
+    Streams,
 };
 use crate::kernel::Kernel;
 use crate::support::bits::put_length;
@@ -12,6 +13,8 @@ use crate::support::buffers::scratch;
 const BATCH: usize = 256;
 /// Up to this many literals are copied as one move of this width.
 const WIDE_RUN: usize = 32;
+/// The extra bits of one match fit in this many bytes.
+const MAX_EXTRA_BYTES: usize = MAX_EXTRA_BITS.div_ceil(8) as usize;
 
 /// A match, and where it starts.
 #[derive(Clone, Copy, Default)]
@@ -114,7 +117,8 @@ impl Sequences {
         self.tokens.start(most_matches);
         self.match_lens.start(most_matches);
         self.literal_lens.start(most_matches);
-        self.extra_bits.start(3 * most_matches + size_of::<u64>());
+        let most_extra_bytes = MAX_EXTRA_BYTES * most_matches;
+        self.extra_bits.start(most_extra_bytes + size_of::<u64>());
         self.long_lens.clear();
         self.batch.len = 0;
         self.pending = 0;

@@ -6,7 +6,8 @@ use crate::kernel::unpack::LIST_LEN;
 pub const MIN_MATCH: usize = 2;
 /// A length's byte with this value has the next long length added to it.
 pub const LONG: u8 = 255;
-/// The bit of a token that says that literals come before its match. The rest is its offset's class.
+/// The bit of a token that says that literals come before its match. The rest is its offset's
+/// class.
 pub const HAS_LITERALS: u8 = 128;
 /// The first classes repeat one of the latest offsets.
 pub const REPEATS: usize = LIST_LEN;
