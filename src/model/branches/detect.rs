@@ -1,8 +1,9 @@
 //! Finding code by what conversion would do to it, with no help from a file's headers.
 //!
-//! In linked code, calls from many places go to the same few targets. So a window speaks for a
-//! machine if its targets have been seen before, and against it if its distances have. The second
-//! is so in tables, and in object files, whose calls are not filled in yet.
+//! In linked code, calls from many places go to the same few targets. So each call in a window
+//! gives a **vote** for its machine if its target has been seen before, and one against it if its
+//! distance has. Distances repeat in tables, and in object files, whose calls are not filled in
+//! yet.
 
 use super::region::{BYTES_PER_REGION, Direction, Machine, Region};
 use super::{arm64, x86};
@@ -14,26 +15,19 @@ const WINDOW: usize = 1 << 10;
 const _: () = assert!(WINDOW >= BYTES_PER_REGION);
 /// A short frame has shorter steps, so as to have this many.
 const FEWEST_STEPS: usize = 8;
-/// A region goes on over this many steps that say nothing, if code follows them.
+/// A region goes on over this many steps without votes, if code follows them.
 const LONGEST_GAP: usize = 3;
 /// A region needs this many votes in all, which chance does not give.
 const LEAST_VOTES: i32 = 4;
 /// The number of targets and distances that are remembered.
 const REMEMBERED: usize = 1 << 11;
 
-/// Repeats are looked for after each byte of this value. It is no common opcode on either machine,
-/// so it is mostly a part of an address, about once in each thousand bytes.
-const ANCHOR: u8 = 0x9b;
-/// So many bytes of code are alike only where it was copied with its distances.
-const COPY_LEN: usize = 128;
-/// Converting pays unless more than one part in this many of the code is such a copy.
-const COPY_TOLERANCE: usize = 5;
-
 /// The regions of `content` that gain by conversion, from a window in each `step` of bytes.
 pub fn regions(kernel: Kernel, content: &[u8], step: usize) -> Vec<Region> {
     let step = step.min(content.len() / FEWEST_STEPS).max(WINDOW);
     let mut poll = Poll::new(kernel);
-    let mut stretches: Vec<Stretch> = Vec::new();
+    let mut streaks: Vec<Streak> = Vec::new();
+    // The steps without votes since the last streak, which is closed once they are too many.
     let mut silent_steps = usize::MAX;
     for (index, bytes) in content.chunks_exact(step).enumerate() {
         let start = index * step;
@@ -44,7 +38,7 @@ pub fn regions(kernel: Kernel, content: &[u8], step: usize) -> Vec<Region> {
         } else {
             start + step
         };
-        let open = stretches.last_mut().filter(|_| silent_steps <= LONGEST_GAP);
+        let open = streaks.last_mut().filter(|_| silent_steps <= LONGEST_GAP);
         let leader = votes.leader();
         match open {
             Some(open) if votes.of(open.candidate) > 0 => {
@@ -54,7 +48,7 @@ pub fn regions(kernel: Kernel, content: &[u8], step: usize) -> Vec<Region> {
             }
             _ if votes.of(leader) > 0 => {
                 let votes = votes.of(leader);
-                stretches.push(Stretch {
+                streaks.push(Streak {
                     candidate: leader,
                     start,
                     end,
@@ -66,30 +60,8 @@ pub fn regions(kernel: Kernel, content: &[u8], step: usize) -> Vec<Region> {
             _ => silent_steps = usize::MAX,
         }
     }
-    let sure = stretches
-        .iter()
-        .filter(|stretch| stretch.votes >= LEAST_VOTES);
-    sure.map(Stretch::region).collect()
-}
-
-/// Whether much of the code occurs twice, as in an archive of programs that share a library.
-///
-/// LZ takes such a copy as one match. Conversion would give it other addresses, and break that up.
-pub fn has_copies(content: &[u8], regions: &[Region]) -> bool {
-    let mut sums = Vec::new();
-    for region in regions {
-        let mut rest = &content[region.range.clone()];
-        while let Some(at) = memchr::memchr(ANCHOR, rest)
-            && let Some((string, after)) = rest[at..].split_at_checked(COPY_LEN)
-        {
-            sums.push(crc32fast::hash(string));
-            rest = after;
-        }
-    }
-    let all = sums.len();
-    sums.sort_unstable();
-    sums.dedup();
-    (all - sums.len()) * COPY_TOLERANCE > all
+    let sure = streaks.iter().filter(|streak| streak.votes >= LEAST_VOTES);
+    sure.map(Streak::region).collect()
 }
 
 /// What some bytes may be.
@@ -102,15 +74,15 @@ enum Candidate {
     },
 }
 
-/// Steps that speak for one candidate.
-struct Stretch {
+/// Neighbouring steps whose votes favour one candidate.
+struct Streak {
     candidate: Candidate,
     start: usize,
     end: usize,
     votes: i32,
 }
 
-impl Stretch {
+impl Streak {
     fn region(&self) -> Region {
         match self.candidate {
             Candidate::X86 => Region {
@@ -212,7 +184,7 @@ impl Seen {
     /// Adds a value, and tells whether it was there already.
     #[inline(always)]
     fn add(&mut self, value: u32) -> bool {
-        /// 2^32 over the golden ratio, which scatters near values well.
+        /// A prime near 2^32 over the golden ratio, which scatters near values well.
         const MULTIPLIER: u32 = 0x9e37_79b1;
         let hash = value.wrapping_mul(MULTIPLIER);
         let place = hash >> (u32::BITS - REMEMBERED.ilog2());

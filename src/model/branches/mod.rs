@@ -2,8 +2,10 @@
 //!
 //! A call holds the distance to its target, so calls of one function all differ. With the target's
 //! position in its place they are alike, and LZ matches them.
+//! `docs/format/branches.md` is the format.
 
 mod arm64;
+mod copies;
 mod detect;
 mod phases;
 mod region;
@@ -24,9 +26,9 @@ use region::{Direction, Machine, Region};
 const QUICK_STEP: usize = 16 << 10;
 /// The others find shorter regions, and their edges more exactly.
 const CAREFUL_STEP: usize = 4 << 10;
-/// A level that trusts samples leaves frames up to this length alone: they have few calls to repeat.
+/// A level that trusts samples leaves frames up to this length alone. Few of their calls repeat.
 const SHORT_FRAME: usize = 16 << 10;
-/// It claims at least this time, which keeps it from the levels below the default.
+/// The nanoseconds a byte that it takes at least, which is too many for the quickest levels.
 const LEAST_TIME: f32 = 5.0;
 
 pub struct Branches;
@@ -52,7 +54,7 @@ impl Codec for Branches {
             return None;
         }
         let regions = find_code(encoder, content);
-        (!regions.is_empty() && !detect::has_copies(content, &regions)).then_some(regions)
+        (!regions.is_empty() && !copies::has_copies(content, &regions)).then_some(regions)
     }
 
     /// Content that shows no code is all taken for x86.
@@ -121,12 +123,13 @@ impl Codec for Branches {
         Ok(())
     }
 
-    /// The converted copy, and at the top levels the phases and the filed channels.
     fn encoder_memory(effort: &Effort, len: usize) -> usize {
-        match effort.search {
-            Search::Optimal(_) => 3 * len,
-            _ => len,
-        }
+        let converted = len;
+        let phases_and_filed_channels = match effort.search {
+            Search::Optimal(_) => 2 * len,
+            _ => 0,
+        };
+        converted + phases_and_filed_channels
     }
 
     fn decoder_memory(len: usize) -> usize {

@@ -8,7 +8,7 @@ use crate::kernel::copy::SLACK;
 use crate::model::classes::{Drawers, Sizes};
 use crate::model::coder::{Decoder, Encoder};
 use crate::model::lz::{self, HAS_LITERALS, LONG, MIN_MATCH, Streams};
-use crate::support::bits::{take, take_length};
+use crate::support::bits::{take_byte, take_length};
 use crate::support::fault::Fault;
 
 const PHASES: usize = 4;
@@ -76,7 +76,7 @@ fn write_by_phase(encoder: &mut Encoder, streams: &Streams, out: &mut Vec<u8>) {
 impl Filing {
     /// Takes the order from the front of `payload`. There is no filing if it is [`IN_TURN`].
     pub fn take(payload: &mut &[u8]) -> Result<Option<Self>, Fault> {
-        match take(payload, 1)?[0] {
+        match take_byte(payload)? {
             IN_TURN => Ok(None),
             BY_PHASE => Ok(Some(Self {
                 literals: Sizes::take(payload, PHASES)?,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::support::bits::{put_length, take, take_length};
+use crate::support::bits::{put_length, take_byte, take_length};
 use crate::support::fault::{Fault, ensure};
 
 /// A frame may have one region, and one more for each this many bytes.
@@ -73,7 +73,7 @@ pub fn take_list(payload: &mut &[u8], len: usize) -> Result<Vec<Region>, Fault> 
     let mut regions = Vec::new();
     let mut end = 0;
     for _ in 0..count {
-        let id = take(payload, 1)?[0];
+        let id = take_byte(payload)?;
         let machine = Machine::ALL
             .into_iter()
             .find(|&machine| machine as u8 == id);

@@ -1,4 +1,5 @@
-use super::detect::{has_copies, regions};
+use super::copies::has_copies;
+use super::detect::regions;
 use super::*;
 use crate::support::testing::Random;
 

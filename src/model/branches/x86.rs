@@ -85,7 +85,7 @@ pub fn change_operands(kernel: Kernel, code: &mut [u8], change: impl FnMut(usize
     );
 }
 
-/// Lists the marked places in the first tile of `code`, and gives their number.
+/// Lists the marked places in the tile of `code` that begins at `start`, and gives their number.
 #[inline(always)]
 fn list_marked(
     kernel: Kernel,

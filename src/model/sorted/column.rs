@@ -1,15 +1,15 @@
 //! The Burrows-Wheeler transform, and its inverse.
 //!
-//! The content's suffixes are sorted, and a suffix's **row** is its place among them. The **column**
-//! has the content's last byte, and then the byte before each suffix, in the order of their rows.
-//! The whole content is a suffix with no byte before it, and is left out.
+//! The content's suffixes are sorted, and a suffix's **row** is its place among them. The
+//! **column** has the content's last byte, and then the byte before each suffix, in the order of
+//! their rows. The whole content is a suffix with no byte before it, and is left out.
 
 use super::runs::Runs;
 use super::suffixes;
 use crate::kernel::bytes::Counts;
 use crate::kernel::{Kernel, prefetch};
 use crate::model::interface::MAX_FRAME_LEN;
-use crate::support::bits::{put_length, take, take_length};
+use crate::support::bits::{put_length, take_byte, take_length};
 use crate::support::fault::{Fault, ensure};
 
 /// The format's limit on the number of parts.
@@ -50,7 +50,7 @@ impl Parts {
 
     /// Takes the parts of `len` bytes of content from the front of `payload`.
     pub fn take(payload: &mut &[u8], len: usize) -> Result<Self, Fault> {
-        let bits = u32::from(take(payload, 1)?[0]);
+        let bits = u32::from(take_byte(payload)?);
         ensure(bits <= ROW_BITS, "a sorted frame's parts are too long")?;
         let count = len.div_ceil(1 << bits);
         ensure(count <= MOST_PARTS, "a sorted frame has too many parts")?;
@@ -69,8 +69,14 @@ impl Parts {
     }
 }
 
-/// The column of `content`, which is not empty, and the rows that lead back from it.
-pub fn transform(content: &[u8]) -> (Vec<u8>, Parts) {
+/// A column, and the rows that lead back from it to the content.
+pub struct Transformed {
+    pub column: Vec<u8>,
+    pub parts: Parts,
+}
+
+/// Sorts `content`, which is not empty.
+pub fn transform(content: &[u8]) -> Transformed {
     let part_len = content.len().div_ceil(MOST_PARTS).next_power_of_two();
     let bits = part_len.ilog2().max(LEAST_PART_BITS);
     let mut parts = Parts {
@@ -80,9 +86,8 @@ pub fn transform(content: &[u8]) -> (Vec<u8>, Parts) {
     };
     let suffixes = suffixes::sorted(content);
     let byte_before = |position: u32| {
-        content[(position as usize)
-            .checked_sub(1)
-            .unwrap_or(content.len() - 1)]
+        let before = (position as usize).checked_sub(1);
+        content[before.unwrap_or(content.len() - 1)]
     };
     let mut column: Vec<u8> = suffixes.iter().copied().map(byte_before).collect();
     for (row, &position) in suffixes.iter().enumerate() {
@@ -92,7 +97,7 @@ pub fn transform(content: &[u8]) -> (Vec<u8>, Parts) {
     }
     // The last byte has taken the place of the one that the whole content lacks.
     column[..=parts.rows[0] as usize].rotate_right(1);
-    (column, parts)
+    Transformed { column, parts }
 }
 
 /// The links of a column.
@@ -154,11 +159,9 @@ impl<'a> Links<'a> {
         // The bytes that each part has still to give. The last joins in when it has as many.
         let mut left = longest;
         while left > 0 {
-            let (active, floor) = if left > last_len {
-                (last, last_len)
-            } else {
-                (parts.count, 0)
-            };
+            let has_last = left <= last_len;
+            let active = last + usize::from(has_last);
+            let floor = if has_last { 0 } else { last_len };
             let steps = TILE.min(left - floor);
             for step in (0..steps).rev() {
                 for part in 0..active.min(MOST_PARTS) {
@@ -204,7 +207,7 @@ mod tests {
 
     #[test]
     fn the_column_of_banana() {
-        let (column, parts) = transform(b"banana");
+        let Transformed { column, parts } = transform(b"banana");
         assert_eq!(column, b"annbaa");
         assert_eq!(parts.rows[..parts.count], [3]);
     }
@@ -216,7 +219,8 @@ mod tests {
         let around_parts = [PART, 2 * PART + TILE].map(|len| len - 1..=len + 1);
         for len in (1..=2 * TILE + 1).chain(around_parts.into_iter().flatten()) {
             for content in [random.bytes(len), random.text(len), vec![0xff; len]] {
-                let (mut bytes, parts) = transform(&content);
+                let Transformed { column, parts } = transform(&content);
+                let mut bytes = column;
                 let counts = Kernel::best().count(&bytes);
                 let extras = runs::shorten(&mut bytes);
                 let runs = Runs {

@@ -46,7 +46,7 @@ struct Classifier {
 impl Classifier {
     fn new(class_count: usize) -> Self {
         let mut classes = [0; _];
-        // By the root, because small scores are the commonest and tell the most.
+        // Classes go by a score's square root, because small scores are the commonest.
         for root in 0..ROOTS {
             classes[root.pow(2)..(root + 1).pow(2)].fill((root * class_count / ROOTS) as u8);
         }

@@ -2,6 +2,7 @@
 //!
 //! The content becomes a [`column`], in which bytes that come before the same strings lie together.
 //! The column becomes [`runs`], and [`filing`] sorts their ranks and lengths into two channels.
+//! `docs/format/sorted.md` is the format.
 
 mod column;
 mod filing;

@@ -1,6 +1,6 @@
 //! Writing and reading the payload of a sorted frame.
 
-use super::column::{self, Links, Parts};
+use super::column::{self, Links, Parts, Transformed};
 use super::filing::{self, MOST_CLASSES, Reader, Sizes};
 use super::runs::{self, Queue, Ranked, Runs};
 use crate::entropy::channel::{self, Contexts};
@@ -8,10 +8,10 @@ use crate::kernel::bytes::Counts;
 use crate::model::coder::{Decoder, Encoder};
 use crate::model::interface::Description;
 use crate::model::sections::take_section;
-use crate::support::bits::{put_length, take, take_length};
+use crate::support::bits::{put_length, take, take_byte, take_length};
 use crate::support::fault::{Fault, ensure};
 
-/// Each class needs a table, so there is one class for about this many of the root of the runs.
+/// Each class needs a table. So the number of classes is the square root of the runs, over this.
 const ROOT_PER_CLASS: usize = 24;
 /// Blocks are cut at multiples of this, or of more in a long channel.
 const LEAST_GRANULE: usize = 256;
@@ -22,7 +22,8 @@ const TABLE_CHARGE: f32 = 64.0;
 
 /// Appends the payload for `content`, which is not empty.
 pub fn write(encoder: &mut Encoder, content: &[u8], out: &mut Vec<u8>) {
-    let (mut bytes, parts) = column::transform(content);
+    let Transformed { column, parts } = column::transform(content);
+    let mut bytes = column;
     let extras = runs::shorten(&mut bytes);
     let Ranked { queue, ranks } = Ranked::new(&bytes);
     let run_count = bytes.len();
@@ -72,11 +73,11 @@ impl<'a> Payload<'a> {
 
     pub fn open(mut payload: &'a [u8], len: usize) -> Result<Self, Fault> {
         let parts = Parts::take(&mut payload, len)?;
-        let queue_len = usize::from(take(&mut payload, 1)?[0]) + 1;
+        let queue_len = usize::from(take_byte(&mut payload)?) + 1;
         let queue = take(&mut payload, queue_len)?;
         let run_count = take_length(&mut payload)?;
         ensure(run_count <= len, "a frame has more runs than bytes")?;
-        let class_count = usize::from(take(&mut payload, 1)?[0]);
+        let class_count = usize::from(take_byte(&mut payload)?);
         ensure(
             (1..=MOST_CLASSES).contains(&class_count),
             "a sorted frame has no classes, or too many",

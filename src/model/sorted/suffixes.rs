@@ -28,7 +28,8 @@ trait Symbol: Copy + Ord + Into<u32> {
 impl Symbol for u8 {}
 impl Symbol for u32 {}
 
-/// The positions of the suffixes of `text`, in their order. A suffix that begins another is smaller.
+/// The positions of the suffixes of `text`, in their order. A suffix that begins another is
+/// smaller.
 pub fn sorted(text: &[u8]) -> Vec<u32> {
     assert!(text.len() < AFTER_S as usize);
     let mut suffixes = vec![EMPTY; text.len()];
