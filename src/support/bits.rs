@@ -27,9 +27,8 @@ impl BitWriter {
 
     /// Pads the last byte with zeros.
     pub fn finish(self, out: &mut Vec<u8>) {
-        out.extend_from_slice(
-            &self.pending.to_le_bytes()[..self.pending_bits.div_ceil(8) as usize],
-        );
+        let len = self.pending_bits.div_ceil(8) as usize;
+        out.extend_from_slice(&self.pending.to_le_bytes()[..len]);
     }
 }
 
@@ -74,10 +73,8 @@ impl<'a> BitReader<'a> {
 
     /// Checks that the last byte's padding is zero, and gives the bytes after it.
     pub fn finish(mut self) -> Result<&'a [u8], Fault> {
-        ensure(
-            self.take(self.bit_pos.wrapping_neg() as u32 % 8) == 0,
-            "padding bits are not zero",
-        )?;
+        let padding_bits = self.bit_pos.wrapping_neg() as u32 % 8;
+        ensure(self.take(padding_bits) == 0, "padding bits are not zero")?;
         self.bytes
             .get(self.bit_pos / 8..)
             .ok_or(Fault::Corrupt("a stream of bits ends early"))
@@ -110,13 +107,19 @@ pub fn put_length(mut value: usize, out: &mut Vec<u8>) {
 pub fn take_length(bytes: &mut &[u8]) -> Result<usize, Fault> {
     let mut value = 0;
     for shift in [0, 7, 14, 21] {
-        let byte = take(bytes, 1)?[0];
+        let byte = take_byte(bytes)?;
         value |= usize::from(byte & 127) << shift;
         if byte < 128 {
             return Ok(value);
         }
     }
     Err(Fault::Corrupt("a length has more than four bytes"))
+}
+
+/// Takes one byte from the front of `bytes`.
+#[inline]
+pub fn take_byte(bytes: &mut &[u8]) -> Result<u8, Fault> {
+    Ok(take(bytes, 1)?[0])
 }
 
 /// Takes `len` bytes from the front of `bytes`.

@@ -4,6 +4,7 @@
 /// untouched until used.
 pub fn scratch<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) -> &mut [T] {
     if buffer.len() < len {
+        // The old memory goes before the new comes.
         *buffer = Vec::new();
         *buffer = vec![T::default(); len];
     }

@@ -9,6 +9,8 @@ pub type Counts = [u32; 256];
 
 /// Where a float's exponent starts.
 const EXPONENT_PLACE: u32 = f32::MANTISSA_DIGITS - 1;
+/// Adding this to a float below 2^22 leaves the nearest integer in its low bits.
+pub const ROUND: f32 = (3 << (EXPONENT_PLACE - 1)) as f32;
 
 /// The binary logarithm, to within 3e-6. Zero gives about -127, so that `0 * log2(0)` is 0.
 #[inline(always)]
@@ -16,10 +18,8 @@ pub const fn log2(x: f32) -> f32 {
     // Split x into a power of two and a factor between 1/sqrt(2) and sqrt(2).
     let least_factor = std::f32::consts::FRAC_1_SQRT_2.to_bits();
     let exponent = x.to_bits().wrapping_sub(least_factor) as i32 >> EXPONENT_PLACE;
-    let factor = f32::from_bits(
-        x.to_bits()
-            .wrapping_sub((exponent << EXPONENT_PLACE) as u32),
-    );
+    let exponent_bits = (exponent << EXPONENT_PLACE) as u32;
+    let factor = f32::from_bits(x.to_bits().wrapping_sub(exponent_bits));
     // Its logarithm is 2 log2(e) artanh(t). These are that series' first terms, fitted to the
     // range.
     let t = (factor - 1.0) / (factor + 1.0);
@@ -29,17 +29,12 @@ pub const fn log2(x: f32) -> f32 {
 /// Two to the power of `x`, which lies between -126 and 126, to within a part in 10,000.
 #[inline(always)]
 pub fn exp2(x: f32) -> f32 {
-    // Adding this leaves the nearest integer in the low bits.
-    const ROUND: f32 = (3 << 22) as f32;
     let whole = x + ROUND;
     let rest = x - (whole - ROUND);
     // The first terms of the series of 2^rest, fitted to the range from -1/2 to 1/2.
     let factor = 1.0 + rest * (0.693_13 + rest * (0.240_23 + rest * (0.055_9 + rest * 0.009_6)));
-    f32::from_bits(
-        factor
-            .to_bits()
-            .wrapping_add(whole.to_bits() << EXPONENT_PLACE),
-    )
+    let exponent_bits = whole.to_bits() << EXPONENT_PLACE;
+    f32::from_bits(factor.to_bits().wrapping_add(exponent_bits))
 }
 
 /// The sum of `term(0)` to `term(255)`.
@@ -107,7 +102,8 @@ pub fn without(whole: &Counts, part: &Counts) -> Counts {
 
 /// `log2` of the binomial coefficient `(a + b)! / (a! b!)`, by Stirling's formula.
 pub fn log2_binomial(a: u32, b: u32) -> f32 {
-    let (a, b) = (a as f32, b as f32);
+    let a = a as f32;
+    let b = b as f32;
     if a.min(b) == 0.0 {
         return 0.0;
     }
@@ -137,7 +133,9 @@ mod tests {
     #[test]
     fn entropy_of_a_half_and_two_quarters() {
         let mut counts = [0; 256];
-        (counts[0], counts[9], counts[255]) = (500, 250, 250);
+        counts[0] = 500;
+        counts[9] = 250;
+        counts[255] = 250;
         assert!((entropy(&counts) - 1500.0).abs() < 0.01);
     }
 }

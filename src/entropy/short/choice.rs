@@ -16,6 +16,8 @@ const LEAST_HEADER_BITS_PER_SYMBOL: f32 = 1.8;
 const TABLE_CHARGE: f32 = 12.0;
 /// The same for each of its states.
 const STATE_CHARGE: f32 = 0.03;
+/// How fast the slots that a symbol wastes fall as its count rises.
+const WASTE_DECAY: f32 = 6.0;
 /// The bits of a channel's first two bytes and its start mark, less those of a stored one's byte.
 const OPENING_BITS: f32 = 14.0;
 
@@ -40,7 +42,8 @@ struct Priced<T> {
 /// The cheapest table for `len` bytes with these counts, unless storing them is cheaper still.
 #[inline(always)]
 pub fn choose(counts: &Counts, len: usize) -> Option<Choice> {
-    let groups = counts.as_chunks().0.iter().rposition(is_used)? + 1;
+    let (all_groups, _) = counts.as_chunks();
+    let groups = all_groups.iter().rposition(is_used)? + 1;
     let used = &counts[..groups * GROUP_LEN];
     let symbols = present(counts);
 
@@ -88,8 +91,9 @@ fn nearest_shape(counts: &[u32]) -> Priced<usize> {
     for (total, shape) in totals.iter_mut().zip(SHAPES) {
         *total = (FEWEST_LANES as u32 * shape.table_log) as f32;
     }
-    let groups = counts.as_chunks::<GROUP_LEN>().0;
-    for (counts, costs) in groups.iter().zip(COSTS.as_chunks::<GROUP_LEN>().0) {
+    let (count_groups, _) = counts.as_chunks::<GROUP_LEN>();
+    let (cost_groups, _) = COSTS.as_chunks::<GROUP_LEN>();
+    for (counts, costs) in count_groups.iter().zip(cost_groups) {
         if is_used(counts) {
             for (&count, costs) in counts.iter().zip(costs) {
                 totals = std::array::from_fn(|shape| totals[shape] + float(count) * costs[shape]);
@@ -131,7 +135,7 @@ fn table_size(counts: &[u32], symbols: u32, len: usize) -> Priced<u32> {
         let waste = sum_over(
             counts,
             #[inline(always)]
-            |count| f32::from(count > 0.0) / (bytes_per_slot + 6.0 * count),
+            |count| f32::from(count > 0.0) / (bytes_per_slot + WASTE_DECAY * count),
         );
         let loss = std::f32::consts::LOG2_E * bytes_per_slot * bytes_per_slot * waste;
         let bits = loss + (FEWEST_LANES as u32 * table_log) as f32 + STATE_CHARGE * states;
@@ -154,7 +158,8 @@ fn sum_over(counts: &[u32], term: impl Fn(f32) -> f32) -> f32 {
         *slot = term(float(count));
     }
     let mut sums = [0.0; GROUP_LEN];
-    for group in terms[..counts.len()].as_chunks::<GROUP_LEN>().0 {
+    let (groups, _) = terms[..counts.len()].as_chunks::<GROUP_LEN>();
+    for group in groups {
         sums = std::array::from_fn(|at| sums[at] + group[at]);
     }
     sums.iter().sum()

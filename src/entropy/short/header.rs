@@ -13,8 +13,9 @@ use crate::support::bits::BitReader;
 use crate::support::fault::{Fault, ensure};
 
 const GROUPS_BITS: u32 = GROUPS.ilog2();
+/// It gives six low bits, which is enough for the difference of any two roots.
 const MOST_MODE: u32 = 7;
-/// The mode from which the first group's is told apart.
+/// Each group's mode is predicted by the one before, and the first group's by this.
 const FIRST_MODE: u32 = 1;
 /// A group's unary codes take at most this many bits together.
 const MOST_UNARY_BITS: u32 = 56;
@@ -109,8 +110,8 @@ impl Header {
             *difference = fold(roots.values[symbol], predictions.values[symbol]);
         }
         let mut last_mode = FIRST_MODE as u8;
-        let groups = &header.differences.as_chunks::<GROUP_LEN>().0[..roots.groups];
-        for (group, mode) in groups.iter().zip(&mut header.modes) {
+        let (groups, _) = header.differences.as_chunks::<GROUP_LEN>();
+        for (group, mode) in groups[..roots.groups].iter().zip(&mut header.modes) {
             let group = u64::from_le_bytes(*group);
             let sum = sum_of_bytes(group);
             // One more low bit costs eight, and about halves the unary codes.
@@ -129,8 +130,8 @@ impl Header {
     /// Puts the header in front of what has been written.
     #[inline(always)]
     pub fn write(&self, stream: &mut BackwardWriter) {
-        let groups = &self.differences.as_chunks::<GROUP_LEN>().0[..self.groups];
-        for (at, group) in groups.iter().enumerate().rev() {
+        let (groups, _) = self.differences.as_chunks::<GROUP_LEN>();
+        for (at, group) in groups[..self.groups].iter().enumerate().rev() {
             let mode = self.modes[at];
             if let Some(low_bits) = u32::from(mode).checked_sub(1) {
                 for &difference in group.iter().rev() {
@@ -153,7 +154,7 @@ impl Header {
 /// Reads the roots of a channel of `len` bytes.
 #[inline(always)]
 pub fn read(stream: &mut BitReader, predictor: Predictor, len: usize) -> Result<Roots, Fault> {
-    // Each prediction gives way to its root.
+    // These start as the predictions, and each is replaced by its root.
     let mut roots = match predictor {
         Predictor::Zero | Predictor::Previous => Roots::ZERO,
         Predictor::Shape(shape) => Roots::of_shape(SHAPES[shape].roots, len),
@@ -165,7 +166,8 @@ pub fn read(stream: &mut BitReader, predictor: Predictor, len: usize) -> Result<
     let mut mode = FIRST_MODE;
     let mut previous = 0;
     let mut all_bits = 0;
-    for group in used.as_chunks_mut::<GROUP_LEN>().0 {
+    let (groups, _) = used.as_chunks_mut::<GROUP_LEN>();
+    for group in groups {
         let folded_mode = stream.peek().trailing_zeros();
         stream.skip(folded_mode + 1);
         mode = unfold(folded_mode, mode);

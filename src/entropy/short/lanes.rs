@@ -64,7 +64,7 @@ fn encode_on<const N: usize>(
         state_of(last_slot(check, lane, code.slots.into()), code.place_offset)
     });
     // Four lanes at a time, so that the others' states wait in memory and leave registers free.
-    let groups = states.as_chunks_mut::<FEWEST_LANES>().0;
+    let (groups, _) = states.as_chunks_mut::<FEWEST_LANES>();
     let group = &mut groups[fours.len() % groups.len()];
     for (state, &byte) in group.iter_mut().zip(rest).rev() {
         step(state, byte, stream);

@@ -3,7 +3,7 @@
 //! Chance moves the square root of any count by about the same amount. So one step size suits rare
 //! and common symbols alike.
 
-use crate::support::cost::{Counts, float};
+use crate::support::cost::{Counts, ROUND, float};
 
 /// Symbols are handled in groups of this many.
 pub const GROUP_LEN: usize = 8;
@@ -46,8 +46,6 @@ impl Roots {
     /// The roots of a channel of `len` bytes, whose symbols lie in the first `groups` groups.
     #[inline(always)]
     pub fn of_counts(counts: &Counts, groups: usize, len: usize) -> Self {
-        /// Adding this leaves the nearest integer in a float's low bits.
-        const ROUND: f32 = (3 << 22) as f32;
         let scale = len.min(LONGEST_SCALE) as f32 / (BYTES_PER_SQUARE * len as f32);
         let mut values = [0; 256];
         for (value, &count) in values.iter_mut().zip(&counts[..groups * GROUP_LEN]) {

@@ -77,7 +77,8 @@ impl Slots {
         /// Multiplying by this gathers the top bit of each byte in the top byte.
         const GATHER: u64 = 0x0002_0408_1020_4081;
         let mut count = 0;
-        for (group, roots) in roots.used().as_chunks().0.iter().enumerate() {
+        let (groups, _) = roots.used().as_chunks();
+        for (group, roots) in groups.iter().enumerate() {
             // No root passes 127, so this sets the top bit of each that is not 0.
             let tops = (u64::from_le_bytes(*roots) + 0x7f * EACH_BYTE) & (0x80 * EACH_BYTE);
             let mask = tops.wrapping_mul(GATHER) >> 56;

@@ -65,7 +65,8 @@ fn fill_entries(list: &mut List, first: usize, count: u32, value: impl Fn(u32) -
     // Most symbols need no more than two eights, and so take no branch that is hard to predict.
     let mut place = first;
     loop {
-        for eight in list[place..][..2 * STRIPES].as_chunks_mut().0 {
+        let (eights, _) = list[place..][..2 * STRIPES].as_chunks_mut();
+        for eight in eights {
             *eight = from_fn::<_, STRIPES, _>(|at| value(ranks[at]));
             ranks = from_fn(|at| ranks[at] + 1);
         }
@@ -100,7 +101,7 @@ impl DecodeTable {
             #[inline(always)]
             || self.fill_list(list),
         );
-        let rows = list[..1 << self.slots.table_log].as_chunks().0;
+        let (rows, _) = list[..1 << self.slots.table_log].as_chunks();
         kernel.lay_stripes(rows, &mut self.steps);
     }
 
@@ -186,7 +187,7 @@ impl EncodeTable {
             first += count;
         }
 
-        let rows = list[..states].as_chunks::<STRIPES>().0;
+        let (rows, _) = list[..states].as_chunks::<STRIPES>();
         for (row, places) in rows.iter().enumerate() {
             for (&place, stripe) in places.iter().zip(STRIPE_OF_COLUMN) {
                 let state = states + usize::from(stripe) * rows.len() + row;

@@ -5,8 +5,8 @@ use std::hint::select_unpredictable;
 use super::coder::Coder;
 use super::words::{TOTAL, WordReader, WordWriter};
 
-/// C(x, bit) for p = Pr(1) = `ones` / `total`. That is floor(x / p) for a one, and ceil((x + 1) /
-/// (1 - p)) - 1 for a zero.
+/// C(x, bit) for p = Pr(1) = `ones` / `total`. That is floor(x / p) for a one, and
+/// ceil((x + 1) / (1 - p)) - 1 for a zero.
 ///
 /// (x + 1) · `total` is at most 2^64, and `bit` is possible.
 pub fn push(x: u64, bit: bool, ones: u64, total: u64) -> u64 {
@@ -29,8 +29,8 @@ pub fn pop(x: &mut u64, ones: u64, total: u64) -> bool {
 pub struct Uabs {
     /// How many bits a symbol has.
     depth: u32,
-    /// Pr(1) in units of 1 / `TOTAL` at each node. The root is 1, and node n leads to 2n and 2n +
-    /// 1.
+    /// Pr(1) at each node, in units of 1 / `TOTAL`. The root is node 1, and node n leads to nodes
+    /// 2n and 2n + 1.
     ones: [u64; 256],
 }
 

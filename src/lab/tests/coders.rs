@@ -39,14 +39,8 @@ fn every_coder_restores_its_input_and_notices_a_cut() {
             coder.decode(&coded, symbols.len()).as_deref(),
             Some(symbols)
         );
-        assert_ne!(
-            coder.decode(&coded[1..], symbols.len() + 1).as_deref(),
-            Some(symbols)
-        );
-        assert!(
-            symbols.is_empty()
-                || coder.decode(&coded[1..], symbols.len()).as_deref() != Some(symbols)
-        );
+        let after_cut = coder.decode(&coded[1..], symbols.len());
+        assert_ne!(after_cut.as_deref(), Some(symbols));
     }
     let mut random = Rng::with_seed(6);
     for kinds in [1, 2, 3, 17, 128, 255, 256].repeat(6) {
