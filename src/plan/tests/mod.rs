@@ -58,24 +58,32 @@ fn size(settings: Settings, bytes: &[u8]) -> usize {
         .sum()
 }
 
-/// The model of the only frame, with its detail.
-fn chosen(level: u8, bytes: &[u8]) -> (Option<Model>, String) {
-    let [
-        Frame {
-            model,
-            len,
-            payload,
-        },
-    ] = &frames(at_level(level), Kernel::best(), bytes)[..]
-    else {
+/// How a frame was coded.
+#[derive(Debug, PartialEq)]
+struct Choice {
+    model: Option<Model>,
+    detail: String,
+}
+
+impl Choice {
+    fn of(model: Model, detail: &str) -> Self {
+        Self {
+            model: Some(model),
+            detail: detail.to_owned(),
+        }
+    }
+}
+
+/// What a level chooses for bytes that make a single frame.
+fn chosen(level: u8, bytes: &[u8]) -> Choice {
+    let [frame] = &frames(at_level(level), Kernel::best(), bytes)[..] else {
         panic!("several frames")
     };
-    (
-        *model,
-        model
-            .map(|model| model.describe(payload, *len).unwrap().detail)
-            .unwrap_or_default(),
-    )
+    let detail = |model: Model| model.describe(&frame.payload, frame.len).unwrap().detail;
+    Choice {
+        model: frame.model,
+        detail: frame.model.map(detail).unwrap_or_default(),
+    }
 }
 
 /// Roughly normal, with a mean of 0.
@@ -107,27 +115,32 @@ fn weights(random: &mut Random, count: usize) -> Vec<u8> {
 
 /// Runs, short periods, a Fibonacci string and two-letter noise: the worst for a parser.
 fn repetitive(random: &mut Random, len: usize) -> [Vec<u8>; 4] {
-    let mut repeated = |period: usize| {
-        let mut stretch = || {
-            let (period, len) = (1 + random.below(period), random.below(700));
+    let mut repeated = |longest_period: usize| {
+        let mut piece = || {
+            let period = 1 + random.below(longest_period);
+            let len = random.below(700);
             random.bytes(period).into_iter().cycle().take(len)
         };
-        std::iter::repeat_with(&mut stretch)
+        std::iter::repeat_with(&mut piece)
             .flatten()
             .take(len)
             .collect()
     };
-    let (runs, periods, mut fibonacci) =
-        (repeated(1), repeated(40), (b"a".to_vec(), b"ab".to_vec()));
-    while fibonacci.1.len() < len {
-        fibonacci = (fibonacci.1.clone(), [fibonacci.1, fibonacci.0].concat());
+    let runs = repeated(1);
+    let periods = repeated(40);
+    let two_letters = (0..len).map(|_| b"ab"[random.below(2)]).collect();
+    [runs, periods, fibonacci_string(len), two_letters]
+}
+
+/// The first with at least `len` letters. Each is the one before, followed by the one before that.
+fn fibonacci_string(len: usize) -> Vec<u8> {
+    let mut string = b"ab".to_vec();
+    let mut previous_len = 1;
+    while string.len() < len {
+        let added = std::mem::replace(&mut previous_len, string.len());
+        string.extend_from_within(..added);
     }
-    [
-        runs,
-        periods,
-        fibonacci.1,
-        (0..len).map(|_| b"ab"[random.below(2)]).collect(),
-    ]
+    string
 }
 
 #[test]
@@ -138,7 +151,7 @@ fn every_parser_round_trips_and_gives_the_same_bytes_on_every_kernel() {
         .into_iter()
         .chain([far_repeat])
     {
-        for level in 3..=9 {
+        for level in 2..=9 {
             let settings = Settings {
                 model: Some(Model::Lz),
                 ..at_level(level)
@@ -196,16 +209,11 @@ fn the_width_byte_order_and_start_of_records_are_found() {
         .flat_map(|word| [(word, false), (word, true)])
     {
         let bytes = walk(&mut random, word, big_endian, 60_000);
-        let (detail, whole) = (
-            format!(
-                "1 x {}-bit {}, delta",
-                8 * word,
-                ["le", "be"][usize::from(big_endian)]
-            ),
-            size(at_level(2), &bytes),
-        );
+        let order = if big_endian { "be" } else { "le" };
+        let detail = format!("1 x {}-bit {order}, delta", 8 * word);
+        let whole = size(at_level(2), &bytes);
         if word == 2 {
-            assert_eq!(chosen(3, &bytes), (Some(Model::Planes), detail.clone()));
+            assert_eq!(chosen(3, &bytes), Choice::of(Model::Planes, &detail));
         }
         // A step takes 7.6 bits, and a little more in two bytes that are coded apart.
         assert!(whole < 60_000 * 21 / 20, "{detail}: {whole}");
@@ -221,12 +229,13 @@ fn the_width_byte_order_and_start_of_records_are_found() {
 
 #[test]
 fn colours_take_their_difference_from_each_other() {
-    let (mut random, mut light) = (Random::new(26), 0);
+    let mut random = Random::new(26);
+    let mut light = 0;
     let mut pixel = |_| {
         light += bell(&mut random, 12);
         [0, 40, 90].map(|tint| (light + tint + bell(&mut random, 1) / 2) as u8)
     };
-    let (model, detail) = chosen(3, &(0..60_000).flat_map(&mut pixel).collect::<Vec<_>>());
+    let Choice { model, detail } = chosen(3, &(0..60_000).flat_map(&mut pixel).collect::<Vec<_>>());
     assert!(
         model == Some(Model::Planes) && detail.starts_with("3 x 8-bit, delta, across words"),
         "{detail}"
@@ -236,13 +245,14 @@ fn colours_take_their_difference_from_each_other() {
 #[test]
 fn each_kind_of_data_gets_its_model() {
     let mut random = Random::new(27);
-    let (text, noise) = (random.text(200_000), random.bytes(200_000));
+    let text = random.text(200_000);
+    let noise = random.bytes(200_000);
     assert_eq!(
-        [1, 2, 3].map(|level| chosen(level, &text).0),
+        [1, 2, 3].map(|level| chosen(level, &text).model),
         [Model::Plain, Model::Lz, Model::Lz].map(Some)
     );
     assert_eq!(
-        chosen(3, &random.geometric(0.9, 200_000)).0,
+        chosen(3, &random.geometric(0.9, 200_000)).model,
         Some(Model::Plain)
     );
     let halves: Vec<_> = weights(&mut random, 100_000)
@@ -251,10 +261,10 @@ fn each_kind_of_data_gets_its_model() {
         .collect();
     assert_eq!(
         chosen(3, &halves),
-        (Some(Model::Planes), "1 x 16-bit le, rotated".to_owned())
+        Choice::of(Model::Planes, "1 x 16-bit le, rotated")
     );
-    assert_eq!(chosen(3, &noise).0, None);
-    assert_eq!(chosen(3, &noise.repeat(2)).0, Some(Model::Lz));
+    assert_eq!(chosen(3, &noise).model, None);
+    assert_eq!(chosen(3, &noise.repeat(2)).model, Some(Model::Lz));
 }
 
 #[test]
@@ -275,13 +285,14 @@ fn a_chunk_is_cut_where_its_kind_of_data_changes() {
 #[test]
 fn a_plane_gains_from_contexts() {
     let mut random = Random::new(29);
-    let (text, noise) = (random.text(100_000), random.bytes(100_000));
+    let text = random.text(100_000);
+    let noise = random.bytes(100_000);
     let records: Vec<_> = text
         .iter()
         .zip(noise)
         .flat_map(|(&letter, noise)| [letter, noise])
         .collect();
-    assert_eq!(chosen(2, &records).0, Some(Model::Planes));
+    assert_eq!(chosen(2, &records).model, Some(Model::Planes));
     assert!(size(at_level(2), &records) < 100_000 + size(at_level(1), &text) * 9 / 10);
 }
 
@@ -290,14 +301,12 @@ fn where_no_model_helps_no_level_is_larger_than_the_first() {
     let mut random = Random::new(30);
     for _ in 0..6 {
         // Nearly noise, with statistics that drift, as in a JPEG file.
-        let mut stretch = |_| {
-            let (ratio, len) = (
-                0.999 - random.below(8) as f64 / 1000.0,
-                3000 + random.below(20_000),
-            );
+        let mut piece = |_| {
+            let ratio = 0.999 - random.below(8) as f64 / 1000.0;
+            let len = 3000 + random.below(20_000);
             random.geometric(ratio, len)
         };
-        let bytes: Vec<u8> = (0..8).flat_map(&mut stretch).collect();
+        let bytes: Vec<u8> = (0..8).flat_map(&mut piece).collect();
         let first = size(at_level(1), &bytes);
         for level in 2..=9 {
             assert!(size(at_level(level), &bytes) <= first, "level {level}");
@@ -337,7 +346,7 @@ fn calls_of_one_function_make_a_frame_of_branches_from_the_default_level_up() {
         code.extend((-4 - code.len() as i32).to_le_bytes());
     }
     for level in [2, 3, 6] {
-        let (model, _) = chosen(level, &code);
+        let model = chosen(level, &code).model;
         assert_eq!(model == Some(Model::Branches), level >= 3, "{model:?}");
     }
 }
@@ -359,7 +368,8 @@ fn content_gains_from_a_prefix_and_gets_the_same_payload_whatever_came_before() 
                 let content = [&prefix[2 * third..], &new, &prefix[1..third]].concat();
                 let content = content.repeat(copies);
                 let encode = |planner: &mut Planner| {
-                    let (mut plans, mut payload) = (Vec::new(), Vec::new());
+                    let mut plans = Vec::new();
+                    let mut payload = Vec::new();
                     planner.plan(&content, &mut plans);
                     let model = planner.encode(&plans[0], &content, CRC, &mut payload);
                     model.map(|model| (model, payload))
@@ -399,7 +409,7 @@ fn the_top_levels_file_the_literals_of_arm64_code_by_phase() {
     }
     let code: Vec<u8> = words.into_flattened();
     for level in [6, 7] {
-        let (_, detail) = chosen(level, &code);
+        let detail = chosen(level, &code).detail;
         assert!(detail.contains("ARM64"), "{detail}");
         assert_eq!(detail.contains("by phase"), level >= 7, "{detail}");
     }

@@ -100,6 +100,7 @@ fn short_lines_that_are_nearly_equal_are_matched() {
 #[test]
 fn noise_that_comes_twice_is_stored_once() {
     let mut random = Random::new(53);
+    // The quicker levels are tried several times, with other lengths and gaps.
     for level in [3, 3, 3, 3, 3, 3, 4, 4, 5, 6, 7] {
         let len = 100_000 + random.below(900_000);
         let noise = random.bytes(len);

@@ -4,7 +4,7 @@ use super::input::Bytes;
 use super::naming::{Name, Reference};
 use super::{Result, Verdict, part, require};
 
-pub const MAX_REFERENCE_LEN: u64 = 1 << 20;
+const MAX_REFERENCE_LEN: u64 = 1 << 20;
 pub const MAX_CHAIN_LEN: u64 = 1 << 18;
 
 pub fn primed(

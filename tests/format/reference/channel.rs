@@ -206,7 +206,8 @@ fn blocks(script: &mut RangeDecoder, n: usize, spread: Spread) -> Result<Vec<(us
 
 pub fn class_map(script: &mut impl Script, classes: usize) -> Result<[usize; 256]> {
     let mut bits = [AdaptiveBit::FRESH; 2];
-    let (mut changed, mut class) = (false, 0);
+    let mut changed = false;
+    let mut class = 0;
     let mut map = [0; 256];
     for entry in &mut map {
         changed = bits[usize::from(changed)].read(script);

@@ -45,7 +45,8 @@ impl Headers {
         for (s, weight) in symbols.into_iter().zip(weights) {
             p[s] = ((weight * scale) >> 32).max(1);
         }
-        (self.last_of_class[class], self.last) = (Some(p), Some(p));
+        self.last_of_class[class] = Some(p);
+        self.last = Some(p);
         Ok(p)
     }
 
@@ -72,13 +73,16 @@ fn composition(script: &mut impl Script, mut k: usize, m: usize) -> Vec<usize> {
     for later in (1..m).rev() {
         let mut part = 0;
         while k > 0 {
-            let (mut step, mut g) = (1, (32768 * k / (k + later)).max(1));
+            let mut step = 1;
+            let mut g = (32768 * k / (k + later)).max(1);
             while g > 20480 && 2 * step <= k {
-                (step, g) = (2 * step, (g * g) >> 15);
+                step *= 2;
+                g = (g * g) >> 15;
             }
             let goes_on = script.bit(32768 - g);
             let moved = if goes_on { step } else { script.uniform(step) };
-            (k, part) = (k - moved, part + moved);
+            k -= moved;
+            part += moved;
             if !goes_on {
                 break;
             }
@@ -90,17 +94,20 @@ fn composition(script: &mut impl Script, mut k: usize, m: usize) -> Vec<usize> {
 }
 
 fn pvq(script: &mut impl Script, d: usize) -> Vec<usize> {
-    let (w, o, k) = (script.uniform(5), script.uniform(4), script.uniform(4096));
+    let w = script.uniform(5);
+    let o = script.uniform(4);
+    let k = script.uniform(4096);
     let weight = |q: usize| {
         let r2 = (q << 16).isqrt();
         let r4 = (r2 << 8).isqrt();
-        [
+        let levels = [
             64 * q,
             (q * r4) >> 2,
             (q * r2) >> 2,
             (q * r2 * r4) >> 10,
             64 * q * q,
-        ][w] + [3, 10, 19, 32][o]
+        ];
+        levels[w] + [3, 10, 19, 32][o]
     };
     composition(script, k, d).into_iter().map(weight).collect()
 }
@@ -115,7 +122,9 @@ struct Cell {
 
 /// "Buckets and tree".
 fn cuts(script: &mut impl Script, d: usize, tree: bool) -> Result<Vec<usize>> {
-    let (b, unary, precision) = (script.uniform(13), script.flag(), script.uniform(32));
+    let b = script.uniform(13);
+    let unary = script.flag();
+    let precision = script.uniform(32);
     let counts = if unary {
         unary_counts(script, d - 1, 1 << b)
     } else {
@@ -159,7 +168,8 @@ fn unary_counts(script: &mut impl Script, mut left: usize, buckets: usize) -> Ve
     let mut counts = vec![0; buckets - 1];
     for count in &mut counts {
         while left > 0 && script.flag() {
-            (*count, left) = (*count + 1, left - 1);
+            *count += 1;
+            left -= 1;
         }
     }
     counts.push(left);
@@ -184,24 +194,13 @@ fn node(script: &mut impl Script, cell: Cell, k: usize, cells: &mut Vec<Cell>) -
     }
     let lower = script.share(&sums_below(f.iter().map(|f| f + 1)));
     let width = cell.width / 2;
-    node(
-        script,
-        Cell {
-            start: cell.start,
-            width,
-        },
-        lower,
-        cells,
-    )?;
-    node(
-        script,
-        Cell {
-            start: cell.start + width,
-            width,
-        },
-        k - lower,
-        cells,
-    )
+    let lower_half = Cell { width, ..cell };
+    let upper_half = Cell {
+        start: cell.start + width,
+        width,
+    };
+    node(script, lower_half, lower, cells)?;
+    node(script, upper_half, k - lower, cells)
 }
 
 /// The sum before each value, and then that of all.
@@ -221,7 +220,8 @@ fn half(i: usize) -> usize {
 
 fn history(script: &mut impl Script, earlier: impl Iterator<Item = usize>) -> Result<Vec<usize>> {
     let s = half(script.uniform(32));
-    let (mut sizes, mut bases) = (768, 768);
+    let mut sizes = 768;
+    let mut bases = 768;
     let mut weights = Vec::new();
     for p in earlier {
         let predicted = ((p * s) >> 14).isqrt().div_ceil(2);

@@ -68,7 +68,8 @@ impl WideLane {
             v = v << 1 | self.word >> (15 - self.used) & 1;
             self.used += 1;
             if self.used == 16 {
-                (self.word, self.used) = (words.integer(2)? as usize, 0);
+                self.word = words.integer(2)? as usize;
+                self.used = 0;
             }
         }
         Ok(v)
@@ -85,7 +86,8 @@ impl<'a> WideLanes<'a> {
         let mut stream = BitStream::new(bytes);
         let mut lanes = Vec::new();
         for _ in 0..w {
-            let (state, used) = (stream.field(11)?, stream.field(4)?);
+            let state = stream.field(11)?;
+            let used = stream.field(4)?;
             lanes.push(WideLane {
                 state,
                 used,
@@ -108,11 +110,12 @@ impl<'a> WideLanes<'a> {
                 let slot = coding.tables[coding.class_after(bytes_before[j])][lane.state];
                 lane.state = slot.next_state(lane.read(slot.bits(), &mut self.words)?);
                 bytes_before[j] = slot.symbol;
-                output[if coding.class_map.is_some() {
+                let place = if coding.class_map.is_some() {
                     j * r + k
                 } else {
                     k * w + j
-                }] = slot.symbol;
+                };
+                output[place] = slot.symbol;
             }
         }
         Ok(output)

@@ -32,7 +32,9 @@ pub struct Phases {
 
 pub fn decode_in(setting: &Setting, payload: &[u8], len: usize, crc: u32) -> Result<Vec<u8>> {
     let mut input = Bytes::of_payload(payload);
-    let (literals, matches, runs) = (input.length()?, input.length()?, input.length()?);
+    let literals = input.length()?;
+    let matches = input.length()?;
+    let runs = input.length()?;
     require(
         literals + 2 * matches <= len && runs <= matches && runs <= literals,
         "counts",

@@ -29,7 +29,7 @@ impl Slot {
 /// The slot of each state.
 pub type Table = Vec<Slot>;
 
-pub fn slot_counts(p: &Probabilities) -> [usize; 256] {
+fn slot_counts(p: &Probabilities) -> [usize; 256] {
     let at = |c: usize| {
         p.map(|p| {
             if p == 0 {
@@ -48,7 +48,8 @@ pub fn slot_counts(p: &Probabilities) -> [usize; 256] {
             c
         }
     });
-    let (mut counts, next) = (at(c), at(c + 1));
+    let mut counts = at(c);
+    let next = at(c + 1);
     let missing = STATES - sum(&counts);
     counts
         .iter_mut()
