@@ -130,6 +130,7 @@ impl Batch {
         let runs = kernel.expand(tokens, streams.literal_lens, &mut self.run_bytes[..len]);
         let taken = streams.literal_lens.split_off(..runs);
         ensure(taken.is_some(), "the lengths run out")?;
+        #[allow(clippy::needless_range_loop, reason = "five arrays share the index")]
         for at in 0..len {
             self.literal_lens[at] =
                 u32::from(self.run_bytes[at]) + u32::from(tokens[at] / HAS_LITERALS);
@@ -163,7 +164,7 @@ impl Batch {
             let new_class = class.saturating_sub(REPEATS as u8);
             self.ranks[at] = class.min(REPEATS as u8);
             self.widths[at] = new_class >> OCTAVE_BITS;
-            self.leads[at] = 1 << OCTAVE_BITS | new_class % (1 << OCTAVE_BITS);
+            self.leads[at] = (1 << OCTAVE_BITS) | (new_class % (1 << OCTAVE_BITS));
             widest = widest.max(self.widths[at]);
         }
         ensure(widest <= MAX_EXTRA_BITS, "a match starts before its frame")?;

@@ -15,8 +15,8 @@ use crate::kernel::Kernel;
 use crate::kernel::matches::wide_common_prefix;
 use crate::support::buffers::zeroed;
 
-/// The most entries of each table. Together they must leave room in a second-level cache of 512
-/// KiB.
+/// The most entries of each table. Together they must leave room in a second-level cache of
+/// 512 KiB.
 const SHORT_ENTRIES: usize = 1 << 16;
 const LONG_ENTRIES: usize = 1 << 15;
 /// The quickest parser uses only this many, since its time goes on waiting for them.
