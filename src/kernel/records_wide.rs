@@ -9,6 +9,7 @@ use std::ptr::copy_nonoverlapping;
 use smallvec::SmallVec;
 
 use super::portable::records::{self, JOIN_SLACK, Rows, Span};
+use super::prefetch;
 
 const STRIPS: usize = 4;
 /// The most rows that are measured at once.
@@ -187,6 +188,7 @@ impl<'a> Measured<'a> {
     fn write<const N: usize>(&self, first: usize, end: usize, stride: usize, out: &mut [u8]) {
         assert!(self.start(end + (N - 1) * stride) + JOIN_SLACK <= out.len());
         let text = self.text.as_ptr();
+        let out_len = out.len();
         let mut places = [out.as_mut_ptr(); N];
         for (strip, place) in places.iter_mut().enumerate() {
             *place = place.wrapping_add(self.start(first + strip * stride));
@@ -216,6 +218,10 @@ impl<'a> Measured<'a> {
                     }
                 }
                 put_all(text, self.tail, &mut places);
+                // The next block is likely to be as long as this one.
+                for place in places {
+                    prefetch(std::slice::from_raw_parts(place, 0), out_len);
+                }
             }
         }
     }

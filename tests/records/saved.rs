@@ -23,6 +23,7 @@ fn forms_of_text(clean: &str, rng: &mut Rng) -> Vec<(&'static str, Vec<u8>)> {
     let some_empty =
         |(number, line): (usize, &str)| line.to_string() + if number % 50 == 0 { "\n" } else { "" };
     vec![
+        ("CR", clean.replace('\n', "\r").into()),
         ("CRLF", clean.replace('\n', "\r\n").into()),
         (
             "byte-order mark",
@@ -53,7 +54,6 @@ fn a_table_may_be_saved_in_many_ways() {
     let clean = table(|row| row.join(",") + "\n");
     let mut forms = forms_of_text(&clean, &mut rng);
     forms.extend([
-        ("CR", clean.replace('\n', "\r").into()),
         ("tabs", table(|row| row.join("\t") + "\n").into()),
         (
             "decimal commas",

@@ -18,13 +18,16 @@ const LEAST_STEP: usize = 64 << 10;
 const LEAST_AGREEING: usize = 3;
 /// Where records start or end is found to within this many bytes.
 const EDGE_PRECISION: usize = 2 << 10;
-/// The share of the best other bid that records offer.
-const GUESSED_SHARE: f32 = 0.5;
+/// The share of the best other bid that records offer: at the quick levels, and at those that also
+/// code bids within a margin. It is just low enough to go first and alone, since the planner codes
+/// the others too after a bid that has promised far too much.
+const GUESSED_SHARE: f32 = 0.95;
+const THOROUGH_GUESSED_SHARE: f32 = 0.7;
 /// The records of a stretch are compared with each other in one part in this many of it, within the
 /// next two bounds.
 const COMPARED_SHARE: usize = 32;
 const LEAST_COMPARED: usize = 8 << 10;
-const MOST_COMPARED: usize = 32 << 10;
+const MOST_COMPARED: usize = 64 << 10;
 /// Among other data, records get a frame if they take less than this share of what LZ does, in a
 /// trial of the next many bytes. Cutting the other data in two costs something too.
 const STRETCH_SHARE: f32 = 0.9;
@@ -71,8 +74,13 @@ pub fn bid(encoder: &mut Encoder, segment: &Segment, to_beat: f32) -> Option<Bid
         }
         _ => Recipe::Divided(divide(encoder, text, &stretches)?),
     };
+    let share = if encoder.effort.trusts_samples {
+        GUESSED_SHARE
+    } else {
+        THOROUGH_GUESSED_SHARE
+    };
     Some(Bid {
-        rate: GUESSED_SHARE * to_beat,
+        rate: share * to_beat,
         is_firm: true,
         recipe,
     })

@@ -350,8 +350,7 @@ fn follow_distances(link: &mut Chain, tokens: &[u8], column: &mut [u64]) -> Resu
     for (at, &token) in (column.len() - tokens.len()..).zip(tokens) {
         // A special token has the distance 0, and so reads a 0 at its own place.
         let distance = column[at];
-        let is_inside = distance.wrapping_sub(u64::from(token < PREDICTED))
-            < at.max(usize::from(token >= PREDICTED)) as u64;
+        let is_inside = (token >= PREDICTED) | (distance.wrapping_sub(1) < at as u64);
         ensure(is_inside, "a distance points outside its column")?;
         column[at] = chain.step::<false>(token, column[at - distance as usize], chain.previous);
     }

@@ -7,9 +7,9 @@ use super::integers::Integers;
 use super::join::{Alike, Joiner, find_stretches};
 use super::layout::{Kind, Layout, Shapes, count_others};
 use super::print::{CELL, print};
+use crate::kernel::Kernel;
 use crate::kernel::digits::Cells;
 use crate::kernel::records::{JOIN_SLACK, Span, Step};
-use crate::kernel::{Kernel, prefetch};
 use crate::model::records::format::{Notation, OTHER, spend};
 use crate::support::buffers::scratch;
 use crate::support::fault::{Fault, ensure};
@@ -19,7 +19,6 @@ const RUN_VALUES: usize = 3072;
 /// A run has a multiple of this many records. They fill whole vectors, and share the cost of
 /// starting on each column.
 const RUN_UNIT: usize = 32;
-const CACHE_LINE: usize = 64;
 const WRONG_LEN: &str = "records do not add up to the frame's length";
 const TOO_MUCH_BUILT: &str = "a frame's lists and shapes build too many bytes";
 const OUTSIDE_LIST: &str = "an id is outside its list";
@@ -93,17 +92,12 @@ impl<'a> Maker<'a> {
         };
         let kept = self.text_len;
         let mut written = 0;
-        let mut last_len = 0;
         for count in self.run_lens(0) {
             self.text_len = kept;
             self.spans_len = 0;
             let first = self.advance(0, count)?;
-            let room = &mut content[written..];
-            // A run is likely to be as long as the one before.
-            let prepared =
-                self.prepare(0, shapes, first, count, &room[..last_len.min(room.len())])?;
-            last_len = self.join(prepared, Some(room))?;
-            written += last_len;
+            let prepared = self.prepare(0, shapes, first, count)?;
+            written += self.join(prepared, Some(&mut content[written..]))?;
         }
         ensure(written == content.len(), WRONG_LEN)?;
 
@@ -217,7 +211,7 @@ impl<'a> Maker<'a> {
                 }
             }
             Kind::Shapes(shapes) => {
-                let prepared = self.prepare(number, shapes, first, count, &[])?;
+                let prepared = self.prepare(number, shapes, first, count)?;
                 self.build(prepared, place)?;
             }
         }
@@ -290,16 +284,12 @@ impl<'a> Maker<'a> {
     }
 
     /// Makes the values that the children give to a run of a shapes column.
-    ///
-    /// Meanwhile it asks for the `room` that the run is likely to fill, a share with each child.
-    /// The join would otherwise wait for memory, with nothing else to do.
     fn prepare(
         &mut self,
         number: usize,
         shapes: &'a Shapes,
         first: usize,
         count: usize,
-        room: &[u8],
     ) -> Result<Prepared<'a>, Fault> {
         let Joining {
             stretches,
@@ -335,13 +325,7 @@ impl<'a> Maker<'a> {
                 *needed += alike.count;
             }
         }
-        let places = first_child..children.len();
-        let lines_per_child = (room.len() / CACHE_LINE).div_ceil(places.len().max(1));
-        let mut lines = room.chunks(CACHE_LINE);
-        for at in places {
-            for line in lines.by_ref().take(lines_per_child) {
-                prefetch(line, 0);
-            }
+        for at in first_child..children.len() {
             let child = self.joining.children[at];
             let needed = std::mem::take(&mut self.states[child].needed);
             self.cursors[child] = self.make(child, needed)? as u32;

@@ -31,7 +31,7 @@ const KEY_ROWS_PER_PROBE: usize = 32;
 /// About the bits that it takes to say that a prediction is wrong, before saying by how much.
 const MISS_BITS: u32 = 2;
 /// What the time that a keyed predictor takes is worth at the quick levels, in bits an integer.
-const KEY_TIME_BITS: f32 = 2.0;
+const KEY_TIME_BITS: f32 = 3.0;
 /// A key is priced if it seems to save this share of a column's bits.
 const LEAST_KEY_GAIN: f32 = 0.1;
 

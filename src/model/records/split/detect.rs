@@ -57,17 +57,17 @@ pub fn probe(kernel: Kernel, text: &[u8], at: usize, memory: &mut Memory) -> Opt
         return None;
     }
     let digits = count(b"0123456789");
-    if is_json(glance, &counts) {
-        let is_regular = whole_rows(text, at, b'\n').is_some_and(has_regular_keys);
-        return Some(Splitter::Keyed { is_regular });
-    }
-
-    // Old spreadsheets end their lines with a carriage return alone.
+    // Old programs end their lines with a carriage return alone.
     let line_end = if count(b"\r") > count(b"\n") + 1 {
         b'\r'
     } else {
         b'\n'
     };
+    if is_json(glance, &counts) {
+        let is_regular = whole_rows(text, at, line_end).is_some_and(has_regular_keys);
+        return Some(Splitter::Keyed { is_regular });
+    }
+
     let line_ends = count(&[line_end]);
     if line_ends <= 1 && count(b"(") >= LEAST_TUPLES && has_tuples(glance) {
         let rows = whole_rows(text, at, Dialect::SQL.row_end)?;
@@ -132,7 +132,7 @@ fn count_keys(text: &[u8]) -> usize {
 /// Whether every line has about as many keys as the next.
 fn has_regular_keys(lines: &[u8]) -> bool {
     const TRIED: usize = 6;
-    let lines = lines.split_inclusive(|&byte| byte == b'\n');
+    let lines = lines.split(|byte| matches!(byte, b'\r' | b'\n'));
     let lines = lines.filter(|line| !line.trim_ascii().is_empty());
     let keys: Vec<usize> = lines.take(TRIED).map(count_keys).collect();
     let most = keys.iter().copied().max().unwrap_or(0);

@@ -117,7 +117,7 @@ impl Scanner<'_> {
                 break self.word(at);
             }
             at += 1;
-            if byte == b'\n' && self.is_regular {
+            if matches!(byte, b'\r' | b'\n') && self.is_regular {
                 let end = after_empty_lines(text, at);
                 builder.end(Span::between(start, end));
                 return end;

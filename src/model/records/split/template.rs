@@ -22,7 +22,7 @@ const WEEKDAYS: &[u8] = b"MonTueWedThuFriSatSun";
 
 pub fn split(kernel: Kernel, starts: &mut Marks, ends: &mut Marks, builder: &mut Builder) {
     let text = builder.text;
-    starts.mark(kernel, &DIGITS.and(b"\n"), text);
+    starts.mark(kernel, &DIGITS.and(b"\r\n"), text);
     ends.mark_others(kernel, &AFTER_DIGIT, text);
     let (starts, ends) = (starts.finder(), ends.finder());
     kernel.run(
@@ -37,7 +37,7 @@ pub fn split(kernel: Kernel, starts: &mut Marks, ends: &mut Marks, builder: &mut
                     }
                     return;
                 }
-                if text[found] == b'\n' {
+                if !text[found].is_ascii_digit() {
                     let end = after_empty_lines(text, found);
                     builder.end(Span::between(at, end));
                     at = end;
