@@ -1,4 +1,5 @@
-//! Both decoders restore valid archives that our encoder never writes, and refuse them once they have a flaw.
+//! Both decoders restore valid archives that our encoder never writes, and refuse them once they
+//! have a flaw.
 
 use std::io::Cursor;
 
@@ -12,7 +13,8 @@ use crate::reference::lz::{CLASSES, class_base};
 use crate::samples::noise;
 use crate::{assert_both_decode, assert_both_refuse, options, recipes};
 
-/// Checks what `forge` makes from each seed. `ANSCOMP_TEST_ROUNDS` multiplies their number, for a longer search.
+/// Checks what `forge` makes from each seed. `ANSCOMP_TEST_ROUNDS` multiplies their number, for a
+/// longer search.
 #[track_caller]
 fn for_seeds(count: u64, forge: impl Fn(&mut Rng, usize) -> Forged) {
     let rounds = std::env::var("ANSCOMP_TEST_ROUNDS").map_or(1, |rounds| rounds.parse().unwrap());

@@ -145,7 +145,8 @@ fn every_archive_is_listed_and_has_a_recipe() {
         made.push((format!("{name}.ans"), forged.file));
         made.push((listed[name].clone(), forged.content));
     }
-    // It never changes a file: an archive that has been released stays, whatever its recipe gives today.
+    // It never changes a file: an archive that has been released stays, whatever its recipe gives
+    // today.
     if env::var_os("ANSCOMP_WRITE_GOLDEN").is_some() {
         for (file, bytes) in made.iter().filter(|(file, _)| !path(file).exists()) {
             fs::write(path(file), bytes).unwrap();

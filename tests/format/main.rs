@@ -1,4 +1,5 @@
-//! The format, proven by two decoders: the library's, on every kernel, and one written from the document alone.
+//! The format, proven by two decoders: the library's, on every kernel, and one written from the
+//! document alone.
 
 mod damage;
 mod document;
@@ -83,7 +84,8 @@ fn assert_both_refuse(file: &[u8], case: &str) -> Verdict {
             panic!("{case}: the {kernel} kernel accepts it")
         };
         let agrees = match (verdict, &error) {
-            // The CRC would catch almost any broken rule, and so hide that the rule itself is not checked.
+            // The CRC would catch almost any broken rule, and so hide that the rule itself is not
+            // checked.
             (Verdict::Corrupt(rule), Error::Corrupt { cause, .. }) => {
                 cause.contains("frame's checksum") == (rule == "frame's crc")
             }

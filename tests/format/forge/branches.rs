@@ -1,4 +1,5 @@
-//! Makes branches frames. The LZ payload comes first, and the content is whatever it is restored to.
+//! Makes branches frames. The LZ payload comes first, and the content is whatever it is restored
+//! to.
 
 use fastrand::Rng;
 

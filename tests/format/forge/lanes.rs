@@ -1,4 +1,5 @@
-//! Writes lanes. The steps are listed in the decoder's order, and then coded from the last to the first.
+//! Writes lanes. The steps are listed in the decoder's order, and then coded from the last to the
+//! first.
 
 use crate::reference::channel::Coding;
 use crate::reference::input::{BitStream, pack};

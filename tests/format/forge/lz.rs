@@ -1,4 +1,5 @@
-//! Makes frames of the LZ model. The matches come first, and the content is whatever they stand for.
+//! Makes frames of the LZ model. The matches come first, and the content is whatever they stand
+//! for.
 
 use fastrand::Rng;
 
@@ -76,7 +77,8 @@ impl Draft {
         self.token(place, length)
     }
 
-    /// A match at an offset that is spelled out. What lies before the content's start counts as zeros.
+    /// A match at an offset that is spelled out. What lies before the content's start counts as
+    /// zeros.
     pub fn copy(&mut self, offset: usize, length: usize) -> &mut Self {
         let class = (3..CLASSES)
             .rfind(|&class| class_base(class).0 <= offset)

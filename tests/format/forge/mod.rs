@@ -1,7 +1,8 @@
-//! Makes archives that our encoder never would: valid ones from seeded choices, and drafts for a test to spoil.
+//! Makes archives that our encoder never would: valid ones from seeded choices, and drafts for a
+//! test to spoil.
 //!
-//! It is an encoder that does not care about size. It takes the format's formulas from the second decoder, so it is the
-//! library that checks them.
+//! It is an encoder that does not care about size. It takes the format's formulas from the second
+//! decoder, so it is the library that checks them.
 
 pub mod archive;
 pub mod branches;

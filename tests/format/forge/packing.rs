@@ -54,7 +54,8 @@ impl Draft {
         }
     }
 
-    /// Any width, alphabet and escapes. The alphabet may repeat a value, and an escape may be in it.
+    /// Any width, alphabet and escapes. The alphabet may repeat a value, and an escape may be in
+    /// it.
     pub fn any(rng: &mut Rng, len: usize) -> Self {
         let width_id = rng.usize(1..=3);
         let alphabet_len = rng.usize(1..=1 << (8 >> width_id));

@@ -1,4 +1,5 @@
-//! Makes frames of the planes model. The channels come first, and the content is whatever they stand for.
+//! Makes frames of the planes model. The channels come first, and the content is whatever they
+//! stand for.
 
 use fastrand::Rng;
 

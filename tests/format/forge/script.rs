@@ -1,4 +1,5 @@
-//! Writes scripts. A header is written by running the second decoder's reader on values that are made up as it asks.
+//! Writes scripts. A header is written by running the second decoder's reader on values that are
+//! made up as it asks.
 
 use crate::reference::Result;
 use crate::reference::header::{Headers, Probabilities};
@@ -34,12 +35,14 @@ impl Shares {
             .uniform(rest % (1 << l), 1 << l)
     }
 
-    /// A script that answers with `roll(total)`, a point below `total`, and adds its answers to these shares.
+    /// A script that answers with `roll(total)`, a point below `total`, and adds its answers to
+    /// these shares.
     pub fn improvise(&mut self, roll: impl FnMut(usize) -> usize) -> impl Script {
         Improvised { shares: self, roll }
     }
 
-    /// Adds a header for these symbols. `roll` picks its parameters and weights, which need not be valid.
+    /// Adds a header for these symbols. `roll` picks its parameters and weights, which need not be
+    /// valid.
     pub fn header(
         &mut self,
         headers: &mut Headers,

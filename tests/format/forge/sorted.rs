@@ -56,7 +56,8 @@ impl Draft {
         let part_starts = (0..content.len()).step_by(1 << part_bits);
 
         let runs = cut(&column);
-        // All 256 bytes are queued, so a byte's last run has a rank that our encoder would not give.
+        // All 256 bytes are queued, so a byte's last run has a rank that our encoder would not
+        // give.
         let mut queue: Vec<u8> = (0..=255).rev().collect();
         let mut ranks = vec![0; runs.len()];
         for (run, rank) in runs.iter().zip(&mut ranks).rev() {

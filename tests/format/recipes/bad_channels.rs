@@ -1,4 +1,5 @@
-//! Plain frames whose channel breaks one rule. Where it can be, the rest is as a lax decoder would need it.
+//! Plain frames whose channel breaks one rule. Where it can be, the rest is as a lax decoder would
+//! need it.
 
 use super::{Files, many_headers, plain, rng};
 use crate::forge::archive::Frame;
@@ -31,7 +32,8 @@ fn spoiled(block: Block, lanes: usize, spoil: impl FnOnce(&mut Draft)) -> Vec<u8
     .file
 }
 
-/// The narrow lanes of a channel whose tables have one symbol. They read no bits, and no state ever changes.
+/// The narrow lanes of a channel whose tables have one symbol. They read no bits, and no state ever
+/// changes.
 fn idle_lanes(content: &[u8]) -> Vec<u8> {
     pack(
         [(1, 1)]
@@ -59,7 +61,8 @@ fn parts() -> Files {
     let escaping = |draft: &mut Draft, count: usize| {
         (draft.escapes, draft.escaped) = (count, [&[0], &b"abc".repeat(100)[..count]].concat());
     };
-    // The first block's table has only the escape value, so it needs 256 escaped bytes. The second block is raw.
+    // The first block's table has only the escape value, so it needs 256 escaped bytes. The second
+    // block is raw.
     let escapes = |count| {
         let spoil = |draft: &mut Draft| {
             let shares = draft
@@ -194,7 +197,8 @@ fn idle(spoil: impl FnOnce(&mut Draft)) -> Vec<u8> {
     plain(&content, &Plan::of(&[]), write).file
 }
 
-/// The same as one row of 32 wide lanes, which start with this `used` and have `last` as the last byte that they carry.
+/// The same as one row of 32 wide lanes, which start with this `used` and have `last` as the last
+/// byte that they carry.
 fn idle_and_wide(used: usize, last: u8) -> Vec<u8> {
     idle(|draft| {
         draft.lanes.resize(47, 0);

@@ -55,7 +55,8 @@ fn plain(content: &[u8], plan: &Plan, spoil: impl FnOnce(&mut Draft)) -> Forged 
     Frame::new(PLAIN, content.to_vec(), draft.bytes(&mut rng())).alone()
 }
 
-/// The most headers that 300 bytes may have are 17. These are two context blocks, with 16 and with `more`.
+/// The most headers that 300 bytes may have are 17. These are two context blocks, with 16 and with
+/// `more`.
 fn many_headers(more: usize) -> Forged {
     let plan = Plan::of(&[
         (1, Block::Context { classes: 16 }),

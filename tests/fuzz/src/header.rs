@@ -6,7 +6,8 @@ use crate::forge::script::{HISTORY, PVQ, Shares};
 use crate::reference::header::Headers;
 use crate::{any_len, on_every_kernel, samples};
 
-/// A changed byte of a script changes all that follows it. So the input gives the values, and the script is made here.
+/// A changed byte of a script changes all that follows it. So the input gives the values, and the
+/// script is made here.
 pub fn compare(encoding: usize, input: &[u8]) {
     let mut bytes = input.iter().map(|&byte| usize::from(byte));
     let mut next = move || bytes.next().unwrap_or(0);

@@ -59,7 +59,8 @@ pub fn seed(rng: &mut Rng, model: Model) -> Vec<u8> {
     let len = any_len(rng);
     match rng.u8(..3) {
         0 => input_of(&forge::any_frame(rng, model, len)),
-        // A changed byte of a stored layout changes one field, where that of a coded one spoils all.
+        // A changed byte of a stored layout changes one field, where that of a coded one spoils
+        // all.
         1 if model == Model::Records => input_of(&records::Draft::any(rng, 1 + len / 200).stored()),
         _ => {
             let options = Options::new().level(rng.u8(1..=9)).model(model);
