@@ -29,9 +29,11 @@ const COMPARED_SHARE: usize = 32;
 const LEAST_COMPARED: usize = 8 << 10;
 const MOST_COMPARED: usize = 64 << 10;
 /// Among other data, records get a frame if they take less than this share of what LZ does, in a
-/// trial of the next many bytes. Cutting the other data in two costs something too.
+/// trial of up to the next many bytes. Cutting the other data in two costs something too.
 const STRETCH_SHARE: f32 = 0.9;
-const STRETCH_TRIAL: usize = 48 << 10;
+const STRETCH_TRIAL: usize = 192 << 10;
+/// Records are taken to go on for at least this many bytes after the first probe that finds them.
+const LEAST_KNOWN: usize = 48 << 10;
 /// The same for a segment that is too long for one frame of records. One of LZ would reach further.
 const LONG_SEGMENT_SHARE: f32 = 0.8;
 const LONG_SEGMENT_TRIAL: usize = 2 << 20;
@@ -130,7 +132,7 @@ impl Stretch {
     fn known(self, text: &[u8]) -> &[u8] {
         let start = probe_place(text, self.first_probe);
         let last = probe_place(text, self.first_probe + self.probes - 1);
-        &text[start..text.len().min(last.max(start + STRETCH_TRIAL))]
+        &text[start..text.len().min(last.max(start + LEAST_KNOWN))]
     }
 
     fn is_confirmed(self, encoder: &mut Encoder, text: &[u8]) -> bool {

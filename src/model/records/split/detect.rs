@@ -22,9 +22,10 @@ const SEPARATORS: &[u8] = b"\t;|,";
 const LONGEST_MEAN_FIELD: usize = 14;
 const LONGEST_MEAN_NUMBER: usize = 32;
 const BYTES_PER_DIGIT_OF_NUMBERS: usize = 4;
-/// A field takes about the same time and memory however short it is. With what comes between them,
-/// fields must have this many bytes on average in a table, and the next many in other records.
-const LEAST_MEAN_TABLE_FIELD: usize = 2;
+/// A field takes about the same time and memory however short it is. With their separators, a
+/// table's fields must be longer than this on average. Single letters do as well in planes.
+const DENSE_TABLE_FIELD: usize = 2;
+/// The fields of other records must have at least this many bytes, with their literals.
 const LEAST_MEAN_RECORD_FIELD: usize = 4;
 /// A table must be this wide for rows of different widths to be no accident.
 const LEAST_RAGGED_WIDTH: usize = 8;
@@ -208,13 +209,14 @@ fn as_table(
     let is_ragged = alike < widths.len() - widths.len() / 8;
     let may_be_ragged = separator != b' ' && width >= LEAST_RAGGED_WIDTH;
     let is_wide = width >= LEAST_RAGGED_WIDTH || (separator != b' ' && width >= LEAST_WIDE_WIDTH);
-    let mean_field = lines.len() / (width * widths.len()).max(1);
+    let fields = width * widths.len();
+    let mean_field = lines.len() / fields.max(1);
     let has_numbers = || BYTES_PER_DIGIT_OF_NUMBERS * count_digits(lines) >= lines.len();
     let has_short_fields =
         || mean_field < LONGEST_MEAN_FIELD || (mean_field < LONGEST_MEAN_NUMBER && has_numbers());
     let is_table = width >= 2
         && (may_be_ragged || !is_ragged)
-        && mean_field >= LEAST_MEAN_TABLE_FIELD
+        && lines.len() > DENSE_TABLE_FIELD * fields
         && (is_wide || has_short_fields());
     is_table.then_some(Splitter::Table(Table {
         dialect,
