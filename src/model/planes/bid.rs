@@ -173,20 +173,20 @@ pub fn divide(
         frame(content.len(), overall.clone());
         return overall.plain_rate;
     }
-    let segments = content.len().div_ceil(CHECK_INTERVAL);
-    let segment_len = content.len().div_ceil(segments).next_multiple_of(PERIOD);
+    let pieces = content.len().div_ceil(CHECK_INTERVAL);
+    let piece_len = content.len().div_ceil(pieces).next_multiple_of(PERIOD);
     let mut current = overall.clone();
     let mut current_len = 0;
     let mut bits = 0.0;
-    for segment in content.chunks(segment_len) {
-        let sample = Sample::new(encoder.kernel, segment);
-        with_finder(encoder, segment, &sample, |finder| {
+    for piece in content.chunks(piece_len) {
+        let sample = Sample::new(encoder.kernel, piece);
+        with_finder(encoder, piece, &sample, |finder| {
             let kept = finder.price(current.layout.after(current_len));
             let drift = (kept.plain_rate - current.plain_rate).abs();
             if drift > MOST_DRIFT * current.plain_rate
                 && let Some(better) = finder.better_than(&kept)
             {
-                bits += better.plain_rate * segment.len() as f32;
+                bits += better.plain_rate * piece.len() as f32;
                 let next = Recipe::new(finder, better);
                 let closed = std::mem::replace(&mut current, next);
                 if current_len > 0 {
@@ -194,14 +194,14 @@ pub fn divide(
                 }
                 current_len = 0;
             } else {
-                bits += kept.plain_rate * segment.len() as f32;
+                bits += kept.plain_rate * piece.len() as f32;
                 let here = Recipe::new(finder, kept);
                 for (is_noise, is_noise_here) in current.is_noise.iter_mut().zip(here.is_noise) {
                     *is_noise &= is_noise_here;
                 }
             }
         });
-        current_len += segment.len();
+        current_len += piece.len();
     }
     frame(current_len, current);
     bits / content.len() as f32

@@ -8,7 +8,8 @@ use super::transform::{Filled, LINE};
 use crate::kernel::{Kernel, prefetch};
 
 /// Joining waits for memory, and a CRC for arithmetic. They take turns on runs of this length, and
-/// the next run's planes are asked for in between. Shorter runs do not repay the CRC's start and end.
+/// the next run's planes are asked for in between. Shorter runs do not repay the CRC's start and
+/// end.
 const RUN_BYTES: usize = 8192;
 
 /// The size of such a float.

@@ -216,7 +216,8 @@ impl Arithmetic {
         }
     }
 
-    /// Turns the word one bit to the left. A zigzag then flips the other bits where the sign is set.
+    /// Turns the word one bit to the left. A zigzag then flips the other bits where the sign is
+    /// set.
     #[inline(always)]
     fn rotate_left(&mut self, word: &Word, tile: &mut Tile, is_zigzag: bool) {
         let flips = if is_zigzag { u8::MAX } else { 0 };

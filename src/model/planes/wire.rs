@@ -5,7 +5,7 @@
 use super::layout::{
     Across, Few, Layout, MAX_ROW_LEN, MAX_WIDTH, NARROW_WIDTH, Predictor, Transform, Word,
 };
-use crate::support::bits::{put_length, take, take_length};
+use crate::support::bits::{put_length, take_byte, take_length};
 use crate::support::fault::{Fault, ensure};
 
 /// The first byte of the long form. Those below it start the short form, and those above are free.
@@ -36,7 +36,7 @@ const NO_SUCH_WORD: &str = "a difference names a word that is not there";
 
 impl Layout {
     /// Whether the short form can hold it.
-    pub fn has_short_form(&self) -> bool {
+    fn has_short_form(&self) -> bool {
         self.width() <= NARROW_WIDTH
             && self.is_uniform()
             && !self.is_grid()
@@ -53,7 +53,7 @@ impl Layout {
 
     /// Takes the layout from the front of the payload for `len` bytes.
     pub fn read(payload: &mut &[u8], len: usize) -> Result<Self, Fault> {
-        let layout = match take(payload, 1)?[0] {
+        let layout = match take_byte(payload)? {
             shape @ ..LONG_FORM => Self::read_short(usize::from(shape), payload)?,
             LONG_FORM => Self::read_long(payload)?,
             _ => return Err(Fault::Unsupported("record shape")),
@@ -78,8 +78,8 @@ impl Layout {
     }
 
     fn read_short(shape: usize, payload: &mut &[u8]) -> Result<Self, Fault> {
-        let method = take_byte(payload)?;
-        let across = take_byte(payload)?;
+        let method = usize::from(take_byte(payload)?);
+        let across = usize::from(take_byte(payload)?);
         let transform = TRANSFORMS[..SHORT_TRANSFORMS].get(method >> FIELD_BITS);
         let &transform = transform.ok_or(Fault::Unsupported("transform"))?;
         let width = (shape & FIELD_MASK) + 1;
@@ -134,7 +134,7 @@ impl Layout {
         }
         if layout.is_grid() {
             layout.row_len = take_length(payload)?;
-            layout.padding = take_byte(payload)?;
+            layout.padding = usize::from(take_byte(payload)?);
             ensure(
                 (1..=MAX_ROW_LEN).contains(&layout.row_len),
                 "a grid's rows are empty or too long",
@@ -145,11 +145,11 @@ impl Layout {
 }
 
 fn read_word(payload: &mut &[u8]) -> Result<Word, Fault> {
-    let shape = take_byte(payload)?;
+    let shape = usize::from(take_byte(payload)?);
     // The free top bit makes an id that is past the list's end.
     let across = ACROSS.get((shape & !BIG_ENDIAN) >> FIELD_BITS);
     let &across = across.ok_or(Fault::Unsupported("word shape"))?;
-    let transform = TRANSFORMS.get(take_byte(payload)?);
+    let transform = TRANSFORMS.get(usize::from(take_byte(payload)?));
     let &transform = transform.ok_or(Fault::Unsupported("transform"))?;
     let size = (shape & FIELD_MASK) + 1;
     ensure(
@@ -161,10 +161,6 @@ fn read_word(payload: &mut &[u8]) -> Result<Word, Fault> {
         across,
         ..Word::new(size, transform)
     })
-}
-
-fn take_byte(payload: &mut &[u8]) -> Result<usize, Fault> {
-    Ok(usize::from(take(payload, 1)?[0]))
 }
 
 fn byte_order(word: &Word) -> usize {

@@ -174,9 +174,10 @@ fn best_words(pricer: &mut Pricer, bytes: &ByteRates) -> Words {
     };
     let mut best = pricer.trial(Layout::uniform(width, Word::new(1, transform), 0));
     let is_smooth = mean(&bytes.delta) < SMOOTH_SHARE * mean(&bytes.plain);
-    let transforms = match is_smooth {
-        true => &[Transform::Delta(1)][..],
-        false => &[Transform::Delta(1), Transform::Rotate],
+    let transforms = if is_smooth {
+        &[Transform::Delta(1)][..]
+    } else {
+        &[Transform::Delta(1), Transform::Rotate]
     };
     let mut halves: Option<Trial> = None;
     for size in WORD_SIZES
