@@ -36,7 +36,8 @@ impl ShortChannels {
         tried_below: 0,
     };
 
-    /// Every channel on which it takes less time, although blocks could save about 1% of the longest.
+    /// Every channel on which it takes less time, although blocks could save about 1% of the
+    /// longest.
     pub const HURRIED: Self = Self {
         always_below: 40 << 10,
         tried_below: 40 << 10,
@@ -71,7 +72,8 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    /// `header` forces an encoding. That, or a spread other than the default, makes all channels long.
+    /// `header` forces an encoding. That, or a spread other than the default, makes all channels
+    /// long.
     pub fn new(kernel: Kernel, header: Option<Header>, spread: Spread) -> Self {
         Self {
             long: channel::Encoder::new(kernel, header, spread),

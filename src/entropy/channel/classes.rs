@@ -262,9 +262,10 @@ impl<'a> Grouping<'a> {
     /// The bits that two classes, or one named twice, take with one table.
     #[inline(always)]
     fn bits_together(&self, one: usize, other: usize) -> f32 {
-        let counts = match one == other {
-            true => self.classes[one],
-            false => joined(&self.classes[one], &self.classes[other]),
+        let counts = if one == other {
+            self.classes[one]
+        } else {
+            joined(&self.classes[one], &self.classes[other])
         };
         entropy(&counts) + HEADER_FACTOR * table_bits(&counts) + charge(&counts, self.table_charge)
     }
@@ -293,7 +294,8 @@ fn list_followers(counts: &Counts, room: &mut [Follower]) -> usize {
     const GROUP: usize = 8;
     let room = &mut room[..256];
     let mut len = 0;
-    for (index, group) in counts.as_chunks::<GROUP>().0.iter().enumerate() {
+    let (groups, _) = counts.as_chunks::<GROUP>();
+    for (index, group) in groups.iter().enumerate() {
         if *group != [0; GROUP] {
             for (symbol, &count) in (index * GROUP..).zip(group) {
                 room[len % 256] = Follower {

@@ -18,7 +18,7 @@ pub const GRANULES: usize = 2;
 /// size.
 const MOST_LOSS: f32 = 0.003;
 
-/// About the counts of `bytes`. They have only one value just if the bytes do.
+/// About the counts of `bytes`. They show a single value only if the bytes are a run.
 #[inline(always)]
 pub fn estimated(kernel: Kernel, bytes: &[u8]) -> Counts {
     let mut counts = kernel.count_sparsely(bytes);

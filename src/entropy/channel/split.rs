@@ -65,9 +65,10 @@ impl Splitter {
             || {
                 for granule in bytes.chunks(self.granule) {
                     let len = granule.len();
-                    let counts = match is_sparse {
-                        true => sparse::estimated(kernel, granule),
-                        false => kernel.count(granule),
+                    let counts = if is_sparse {
+                        sparse::estimated(kernel, granule)
+                    } else {
+                        kernel.count(granule)
                     };
                     let price = pricing.price(len, &counts);
                     self.blocks.push(PlainBlock { len, counts, price });

@@ -13,9 +13,9 @@ use crate::support::cost::{entropy, joined};
 /// A channel is surveyed in equal *spans* of at most this length. A span becomes one block with
 /// contexts, or is split into blocks without.
 const MAX_SPAN: usize = 1 << 20;
-/// Each block holds its counts and tables until its channel is written, so a channel has about
-/// this many at most.
+/// A channel has about this many blocks at most, since each holds memory until it is written.
 const MOST_BLOCKS: usize = 1 << 15;
+/// The bytes of a block's counts and tables.
 const BLOCK_MEMORY: usize = 7 << 10;
 /// A short channel takes little time in any case. Its tables are charged at most this many bits,
 /// and one more for each [`LEN_PER_CHARGED_BIT`] bytes.

@@ -12,7 +12,7 @@
 use super::cuts::{CUT_BITS, Cell, Cuts, MAX_DEPTH, WHOLE};
 use super::encoding::Header;
 use super::range::{Price, RangeDecoder, Sink};
-use super::target::{Packed, Target};
+use super::target::{Compact, Target};
 use super::{composition, tree};
 use crate::support::cost::log2;
 use crate::support::fault::Fault;
@@ -64,11 +64,11 @@ pub struct Cdf {
     precision: u32,
     cut_count: usize,
     /// Each cut's cell, before its extra bits narrow it.
-    cells: Packed<Cell>,
+    cells: Compact<Cell>,
     /// How many extra bits each cut has.
-    extra_bits: Packed<u32>,
+    extra_bits: Compact<u32>,
     /// The value of each cut's extra bits.
-    extras: Packed<u32>,
+    extras: Compact<u32>,
 }
 
 impl Cdf {
@@ -148,7 +148,7 @@ impl Cdf {
 
     /// The distances from each cut to the next, with 0 before the first and 1 after the last.
     #[inline(always)]
-    pub fn weights(&self) -> Packed<u32> {
+    pub fn weights(&self) -> Compact<u32> {
         let mut cuts = [WHOLE; 257];
         cuts[0] = 0;
         for at in 0..self.cut_count.min(256) {
@@ -307,7 +307,7 @@ fn read_unary(mut cuts: u32, counts: &mut [u32], coded: &mut RangeDecoder) {
 /// smaller probability beside the cut. Each bit quarters the gain of the next, so half the
 /// logarithm of that is worth spending. `precision` stands for the logarithm of `N`.
 #[inline(always)]
-fn extra_bits(cells: &[Cell], precision: u32) -> Packed<u32> {
+fn extra_bits(cells: &[Cell], precision: u32) -> Compact<u32> {
     let mut centres = [WHOLE; 258];
     centres[0] = 0;
     for (centre, cell) in centres[1..].iter_mut().zip(cells) {

@@ -6,7 +6,7 @@ use super::encoding::Header;
 use super::history::History;
 use super::pvq::Pvq;
 use super::range::Sink;
-use super::target::{Alphabet, Packed, Target};
+use super::target::{Alphabet, Compact, Target};
 use crate::entropy::tans::Distribution;
 use crate::kernel::Kernel;
 use crate::support::cost::Counts;
@@ -48,7 +48,7 @@ impl Description {
 /// One encoding's description of the counts.
 struct Candidate {
     header: Header,
-    weights: Packed<u32>,
+    weights: Compact<u32>,
     /// Its size. The nodes of trees are added only if it may still win.
     bits: f32,
     description: Description,
@@ -65,7 +65,7 @@ impl Candidate {
     ) -> Option<Self> {
         Some(match header {
             Header::History => {
-                let earlier = target.alphabet.pack(earlier?.units());
+                let earlier = target.alphabet.compact(earlier?.units());
                 let history = History::fit(target, &earlier);
                 Self {
                     header,
@@ -142,7 +142,7 @@ fn cheapest(counts: &Counts, earlier: Option<&Distribution>, forced: Option<Head
     let best = best.expect("some encoding is allowed");
     Choice {
         header: best.header,
-        distribution: Distribution::new(&target.alphabet.unpack(&best.weights)),
+        distribution: Distribution::new(&target.alphabet.expand(&best.weights)),
         bits: best.bits,
         loss: best_loss,
         description: best.description,

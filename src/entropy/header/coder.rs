@@ -84,7 +84,8 @@ impl HeaderCoder {
             Header::History => {
                 let earlier =
                     earlier.ok_or(Fault::Corrupt("a history header has no earlier table"))?;
-                let history = History::read(&alphabet.pack(earlier.units()), symbols, &mut coded)?;
+                let history =
+                    History::read(&alphabet.compact(earlier.units()), symbols, &mut coded)?;
                 *source = coded;
                 history.weights()
             }
@@ -97,7 +98,7 @@ impl HeaderCoder {
                 Cdf::read(Layout::of(header), symbols, source)?.weights()
             }
         };
-        Ok((header, Distribution::new(&alphabet.unpack(&weights))))
+        Ok((header, Distribution::new(&alphabet.expand(&weights))))
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 //! Lay the probabilities of `D` symbols end to end, and they meet at `D - 1` points: the *cuts*.
 //! A header does not give a cut exactly. It gives a *cell*, an interval that the cut lies in.
 
-use super::target::{Packed, Target};
+use super::target::{Compact, Target};
 use crate::support::cost::sum;
 
 /// Cuts and cells are measured in units of 2^-24.
@@ -45,7 +45,7 @@ impl Cell {
 
 /// The exact cuts of a target, once every probability is raised to `p_min`.
 pub struct Cuts {
-    positions: Packed<u32>,
+    positions: Compact<u32>,
     len: usize,
     /// The mean of `1 / p`. It is `D` if the cuts are evenly spaced, and more if they crowd.
     pub crowding: f32,

@@ -6,7 +6,7 @@
 
 use super::difference::{self, half_octaves, half_octaves_within};
 use super::range::{RangeDecoder, Sink};
-use super::target::{LEAST_PROBABILITY, Packed, Target};
+use super::target::{Compact, LEAST_PROBABILITY, Target};
 use crate::support::cost::{float, log2};
 use crate::support::fault::{Fault, ensure};
 
@@ -33,15 +33,15 @@ pub struct History {
     /// A root stands for the probability `(root² + 1/4) / half_octaves(scale)`. The quarter keeps
     /// a root of 0 from being impossible.
     scale: u32,
-    predicted: Packed<u32>,
-    roots: Packed<u32>,
+    predicted: Compact<u32>,
+    roots: Compact<u32>,
     symbols: usize,
 }
 
 impl History {
     /// `earlier` holds the earlier table's probabilities for the target's symbols.
     #[inline(always)]
-    pub fn fit(target: &Target, earlier: &Packed<u32>) -> Self {
+    pub fn fit(target: &Target, earlier: &Compact<u32>) -> Self {
         let symbols = target.alphabet.len();
         let fineness = MIN_FINENESS + FINENESS_PER_COUNT * target.len / symbols as f32;
         let wanted_total = target.len_to_fit() * fineness.min(MAX_FINENESS);
@@ -83,7 +83,7 @@ impl History {
 
     /// Four times `root² + 1/4`, for each symbol.
     #[inline(always)]
-    pub fn weights(&self) -> Packed<u32> {
+    pub fn weights(&self) -> Compact<u32> {
         let mut weights = [0; 256];
         for (weight, root) in weights[..self.symbols].iter_mut().zip(&self.roots) {
             *weight = 4 * root * root + 1;
@@ -109,7 +109,7 @@ impl History {
 
     #[inline(always)]
     pub fn read(
-        earlier: &Packed<u32>,
+        earlier: &Compact<u32>,
         symbols: usize,
         coded: &mut RangeDecoder,
     ) -> Result<Self, Fault> {
@@ -134,7 +134,7 @@ impl History {
 
 /// The nearest root to each earlier probability, on the grid of `scale`.
 #[inline(always)]
-fn predict(earlier: &Packed<u32>, scale: u32) -> Packed<u32> {
+fn predict(earlier: &Compact<u32>, scale: u32) -> Compact<u32> {
     let total = u64::from(half_octaves(scale));
     let mut predicted = [0; 256];
     for (predicted, &units) in predicted.iter_mut().zip(earlier) {

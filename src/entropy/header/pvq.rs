@@ -6,7 +6,7 @@
 
 use super::composition;
 use super::range::{RangeDecoder, Sink};
-use super::target::{LEAST_PROBABILITY, Packed, Target};
+use super::target::{Compact, LEAST_PROBABILITY, Target};
 use crate::support::cost::{exp2, log2, sum};
 
 /// `K` is below this.
@@ -64,7 +64,7 @@ pub struct Pvq {
     /// Which of the [`OFFSETS`] it uses.
     offset: usize,
     /// Each symbol's `Q`.
-    units: Packed<u32>,
+    units: Compact<u32>,
     symbols: usize,
 }
 
@@ -120,7 +120,7 @@ impl Pvq {
     }
 
     #[inline(always)]
-    pub fn weights(&self) -> Packed<u32> {
+    pub fn weights(&self) -> Compact<u32> {
         let mut weights = [0; 256];
         for (weight, &units) in weights[..self.symbols].iter_mut().zip(&self.units) {
             *weight = LEVELS[units as usize][self.power] + OFFSETS[self.offset];

@@ -227,7 +227,8 @@ impl<'a> RangeDecoder<'a> {
         self.read += bits as usize / 8;
     }
 
-    /// Decodes a share of `total`. `find` gives the value whose share holds a point, and that share.
+    /// Decodes a share of `total`. `find` gives the value whose share holds a point, and that
+    /// share.
     #[inline(always)]
     pub fn share<T>(&mut self, total: u32, find: impl FnOnce(u32) -> (T, Share)) -> T {
         let unit = self.range / u64::from(total);

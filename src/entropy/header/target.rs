@@ -9,7 +9,7 @@ pub const LEAST_PROBABILITY: f32 = 0.72 / STATES as f32;
 const FINEST_LEN: f32 = (1 << 18) as f32;
 
 /// A value for each present symbol, in order, and then zeros.
-pub type Packed<T> = [T; 256];
+pub type Compact<T> = [T; 256];
 
 /// The symbols that occur in a table, in order.
 #[derive(Clone)]
@@ -38,19 +38,19 @@ impl Alphabet {
 
     /// The values of the present symbols.
     #[inline(always)]
-    pub fn pack(&self, values: &[u32; 256]) -> Packed<u32> {
-        let mut packed = [0; 256];
-        for (value, &symbol) in packed.iter_mut().zip(&self.symbols[..self.len]) {
+    pub fn compact(&self, values: &[u32; 256]) -> Compact<u32> {
+        let mut compact = [0; 256];
+        for (value, &symbol) in compact.iter_mut().zip(&self.symbols[..self.len]) {
             *value = values[usize::from(symbol)];
         }
-        packed
+        compact
     }
 
     /// A value for every symbol: 0 for the absent ones.
     #[inline(always)]
-    pub fn unpack(&self, packed: &Packed<u32>) -> [u32; 256] {
+    pub fn expand(&self, compact: &Compact<u32>) -> [u32; 256] {
         let mut values = [0; 256];
-        for (&value, &symbol) in packed.iter().zip(&self.symbols[..self.len]) {
+        for (&value, &symbol) in compact.iter().zip(&self.symbols[..self.len]) {
             values[usize::from(symbol)] = value;
         }
         values
@@ -60,7 +60,7 @@ impl Alphabet {
 /// Counts, made ready for fitting and pricing.
 pub struct Target {
     pub alphabet: Alphabet,
-    pub probabilities: Packed<f32>,
+    pub probabilities: Compact<f32>,
     /// `N`, the number of symbols counted.
     pub len: f32,
 }
@@ -75,7 +75,7 @@ impl Target {
     #[inline(always)]
     pub fn over(alphabet: Alphabet, counts: &Counts) -> Self {
         let len = float(counts.iter().sum());
-        let counts = alphabet.pack(counts);
+        let counts = alphabet.compact(counts);
         let mut probabilities = [0.0; 256];
         for (probability, count) in probabilities.iter_mut().zip(counts) {
             *probability = float(count) / len;
@@ -95,7 +95,7 @@ impl Target {
 
     /// The bits above the entropy that a table made from `weights` spends on these counts.
     #[inline(always)]
-    pub fn loss(&self, weights: &Packed<u32>) -> f32 {
+    pub fn loss(&self, weights: &Compact<u32>) -> f32 {
         // A table gives every symbol a slot, which raises the smallest weights.
         let least = LEAST_PROBABILITY * float(weights.iter().sum());
         let mut coded = [0.0; 256];

@@ -46,7 +46,7 @@ impl BackwardWriter<'_> {
     }
 }
 
-/// Codes symbols, last first, into the end of a buffer.
+/// Codes symbols, from last to first, into the end of a buffer.
 pub struct Encoder<'a> {
     kernel: Kernel,
     states: [u16; LANES],
@@ -130,7 +130,7 @@ impl<'a> Encoder<'a> {
     }
 }
 
-/// Decodes symbols, first first. Every call takes the same stream.
+/// Decodes symbols, from first to last. Every call takes the same stream.
 pub struct Decoder {
     kernel: Kernel,
     states: [u16; LANES],

@@ -119,7 +119,8 @@ fn tuned(
     let mut by_key = [0u32; STATES];
     let mut ranks = [0; STATES];
     let (rank_fours, _) = ranks.as_chunks_mut::<4>();
-    for (ranks, keys) in rank_fours.iter_mut().zip(keys.as_chunks::<4>().0) {
+    let (key_fours, _) = keys.as_chunks::<4>();
+    for (ranks, keys) in rank_fours.iter_mut().zip(key_fours) {
         let mut joined = 0;
         for (at, &key) in keys.iter().enumerate() {
             let count = &mut by_key[usize::from(key) % STATES];
@@ -144,7 +145,8 @@ fn sum_those_before(start: u16, counts: &mut [u16]) {
     // Multiplying four counts by this adds each to those above it.
     const EACH: u64 = 0x0001_0001_0001_0001;
     let mut before = u64::from(start);
-    for four in counts.as_chunks_mut::<4>().0 {
+    let (fours, _) = counts.as_chunks_mut::<4>();
+    for four in fours {
         let highest_first = four.iter().rev();
         let joined = highest_first.fold(0, |joined, &count| joined << 16 | u64::from(count));
         *four = split_in_four((joined + before).wrapping_mul(EACH) - joined);

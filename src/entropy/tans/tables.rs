@@ -1,8 +1,8 @@
 //! The decoder's and the encoder's tables, both from one layout.
 //!
 //! Each holds a table for every class, end to end. A decoder's state is `class << 11 | state`, and
-//! an entry leads straight into the class that its symbol picks,
-//! so the kernels know nothing of classes.
+//! an entry leads straight into the class that its symbol picks, so the kernels know nothing of
+//! classes.
 
 use super::spread::{BySlot, fill_slots};
 use super::{ClassMap, Distribution, STATE_BITS, STATES, Spread, quantize};

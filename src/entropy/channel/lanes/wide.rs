@@ -29,7 +29,7 @@ fn opening_bits(used: u16) -> u32 {
     WORD_PLACE + u16::BITS - u32::from(used)
 }
 
-/// Codes rows, last first.
+/// Codes rows, from last to first.
 pub struct Encoder<'a> {
     kernel: Kernel,
     lanes: Lanes,
@@ -116,7 +116,7 @@ impl<'a> Encoder<'a> {
     }
 }
 
-/// Decodes rows, first first.
+/// Decodes rows, from first to last.
 pub struct Decoder<'a> {
     kernel: Kernel,
     lanes: Lanes,
