@@ -118,6 +118,7 @@ impl Batch {
     }
 
     #[inline(always)]
+    #[allow(clippy::needless_range_loop, reason = "five arrays share the index")]
     fn read_lengths(
         &mut self,
         kernel: Kernel,
@@ -130,7 +131,6 @@ impl Batch {
         let runs = kernel.expand(tokens, streams.literal_lens, &mut self.run_bytes[..len]);
         let taken = streams.literal_lens.split_off(..runs);
         ensure(taken.is_some(), "the lengths run out")?;
-        #[allow(clippy::needless_range_loop, reason = "five arrays share the index")]
         for at in 0..len {
             self.literal_lens[at] =
                 u32::from(self.run_bytes[at]) + u32::from(tokens[at] / HAS_LITERALS);
