@@ -168,7 +168,8 @@ unsafe fn copy_unusual_match(from: *const u8, to: *mut u8, offset: usize, len: u
     }
 }
 
-/// Copies a match whose offset is less than a vector. Out of line, it leaves the loop its registers.
+/// Copies a match whose offset is less than a vector. Out of line, it leaves the loop its
+/// registers.
 ///
 /// # Safety
 /// As for [`copy_unusual_match`].
@@ -180,8 +181,9 @@ unsafe fn copy_short_period(from: *const u8, to: *mut u8, offset: usize, len: us
         let mut repeaters = [0; WORD + 1];
         let mut at = WORD;
         while at < WORD * (WORD + 1) {
-            let (period, byte) = (at / WORD, at % WORD);
-            repeaters[period] |= ((byte % period == 0) as u64) << (8 * byte);
+            let period = at / WORD;
+            let byte = at % WORD;
+            repeaters[period] |= (byte.is_multiple_of(period) as u64) << (8 * byte);
             at += 1;
         }
         repeaters

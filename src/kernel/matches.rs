@@ -15,8 +15,8 @@ pub fn wide_common_prefix(first: &[u8; 32], second: &[u8; 32]) -> usize {
     (!(half(0) | half(1) << 16)).trailing_zeros() as usize
 }
 
-/// A bit for each byte, from the lowest up: 1 as far as the two are equal, and then a 0. Bits 16 and
-/// up are 0, and the others after the first 0 are anything.
+/// A bit for each byte, from the lowest up: 1 as far as the two are equal, and then a 0. Bits 16
+/// and up are 0, and the others after the first 0 are anything.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 fn equal_bytes(first: &[u8; 16], second: &[u8; 16]) -> u32 {

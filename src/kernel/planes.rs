@@ -1,11 +1,13 @@
-//! Loops that find records, deal them to planes, one for each of their bytes, and gather them again.
+//! Loops that find records, deal them to planes, one for each of their bytes, and gather them
+//! again.
 
 use super::dispatch::Kernel;
 pub use super::portable::planes::{GROUP, Lags, PROBE_LEN, SCORES};
 
 impl Kernel {
-    /// Compares a probe of [`PROBE_LEN`] bytes at each of `starts` with the bytes one lag before it,
-    /// and adds their [`SCORES`] to that lag's total. Every probe lies inside `bytes` at every lag.
+    /// Compares a probe of [`PROBE_LEN`] bytes at each of `starts` with the bytes one lag before
+    /// it, and adds their [`SCORES`] to that lag's total. Every probe lies inside `bytes` at every
+    /// lag.
     pub fn add_likeness(
         self,
         bytes: &[u8],
@@ -22,7 +24,8 @@ impl Kernel {
         dispatch!(self, deal(width, records, planes, stride))
     }
 
-    /// Turns each little-endian word of four bytes one bit to the left, and deals it to the `planes`.
+    /// Turns each little-endian word of four bytes one bit to the left, and deals it to the
+    /// `planes`.
     pub fn split_floats(self, floats: &[u8], planes: [&mut [u8]; 4]) {
         dispatch!(self, split_floats(floats, planes))
     }

@@ -10,7 +10,8 @@ pub static EXPANSIONS: [[u8; 8]; 256] = {
     let mut shuffles = [[ZERO; 8]; 256];
     let mut at = 0;
     while at < 256 * 8 {
-        let (set, item) = (at / 8, at % 8);
+        let set = at / 8;
+        let item = at % 8;
         if set >> item & 1 == 1 {
             shuffles[set][item] = (set % (1 << item)).count_ones() as u8;
         }

@@ -12,7 +12,8 @@ pub const LEVELS: RangeInclusive<u8> = 1..=TABLE.len() as u8;
 pub const DEFAULT_LEVEL: u8 = 3;
 
 const MIB: usize = 1 << 20;
-/// From this length of a chunk on, no level hurries: judging samples takes a small share of the time.
+/// From this length of a chunk on, no level hurries: judging samples takes a small share of the
+/// time.
 const UNHURRIED_LEN: usize = 128 << 10;
 /// Many short channels add up to much time. The levels that hurry therefore charge for their tables
 /// as if a chunk had no more than this many.
@@ -64,8 +65,8 @@ pub struct Level {
     /// For the channels of matches. Their symbols stand for several bytes each, so their statistics
     /// change sooner, but their tables and contexts are a larger share of the time.
     match_blocks: Blocks,
-    /// For weights and wide records, if not as for other numbers. Weights lose about a thousandth of
-    /// their size to coarse blocks, and gain a tenth of their time.
+    /// For weights and wide records, if not as for other numbers. Weights lose about a thousandth
+    /// of their size to coarse blocks, and gain a tenth of their time.
     coarse_blocks: Option<Blocks>,
     /// Which channels get the short coding.
     short: ShortChannels,

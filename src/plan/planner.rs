@@ -7,7 +7,8 @@ use crate::entropy::coder;
 use crate::kernel::Kernel;
 use crate::model::{Encoder, MODELS, Model, Prefix, Recipe, Sample, Segment};
 
-/// A channel's escaped bytes and the stream of its narrow lanes take up to this many times its length.
+/// A channel's escaped bytes and the stream of its narrow lanes take up to this many times its
+/// length.
 const CHANNEL_BUFFERS: usize = 2;
 
 /// A firm bid whose payload takes more than this many times its rate was made from a poor sample,
@@ -21,7 +22,8 @@ pub fn decoder_memory(frame_len: usize) -> usize {
     buffers.max().unwrap_or(0) + CHANNEL_BUFFERS * frame_len
 }
 
-/// Plans and codes frames. It keeps working memory between them, and nothing that affects their bytes.
+/// Plans and codes frames. It keeps working memory between them, and nothing that affects their
+/// bytes.
 pub struct Planner {
     encoder: Encoder,
     level: &'static Level,

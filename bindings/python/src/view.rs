@@ -1,8 +1,9 @@
 //! Borrows the memory of any Python object that has a buffer.
 //!
-//! While the GIL is released, another thread may write to a `bytearray` or an array. The coders read
-//! their input more than once and rely on it staying the same, so only the memory of `bytes` is ever
-//! given to them as a slice. All other memory is read once, a chunk at a time, into the coder's own.
+//! While the GIL is released, another thread may write to a `bytearray` or an array. The coders
+//! read their input more than once and rely on it staying the same, so only the memory of `bytes`
+//! is ever given to them as a slice. All other memory is read once, a chunk at a time, into the
+//! coder's own.
 
 use std::ffi::c_int;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};

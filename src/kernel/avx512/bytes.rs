@@ -73,8 +73,8 @@ unsafe fn transpose_tile(from: *const u8, from_stride: usize, to: *mut u8, to_st
     }
 }
 
-/// A perfect shuffle rotates the bits of a byte's index by one, so four of them swap row and column.
-/// It has no loop, so that the vectors stay in registers.
+/// A perfect shuffle rotates the bits of a byte's index by one, so four of them swap row and
+/// column. It has no loop, so that the vectors stay in registers.
 #[inline]
 #[target_feature(enable = "avx512bw")]
 fn shuffled(lines: [__m512i; 16]) -> [__m512i; 16] {

@@ -5,7 +5,8 @@ pub const GROUP: usize = u64::BITS as usize;
 
 /// The opcode of a call.
 pub const CALL: u8 = 0xe8;
-/// The opcodes of a load, of taking an address, and of an indirect call or jump. A ModRM byte follows.
+/// The opcodes of a load, of taking an address, and of an indirect call or jump. A ModRM byte
+/// follows.
 pub const ADDRESSING: [u8; 3] = [0x8b, 0x8d, 0xff];
 /// The bits of a ModRM byte that give the kind of address.
 pub const MODE_MASK: u8 = 0xc7;

@@ -1,7 +1,8 @@
-//! `peers NAME FILE` times another compressor as `anscomp bench --json` times ours, and prints the same keys.
+//! `peers NAME FILE` times another compressor as `anscomp bench --json` times ours, and prints the
+//! same keys.
 //!
-//! That is in memory, on one thread, as the best of the runs that fit in 0.1 s, with the round trip checked.
-//! `peers --version` names the libraries.
+//! That is in memory, on one thread, as the best of the runs that fit in 0.1 s, with the round trip
+//! checked. `peers --version` names the libraries.
 
 mod entropy;
 #[cfg(feature = "gzip")]
@@ -17,7 +18,8 @@ mod zstandard;
 
 use std::time::{Duration, Instant};
 
-/// What the `fse` command spends on a block's header. Every coder of bare blocks is charged as much.
+/// What the `fse` command spends on a block's header. Every coder of bare blocks is charged as
+/// much.
 const BLOCK_HEADER_BYTES: usize = 3;
 /// The time in which runs are repeated, for each direction.
 const BUDGET: Duration = Duration::from_millis(100);
@@ -26,7 +28,8 @@ const SLOW: Duration = Duration::from_secs(2);
 
 /// A coder of independent blocks.
 trait Peer {
-    /// The length of block that its users run it with, or `None` if it takes whole files and has its own container.
+    /// The length of block that its users run it with, or `None` if it takes whole files and has
+    /// its own container.
     fn block_len(&self) -> Option<usize>;
     /// Codes `block` into `out` and gives the length, or `None` if it declines.
     fn encode(&mut self, block: &[u8], out: &mut [u8]) -> Option<usize>;

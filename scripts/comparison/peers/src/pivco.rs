@@ -24,7 +24,8 @@ pub struct PivCo {
 }
 
 impl PivCo {
-    /// Picks the kernels once: left to itself OpenZL runs `cpuid` on every call, which is slow in a virtual machine.
+    /// Picks the kernels once: left to itself OpenZL runs `cpuid` on every call, which is slow in a
+    /// virtual machine.
     pub fn new() -> Self {
         // SAFETY: null asks for this processor's kernels; the other two calls are arithmetic.
         unsafe {

@@ -1,4 +1,5 @@
-//! The 32-lane SIMD rANS coder of CRAM, from the system's htscodecs, which picks its kernel at run time.
+//! The 32-lane SIMD rANS coder of CRAM, from the system's htscodecs, which picks its kernel at run
+//! time.
 
 use std::ffi::{CStr, c_char, c_int, c_uint};
 

@@ -1,4 +1,5 @@
-//! The system's liblzma on whole files, with a CRC-64, as the `xz` command writes them on one thread.
+//! The system's liblzma on whole files, with a CRC-64, as the `xz` command writes them on one
+//! thread.
 
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::ptr::null;
@@ -19,7 +20,8 @@ impl Peer for Xz {
 
     fn encode(&mut self, block: &[u8], out: &mut [u8]) -> Option<usize> {
         let (src, dst, mut written) = (block.as_ptr(), out.as_mut_ptr(), 0);
-        // SAFETY: both buffers are live and as large as stated, and null asks for the usual allocator.
+        // SAFETY: both buffers are live and as large as stated, and null asks for the usual
+        // allocator.
         let status = unsafe {
             lzma_easy_buffer_encode(
                 self.level,

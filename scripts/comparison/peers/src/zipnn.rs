@@ -1,4 +1,5 @@
-//! The method of ZipNN for `N`-byte floats: Huff0 on byte planes, the exponent in a plane of its own.
+//! The method of ZipNN for `N`-byte floats: Huff0 on byte planes, the exponent in a plane of its
+//! own.
 //!
 //! A chunk is its `N` planes, each after its coded size, then any bytes that do not fill a value.
 
