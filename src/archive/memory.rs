@@ -91,7 +91,7 @@ impl DerefMut for Memory {
     }
 }
 
-/// The constants below are those of these two architectures.
+/// The sizes of pages below are those of these two architectures.
 #[cfg(all(
     target_os = "linux",
     target_pointer_width = "64",
@@ -100,29 +100,14 @@ impl DerefMut for Memory {
 ))]
 #[allow(unsafe_code)]
 mod huge {
-    use std::ffi::{c_int, c_void};
+    use std::ffi::c_void;
     use std::{ptr, slice};
+
+    use libc::{MADV_HUGEPAGE, MAP_FAILED, madvise, mmap, munmap};
 
     const HUGE_PAGE: usize = 2 << 20;
     /// A multiple of the ordinary page on every such system.
     const PAGE: usize = 64 << 10;
-    const PROT_READ_WRITE: c_int = 0x3;
-    const MAP_PRIVATE_ANONYMOUS: c_int = 0x22;
-    const MAP_FAILED: usize = usize::MAX;
-    const MADV_HUGEPAGE: c_int = 14;
-
-    unsafe extern "C" {
-        fn mmap(
-            address: *mut c_void,
-            len: usize,
-            protection: c_int,
-            flags: c_int,
-            file: c_int,
-            offset: i64,
-        ) -> *mut c_void;
-        fn munmap(address: *mut c_void, len: usize) -> c_int;
-        fn madvise(address: *mut c_void, len: usize, advice: c_int) -> c_int;
-    }
 
     /// Pages of its own, which begin as zeros.
     #[derive(Debug)]
@@ -145,10 +130,11 @@ mod huge {
             // Linux aligns a mapping to huge pages if its length is a multiple of theirs.
             let padded_len = len.checked_next_multiple_of(HUGE_PAGE)?;
             let len = len.next_multiple_of(PAGE);
-            let flags = MAP_PRIVATE_ANONYMOUS;
+            let access = libc::PROT_READ | libc::PROT_WRITE;
+            let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
             // SAFETY: without an address, a new mapping touches no memory that is in use.
-            let start = unsafe { mmap(ptr::null_mut(), padded_len, PROT_READ_WRITE, flags, -1, 0) };
-            if start.addr() == MAP_FAILED {
+            let start = unsafe { mmap(ptr::null_mut(), padded_len, access, flags, -1, 0) };
+            if start == MAP_FAILED {
                 return None;
             }
             // SAFETY: both ranges are whole pages of the new mapping, and nothing refers to them.

@@ -96,7 +96,7 @@ fn persist<T>(run: &dyn Progress, mut read: impl FnMut() -> Result<T, Error>) ->
 }
 
 /// The bytes of a frame's content that lie in `range`.
-pub fn wanted_of(frame: &Frame, range: &Range<u64>) -> Range<usize> {
+fn wanted_of(frame: &Frame, range: &Range<u64>) -> Range<usize> {
     let within = |position: u64| (position.clamp(frame.start, frame.end()) - frame.start) as usize;
     let wanted = within(range.start)..within(range.end);
     if wanted.is_empty() { 0..0 } else { wanted }
