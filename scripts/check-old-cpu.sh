@@ -13,8 +13,8 @@ on_nehalem() {
 }
 
 on_nehalem --version | grep portable || fail "the emulated CPU did not get the portable kernel"
-sample 2000000 >input
-for options in -1 -2 -3 -5 -9 '--model planes' '--model context' '-1 --spread fast'; do
+{ sample 2000000 && head -c 300000 "$anscomp" && seq 30000 | awk '{ print $1 "," $1 * $1 % 977 }'; } >input
+for options in -1 -2 -3 -5 -9 '--model '{planes,context,branches,sorted,records} --long '-1 --spread fast'; do
     read -ra words <<<"$options"
     anscomp c -f "${words[@]}" input
     on_nehalem c -c "${words[@]}" input | cmp - input.ans

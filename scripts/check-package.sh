@@ -18,7 +18,8 @@ rm -f "$CARGO_TARGET_DIR"/package/anscomp-*.crate
 (cd "$root" && cargo package --quiet --locked --allow-dirty --no-verify)
 cp "$CARGO_TARGET_DIR"/package/anscomp-*.crate package.tar.gz
 echo "The package has $(wc -c <package.tar.gz) bytes."
-[ "$(wc -c <package.tar.gz)" -le 400000 ] || fail "the package is too large"
+# The source and the docs take two thirds of this. A stray corpus file or build product would not fit.
+[ "$(wc -c <package.tar.gz)" -le 1000000 ] || fail "the package is too large"
 mkdir package
 # A package's files all have one old date, which would let an earlier build pass for theirs.
 tar -xmzf package.tar.gz -C package --strip-components 1
