@@ -105,3 +105,28 @@ fn higher_levels_find_records_in_a_few_kilobytes() {
     let archive = archive_with(&text, &Options::new().level(6));
     assert_eq!(len_in_records(&archive), text.len());
 }
+
+#[test]
+fn a_table_of_two_columns_is_found_wherever_a_probe_meets_its_rows() {
+    let mut rng = Rng::with_seed(9);
+    let rows = repeat(LEN, |row| {
+        format!("{};20,{:02}\r\n", 1_700_000_000 + 60 * row, rng.u8(..100))
+    });
+    for start in 0..20 {
+        let text = &rows[start..];
+        assert_eq!(len_in_records(&archive(text)), text.len(), "from {start}");
+    }
+}
+
+#[test]
+fn a_short_reference_helps_if_it_can_and_never_hinders() {
+    let text = csv(&mut Rng::with_seed(10), LEN);
+    let size_with = |reference: &[u8]| {
+        let options = Options::new().reference(reference.to_vec());
+        let archive = anscomp::compress_with(&text, &options).unwrap();
+        assert!(anscomp::decompress_with(&archive, &options).unwrap() == text);
+        archive.len()
+    };
+    assert!(size_with(b"unrelated") < archive(&text).len() + 100);
+    assert!(size_with(&text[100..]) < 1000);
+}

@@ -39,13 +39,20 @@ pub struct Recipe {
 pub fn bid(encoder: &mut Encoder, segment: &Segment, to_beat: f32) -> Option<Bid<Recipe>> {
     let literal_rate = segment.sample.plain_rate();
     let recipe = Recipe { literal_rate };
+    if segment.has_prefix {
+        // No other model sees the prefix, so no other payload shows that matches are hopeless.
+        return Some(Bid {
+            rate: 0.0,
+            is_firm: false,
+            recipe,
+        });
+    }
     // Ordinary text always gains from matches, and more than a few windows would show.
     let is_ordinary_text =
         segment.sample.is_text() && (FEW_LETTERS..ENCODED_TEXT).contains(&literal_rate);
     let is_nearly_empty = to_beat < NEARLY_EMPTY && encoder.effort.search != Search::Quickest;
     let skips_windows = segment.bytes.len() < SHORT_SEGMENT
         || encoder.effort.is_hurried
-        || segment.has_prefix
         || is_ordinary_text
         || is_nearly_empty;
     let mut rate = GUESSED_SHARE * to_beat;

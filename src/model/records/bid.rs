@@ -64,8 +64,8 @@ pub fn bid(encoder: &mut Encoder, segment: &Segment, to_beat: f32) -> Option<Bid
     } else {
         LEAST_LEN
     };
-    // LZ gains from a prefix, and records do not.
-    if text.len() < least_len || segment.has_prefix {
+    // Short content after a prefix is likely to repeat it, and only LZ gains from that.
+    if text.len() < least_len || (segment.has_prefix && text.len() <= LEAST_HURRIED_LEN) {
         return None;
     }
     let mut stretches = stretches(encoder, text);

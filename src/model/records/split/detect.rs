@@ -83,7 +83,8 @@ pub fn probe(kernel: Kernel, text: &[u8], at: usize, memory: &mut Memory) -> Opt
         return None;
     }
     let mut table_with = |separator: u8| {
-        let is_common = count(&[separator]) >= line_ends.max(1);
+        // The glance may start after the only separator of its first line.
+        let is_common = count(&[separator]) >= line_ends.saturating_sub(1).max(1);
         is_common.then(|| as_table(kernel, lines, Dialect::lines(separator, line_end), memory))?
     };
     if let Some(table) = SEPARATORS.iter().copied().find_map(&mut table_with) {
