@@ -273,3 +273,14 @@ fn max_output_allows_exactly_its_limit() {
         Err(Error::OutputLimit { .. })
     ));
 }
+
+#[test]
+fn a_listing_that_jumps_past_the_end_says_where_the_input_ends() {
+    let archive = anscomp::compress(&crate::samples::noise(100_000, 31));
+    let cut = std::io::Cursor::new(&archive[..5000]);
+    let error = anscomp::list(cut, &Options::new()).unwrap_err();
+    assert!(
+        matches!(error, Error::Truncated { at: 5000, .. }),
+        "{error}"
+    );
+}

@@ -18,6 +18,11 @@ pub trait Source: BufRead {
     fn jump(&mut self, _len: usize) -> usize {
         0
     }
+
+    /// How far past the end a jump has gone.
+    fn overshoot(&mut self) -> io::Result<u64> {
+        Ok(0)
+    }
 }
 
 impl Source for &[u8] {
@@ -180,5 +185,13 @@ impl<R: Read> Source for Input<R> {
         } else {
             0
         }
+    }
+
+    fn overshoot(&mut self) -> io::Result<u64> {
+        let seek = self.seek.ok_or(ErrorKind::NotSeekable)?;
+        let here = seek(&mut self.inner, SeekFrom::Current(0))?;
+        let end = seek(&mut self.inner, SeekFrom::End(0))?;
+        seek(&mut self.inner, SeekFrom::Start(here))?;
+        Ok(here.saturating_sub(end))
     }
 }

@@ -402,7 +402,8 @@ impl Walker {
             let ready = input.fill_buf().map_err(Error::Read)?;
             let count = ready.len().min(self.payload_left);
             if count == 0 {
-                return Err(self.truncated());
+                let at = self.at.saturating_sub(input.overshoot().unwrap_or(0));
+                return Err(Error::Truncated { at });
             }
             input.consume(count);
             self.advance(count);
