@@ -11,9 +11,6 @@ use crate::forge::archive::Forged;
 use crate::reference::{self, Verdict};
 use crate::{assert_both_decode, assert_both_refuse, frames_of, recipes};
 
-/// These use an id that was free when they were made, and has a meaning now.
-const SINCE_SUPPORTED: [&str; 1] = ["unsupported-kind"];
-
 fn path(file: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR"))
         .join("testdata")
@@ -124,8 +121,7 @@ fn the_others_get_their_verdict() {
     let mut differences = Vec::new();
     for (name, file) in refused() {
         let verdict = in_words(assert_both_refuse(&file, &name));
-        let is_unsupported =
-            name.starts_with("unsupported-") && !SINCE_SUPPORTED.contains(&name.as_str());
+        let is_unsupported = name.starts_with("unsupported-");
         let is_named_so = is_unsupported == verdict.starts_with("Unsupported");
         if verdict != listed[&name] || !is_named_so {
             differences.push(format!("{name} gets {verdict}"));

@@ -213,7 +213,7 @@ fn a_later_version_or_frame_type_is_unsupported_but_a_damaged_type_is_corrupt() 
             ..
         }
     ));
-    for id in [7].into_iter().chain(15..56) {
+    for id in [7, 12].into_iter().chain(16..56) {
         let mut archive = forge(&[(FrameHeader::new(Kind::Unknown(id), 0, 9, 1, 0), b"?")]);
         assert!(matches!(
             error_of(&archive),

@@ -27,7 +27,7 @@ use format::{MOST_LEN, Method, Payload};
 pub struct Records;
 
 impl Codec for Records {
-    const ID: u8 = 12;
+    const ID: u8 = 15;
     const NAME: &str = "records";
 
     type Recipe = Recipe;

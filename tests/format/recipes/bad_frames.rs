@@ -84,13 +84,6 @@ pub fn all() -> Files {
         ("bad-end-crc", first_then(&end_marker(b"ho"))),
         ("unsupported-version", flipped(4)),
         (
-            "unsupported-kind-55",
-            only(Frame {
-                tag: 55,
-                ..raw.clone()
-            }),
-        ),
-        (
             "unsupported-kind",
             only(Frame {
                 tag: 12,

@@ -20,7 +20,7 @@ pub const PLAIN: u8 = 8;
 pub const PLANES: u8 = 9;
 pub const CONTEXT: u8 = 10;
 pub const LZ: u8 = 11;
-pub const RECORDS: u8 = 12;
+pub const RECORDS: u8 = 15;
 pub const BRANCHES: u8 = 13;
 pub const SORTED: u8 = 14;
 pub const METADATA: u8 = 56;
@@ -218,7 +218,7 @@ impl Frame {
             END => !self.masked,
             RAW => self.len > 0 && self.payload_len == self.len,
             RUN => self.len > 0 && self.payload_len == 1,
-            FAR | PRIMED | PLAIN..=SORTED => self.len > 0,
+            FAR | PRIMED | PLAIN..=LZ | BRANCHES..=RECORDS => self.len > 0,
             CHAIN_START | CHAIN_LINK => (1..=chains::MAX_CHAIN_LEN).contains(&self.len),
             METADATA.. => self.len == 0,
             _ => return Err(Verdict::Unsupported("kind")),

@@ -10,7 +10,7 @@ use super::archive::Frame;
 use super::{any_size, channel, length, lz, section, varint};
 use tree::{Column, Kind, Shape, Tree};
 
-pub const RECORDS: u8 = 12;
+pub const RECORDS: u8 = 15;
 pub const MAX_LEN: usize = 1 << 23;
 /// The strings that a frame of any length may have, besides its layout.
 const FREE_STRINGS: usize = 15;
