@@ -37,6 +37,12 @@ const LEAST_KNOWN: usize = 48 << 10;
 /// The same for a segment that is too long for one frame of records. One of LZ would reach further.
 const LONG_SEGMENT_SHARE: f32 = 0.8;
 const LONG_SEGMENT_TRIAL: usize = 2 << 20;
+/// LZ passes over padding many times as fast as templates do. So at the quick levels, padded text
+/// must take less than this share of what LZ does, in a trial of the next many bytes.
+const PADDED_SHARE: f32 = 0.85;
+const PADDED_TRIAL: usize = 128 << 10;
+/// On less text, that trial would take too large a share of the time.
+const LEAST_PADDED_LEN: usize = 8 * PADDED_TRIAL;
 
 /// What a bid has found out about the content.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -89,10 +95,24 @@ pub fn bid(encoder: &mut Encoder, segment: &Segment, to_beat: f32) -> Option<Bid
 }
 
 fn suits_whole(encoder: &mut Encoder, splitter: Splitter, text: &[u8]) -> bool {
+    let may_be_slow = splitter == Splitter::Template && text.len() >= LEAST_PADDED_LEN;
+    if encoder.effort.trusts_samples
+        && may_be_slow
+        && is_padded(text)
+        && !trial::wins(encoder, splitter, middle(text, PADDED_TRIAL), PADDED_SHARE)
+    {
+        return false;
+    }
     text.len() <= MOST_LEN || {
         let share = LONG_SEGMENT_SHARE * (1.0 - trial::repeated_share(text));
         trial::wins(encoder, splitter, middle(text, LONG_SEGMENT_TRIAL), share)
     }
+}
+
+/// Whether more than a third of it is spaces, which is twice the share that words have.
+fn is_padded(text: &[u8]) -> bool {
+    let sample = middle(text, LEAST_COMPARED);
+    3 * memchr::memchr_iter(b' ', sample).count() > sample.len()
 }
 
 /// Gives `frame` the length and recipe of each frame for `len` bytes.
