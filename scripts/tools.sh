@@ -11,7 +11,8 @@ one_at_a_time() {
     mkdir -p "${root:?}/target"
     {
         flock 9
-        "$@"
+        # A service that an installer starts must not inherit the lock.
+        "$@" 9>&-
     } 9>"$root/target/installing.lock"
 }
 
