@@ -123,6 +123,12 @@ fn run_start(run: usize, stride: usize) -> usize {
     (places as u64 * share as u64 / WHOLE as u64) as usize * PERIOD
 }
 
+/// At most `len` bytes from the middle.
+pub fn middle(bytes: &[u8], len: usize) -> &[u8] {
+    let rest = &bytes[bytes.len().saturating_sub(len) / 2..];
+    &rest[..len.min(rest.len())]
+}
+
 /// The bits a byte of the source that these counts were drawn from.
 pub fn rate(kernel: Kernel, counts: &Counts) -> f32 {
     kernel.run(

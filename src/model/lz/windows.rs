@@ -6,7 +6,7 @@ use crate::kernel::Kernel;
 use crate::model::coder::Encoder;
 use crate::model::effort::Search;
 use crate::model::interface::Prefix;
-use crate::model::sample::rate;
+use crate::model::sample::{middle, rate};
 
 /// The length of each of a bid's windows.
 const BID_WINDOW: usize = 2 << 10;
@@ -32,8 +32,7 @@ impl Windows {
 
     /// Takes one for a trial, from the middle.
     pub fn take_middle(&mut self, content: &[u8]) {
-        let rest = &content[content.len().saturating_sub(TRIAL_WINDOW) / 2..];
-        let window = &rest[..rest.len().min(TRIAL_WINDOW)];
+        let window = middle(content, TRIAL_WINDOW);
         self.bytes.clear();
         self.bytes.extend_from_slice(window);
     }

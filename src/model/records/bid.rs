@@ -1,11 +1,11 @@
 //! Finding which parts of a segment are records, from a few lines here and there.
 
 use super::format::MOST_LEN;
-use super::pieces::middle;
 use super::split::{self, Splitter, Table, best_guess, has_alike_records, probe};
 use super::trial;
 use crate::model::coder::Encoder;
 use crate::model::interface::{Bid, Segment};
+use crate::model::sample::middle;
 
 /// In a shorter segment, columns are too short to repay their descriptions.
 const LEAST_LEN: usize = 4 << 10;

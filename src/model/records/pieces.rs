@@ -77,12 +77,6 @@ pub fn after_empty_lines(text: &[u8], at: usize) -> usize {
     at + ends.count()
 }
 
-/// At most `len` bytes from the middle.
-pub fn middle(text: &[u8], len: usize) -> &[u8] {
-    let rest = &text[text.len().saturating_sub(len) / 2..];
-    &rest[..len.min(rest.len())]
-}
-
 /// At most `count` of the items, evenly spread, with the first and the last.
 pub fn spread<T>(items: &[T], count: usize) -> impl ExactSizeIterator<Item = &T> + Clone {
     let count = count.min(items.len());

@@ -1,10 +1,11 @@
 //! Comparing records with LZ, by coding a part of the text.
 
 use super::encode::{encode, put_lz};
-use super::pieces::{WORD, middle, mix, word_at};
+use super::pieces::{WORD, mix, word_at};
 use super::split::Splitter;
 use crate::model::coder::Encoder;
 use crate::model::effort::Search;
+use crate::model::sample::middle;
 
 /// LZ is tried on one part in this many of a frame, and on at least [`LEAST_TRIAL`] bytes.
 const TRIAL_SHARE: usize = 64;

@@ -3,7 +3,7 @@
 use super::builder::Builder;
 use super::table::Shapes;
 use crate::kernel::records::Span;
-use crate::model::records::pieces::middle;
+use crate::model::sample::middle;
 
 /// The places are found from the lines in this many bytes.
 const SAMPLE_LEN: usize = 16 << 10;
