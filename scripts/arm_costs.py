@@ -2,7 +2,7 @@
 """Compares the NEON kernel with the portable one, without ARM64 hardware.
 
 An emulator's times mean nothing. So this counts the instructions that the command executes under qemu-aarch64, and has
-llvm-mca estimate the cycles of those that the row coders execute. docs/platforms.md says how to build the command.
+llvm-mca estimate the cycles of those that the row coders execute. docs/performance.md says how to build the command.
 """
 
 import argparse
