@@ -179,6 +179,24 @@ fn a_reference_of_any_size_gives_a_small_patch() {
 }
 
 #[test]
+fn a_new_version_of_a_short_table_costs_a_few_bytes_for_each_edit() {
+    const EDITS: usize = 200;
+    let mut rng = Rng::with_seed(14);
+    let rows = (0..30_000).map(|row| format!("{row},{},id-{}\n", rng.u16(..999), rng.u32(..9999)));
+    let old = rows.collect::<String>().into_bytes();
+    let new = edited(&old, EDITS, 15);
+    for (level, window) in [(1, 0), (3, 0), (3, 1 << 30), (4, 0)] {
+        let options = Options::new().level(level).long(window).reference(&old);
+        let options = options.verify(true);
+        for new in [&new[..], &new[1000..], &[&new[..], &new[..1000]].concat()] {
+            let patch = anscomp::compress_with(new, &options).unwrap();
+            assert!(patch.len() < 30 * EDITS, "level {level}: {}", patch.len());
+            assert_reads_every_way(&patch, new, &options);
+        }
+    }
+}
+
+#[test]
 fn a_reused_compressor_gives_each_input_the_bytes_that_a_new_one_would() {
     let options = Options::new().reference(text(20_000, 12));
     let mut reused = Compressor::new(&options).unwrap();

@@ -115,6 +115,11 @@ pub struct Split {
 }
 
 impl Split {
+    /// The number of bytes that no copy covers.
+    pub fn literals_len(&self) -> usize {
+        self.head.literals_len
+    }
+
     /// Places a chunk that was split with no past after the chunks of `past`.
     pub fn follow(&mut self, past: &mut Past) {
         self.head.literals_before = past.literals;
@@ -157,20 +162,26 @@ impl FarEncoder {
         self.peaks.find(self.kernel, chunk);
     }
 
+    /// Finds what a chunk copies from the reference, for a frame that has no window.
+    pub fn split_alone(&mut self, chunk: &[u8]) -> Split {
+        let mut head = self.head(0, 0);
+        let layers = self.find_layers(chunk, &head, &Past::default());
+        head.literals_len = literals_of(chunk, &layers, &self.literals).len();
+        Split {
+            head,
+            layers,
+            history: History::default(),
+        }
+    }
+
     /// Finds the copies of a chunk, and adds its literals to `past`. Chunks come in order.
     pub fn split(&mut self, chunk: &[u8], is_last: bool, past: &mut Past) -> Split {
-        let mut head = Head {
-            window: self.window,
-            reference: self.reference.as_ref().map(Reference::id),
-            literals_before: past.literals,
-            literals_len: 0,
-            literals_crc: 0,
-        };
+        let mut head = self.head(self.window, past.literals);
         let spare_page = past.history.forget_before(head.floor());
         let layers = self.find_layers(chunk, &head, past);
         let literals = literals_of(chunk, &layers, &self.literals);
         head.literals_len = literals.len();
-        if self.window > 0 && !is_last {
+        if !is_last {
             past.literals += literals.len() as u64;
             let table = past.grown_table(self.window, self.kernel);
             table.file(literals, &self.peaks, FILED_STRIDE, head.ceiling());
@@ -183,6 +194,17 @@ impl FarEncoder {
             head,
             layers,
             history,
+        }
+    }
+
+    /// The head of a frame whose literals are not yet known.
+    fn head(&self, window: u64, literals_before: u64) -> Head {
+        Head {
+            window,
+            reference: self.reference.as_ref().map(Reference::id),
+            literals_before,
+            literals_len: 0,
+            literals_crc: 0,
         }
     }
 
@@ -216,7 +238,7 @@ impl FarEncoder {
             }
             layers.push(Layer::new(input, &self.finder.copies, &mut self.spare));
             std::mem::swap(&mut self.literals, &mut self.spare);
-            if self.window > 0 {
+            if head.window > 0 {
                 self.peaks.find(self.kernel, &self.literals);
             }
             if in_literals.is_none() || copied <= input_len / WORTH_ANOTHER_LAYER {

@@ -13,7 +13,7 @@ mod payload;
 mod reference;
 
 pub use decode::{FarDecoder, Store};
-pub use encode::{DEFAULT_WINDOW, FarEncoder, Past, encoder_memory};
+pub use encode::{DEFAULT_WINDOW, FarEncoder, Past, Split, encoder_memory};
 pub use history::History;
 pub use payload::{Head, MAX_HEAD_LEN, MAX_WINDOW, Payload};
 pub use reference::{MAX_PRIMING_LEN, Reference, ReferenceId};

@@ -3,7 +3,10 @@
 use super::prefixed::PrefixedEncoder;
 use super::put::{Content, put_frame};
 use super::verify::{Expected, Verifier};
-use crate::archive::far::{FarEncoder, History, MAX_PRIMING_LEN, Past, Reference, ReferenceId};
+use crate::archive::brief::MAX_BRIEF_LEN;
+use crate::archive::far::{
+    FarEncoder, History, MAX_PRIMING_LEN, Past, Reference, ReferenceId, Split,
+};
 use crate::archive::frame::{ARCHIVE_HEADER, Kind, MAX_HEADER_LEN};
 use crate::archive::reading::decoder_memory;
 use crate::archive::threads::Turns;
@@ -105,6 +108,7 @@ impl ChunkEncoder {
                 self.prefixed.brief.extend_prefix(reference);
             }
             self.put_frames(chunk, Prefix::Reference, out);
+            self.try_as_patch(chunk, start, out);
         }
         self.verify(chunk, Prefix::None, &mut history, &mut out[start..])
     }
@@ -134,24 +138,50 @@ impl ChunkEncoder {
         out: &mut Vec<u8>,
     ) -> History {
         self.far.prepare(chunk.bytes);
-        let mut split = |past: &mut Past| self.far.split(chunk.bytes, chunk.is_last, past);
         let split = if self.options.window > 0 {
+            let split = |past: &mut Past| self.far.split(chunk.bytes, chunk.is_last, past);
             past.claim(number).take(split)
         } else {
             // With no window, the chunks need nothing of each other but their count of literals.
-            let mut split = split(&mut Past::default());
+            let mut split = self.far.split_alone(chunk.bytes);
             past.claim(number).take(|past| split.follow(past));
             split
         };
+        self.put_split(chunk, &split, out);
+        split.history
+    }
+
+    /// Puts one far frame in place of the primed ones from `start` on, if that is shorter.
+    ///
+    /// It is for a new version of a short reference. A far copy finds its place again after an
+    /// edit, and says in a few bits where that is. Such a version fits in the first chunk.
+    fn try_as_patch(&mut self, chunk: Chunk, start: usize, out: &mut Vec<u8>) {
+        if chunk.offset > 0 || chunk.bytes.len() <= MAX_BRIEF_LEN {
+            return;
+        }
+        self.far.prepare(chunk.bytes);
+        let split = self.far.split_alone(chunk.bytes);
+        if split.literals_len() > chunk.bytes.len() / 2 {
+            return;
+        }
+        let end = out.len();
+        self.put_split(chunk, &split, out);
+        if out.len() - end < end - start {
+            out.drain(start..end);
+        } else {
+            out.truncate(end);
+        }
+    }
+
+    fn put_split(&mut self, chunk: Chunk, split: &Split, out: &mut Vec<u8>) {
         self.give_planner(Prefix::None);
         let content = Content::new(chunk.bytes, chunk.offset, chunk.is_only());
         put_frame(content, out, |out| {
             let planner = &mut self.planner;
             self.far
-                .encode(planner, &split, chunk.bytes, content.crc, out);
+                .encode(planner, split, chunk.bytes, content.crc, out);
             Kind::Far
         });
-        split.history
     }
 
     /// Appends a frame for each segment of the chunk.

@@ -25,6 +25,10 @@ pub const LEAST_MIN_LEN: u32 = 4;
 pub const MOST_MIN_LEN: u32 = 8;
 /// Short content after a prefix is worth matches this short, as its offsets are short too.
 const PREPARED_MIN_LEN: u32 = LEAST_MIN_LEN;
+/// In a prefix of this length, so many such strings are alike that the table would keep only those
+/// near its end. Longer ones are then hashed.
+const CROWDED_PREFIX_LEN: usize = 256 << 10;
+const CROWDED_MIN_LEN: u32 = 6;
 
 /// How to parse.
 #[derive(Clone, Copy)]
@@ -170,9 +174,14 @@ impl Prepared {
         };
         // The content is shorter than the prefix.
         let longest_text = 2 * prefix.bytes.len();
+        let min_len = if prefix.bytes.len() < CROWDED_PREFIX_LEN {
+            PREPARED_MIN_LEN
+        } else {
+            CROWDED_MIN_LEN
+        };
         let table = || {
             let mut table = lazy::Table::default();
-            table.clear(search, PREPARED_MIN_LEN, longest_text);
+            table.clear(search, min_len, longest_text);
             table.enter_prefix(kernel, prefix.bytes);
             table
         };
