@@ -2,11 +2,12 @@
 
 use crate::kernel::bytes::Counts;
 
+/// Pairs are counted a stripe of this many at a time. In numbers, many stripes are one byte repeated,
+/// and take one addition.
+const STRIPE: usize = 64;
 /// Neighbouring pairs are often equal, and an increment must wait for the last one of the same
-/// counter. Taking turns among this many distant parts keeps them apart.
+/// counter. Taking turns among this many parts of a stripe keeps them apart.
 const PARTS: usize = 4;
-/// The pairs that are counted in each part for one check of its bounds.
-const STEP: usize = 4;
 
 /// For each value of a byte, the counts of the bytes after it.
 pub type PairCounts = [Counts; 256];
@@ -15,22 +16,23 @@ pub type PairCounts = [Counts; 256];
 #[inline(always)]
 pub fn count_pairs(bytes: &[u8], counts: &mut PairCounts) {
     let counts = counts.as_flattened_mut();
-    let mut count = |pair: [u8; 2]| counts[usize::from(u16::from_be_bytes(pair))] += 1;
-    count([0, bytes[0]]);
-    let part_len = (bytes.len() - 1) / (STEP * PARTS) * STEP;
-    let parts: [&[u8]; PARTS] = std::array::from_fn(|part| &bytes[part * part_len..][..=part_len]);
-    for start in (0..part_len).step_by(STEP) {
-        let mut runs = [&[0; STEP + 1]; PARTS];
-        for (run, part) in runs.iter_mut().zip(parts) {
-            *run = part[start..].first_chunk().expect("a part is whole steps");
+    let place = |pair: [u8; 2]| usize::from(u16::from_be_bytes(pair));
+    counts[place([0, bytes[0]])] += 1;
+    let mut rest = bytes;
+    while let Some(stripe) = rest.first_chunk::<{ STRIPE + 1 }>() {
+        rest = &rest[STRIPE..];
+        if stripe[1..] == [stripe[0]; STRIPE] {
+            counts[place([stripe[0]; 2])] += STRIPE as u32;
+            continue;
         }
-        for at in 0..STEP {
-            for run in runs {
-                count([run[at], run[at + 1]]);
+        for step in 0..STRIPE / PARTS {
+            for part in 0..PARTS {
+                let at = part * (STRIPE / PARTS) + step;
+                counts[place([stripe[at], stripe[at + 1]])] += 1;
             }
         }
     }
-    for &pair in bytes[PARTS * part_len..].array_windows() {
-        count(pair);
+    for &pair in rest.array_windows() {
+        counts[place(pair)] += 1;
     }
 }

@@ -41,6 +41,10 @@ const HURRIED_SAVING: f32 = 0.015;
 /// That promise must also pay for about this many tables, each with a header of this size.
 const LIKELY_CLASSES: f32 = 3.0;
 const CLASS_HEADER_BITS: f32 = 400.0;
+/// From this share on, time is dearer still, and the promise is lowered by what the split gains.
+/// Where statistics drift, a byte tells which part of the span it is in, and the sample takes that
+/// for a gain from contexts. On real files this nearly halves the searches, and loses 1% of their gain.
+const VERY_HURRIED_SAVING: f32 = 0.04;
 
 /// The share of a channel's size that packing may add, for each bit of the charge for a table.
 /// Both stand for what time is worth: this allows 0.7% at the quickest level.
@@ -340,7 +344,12 @@ impl Surveyor {
             let blocks = split.insert(split_span());
             let one_table_bits = bits_with_one_table(kernel, blocks);
             let headers = LIKELY_CLASSES * (effort.table_charge + CLASS_HEADER_BITS);
-            let likely_bits = one_table_bits * (1.0 - likely_gain) + headers;
+            let trusted_gain = if least_saving >= VERY_HURRIED_SAVING {
+                likely_gain - (1.0 - total_bits(blocks) / one_table_bits).max(0.0)
+            } else {
+                likely_gain
+            };
+            let likely_bits = one_table_bits * (1.0 - trusted_gain) + headers;
             if likely_bits >= total_bits(blocks) * (1.0 - least_saving) {
                 return None;
             }
