@@ -1,5 +1,6 @@
 //! The format's `varint`: a 64-bit LEB128 number in its shortest form.
 
+pub use crate::support::bits::put_varint as put;
 use crate::support::fault::Fault;
 
 /// The most bytes that a number takes.
@@ -22,15 +23,6 @@ pub enum NoVarint {
 #[inline]
 pub fn len(value: u64) -> usize {
     (value | 1).ilog2() as usize / BITS + 1
-}
-
-#[inline]
-pub fn put(mut value: u64, out: &mut Vec<u8>) {
-    while value >= u64::from(MORE) {
-        out.push(value as u8 | MORE);
-        value >>= BITS;
-    }
-    out.push(value as u8);
 }
 
 /// Takes a number from the front of `rest`.

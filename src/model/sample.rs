@@ -24,6 +24,8 @@ const FEWEST_RUNS: usize = 8;
 const MOST_RUNS: usize = 32;
 /// Text may have one byte in this many that is not printable ASCII, such as an accented letter.
 const TEXT_TOLERANCE: usize = 32;
+/// Padded text has a space in each this many bytes, which is twice the share that words have.
+const BYTES_PER_PADDING: usize = 3;
 
 /// The bytes of a sample.
 #[expect(clippy::large_enum_variant, reason = "a box would allocate")]
@@ -92,6 +94,11 @@ impl<'a> Sample<'a> {
         let visible = &self.counts[usize::from(b' ')..=usize::from(b'~')];
         let printable: u32 = blanks.iter().chain(visible).sum();
         printable as usize >= self.bytes.len() - self.bytes.len() / TEXT_TOLERANCE
+    }
+
+    /// Whether much of it is spaces, as in text whose fields are lined up.
+    pub fn is_padded(&self) -> bool {
+        BYTES_PER_PADDING * self.counts[usize::from(b' ')] as usize > self.bytes.len()
     }
 
     /// The bits a byte that one table would take.

@@ -94,13 +94,30 @@ pub fn padded<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
         .unwrap_or_else(|| near_end(bytes, at))
 }
 
-/// Appends a length, seven bits to a byte, lowest first; the top bit says that more follow.
-pub fn put_length(mut value: usize, out: &mut Vec<u8>) {
+/// Appends an integer, seven bits to a byte, lowest first; the top bit says that more follow.
+#[inline]
+pub fn put_varint(mut value: u64, out: &mut Vec<u8>) {
     while value >= 128 {
         out.push(value as u8 | 128);
         value >>= 7;
     }
     out.push(value as u8);
+}
+
+/// Appends a length, as [`put_varint`] does.
+pub fn put_length(value: usize, out: &mut Vec<u8>) {
+    put_varint(value as u64, out);
+}
+
+/// Folds the sign into the lowest bit, so that an integer near 0 on either side is a small number.
+#[inline]
+pub fn fold_sign(value: i64) -> u64 {
+    ((value << 1) ^ (value >> (i64::BITS - 1))) as u64
+}
+
+#[inline]
+pub fn unfold_sign(folded: u64) -> i64 {
+    (folded >> 1) as i64 ^ -((folded & 1) as i64)
 }
 
 /// Takes a length of at most four bytes from the front of `bytes`.

@@ -1,10 +1,11 @@
 //! Puts a far frame's content together from its literals and its copies.
 
 use super::history::History;
-use super::payload::{Head, Layer, Payload, unfold_sign};
+use super::payload::{Head, Layer, Payload};
 use crate::archive::memory::Memory;
 use crate::archive::{Buffer, varint};
 use crate::model;
+use crate::support::bits::unfold_sign;
 use crate::support::fault::{Fault, ensure};
 
 const MISFIT: &str = "the copies of a layer do not add up to its length";

@@ -6,14 +6,14 @@
 use super::anchors::{Peaks, Table};
 use super::finder::{FarCopy, Finder, Lookup};
 use super::history::{History, Sources};
-use super::payload::{Head, MAX_LAYERS, fold_sign};
+use super::payload::{Head, MAX_LAYERS};
 use super::reference::Reference;
 use crate::archive::memory::Memory;
 use crate::archive::part::StreamEncoder;
 use crate::archive::varint;
 use crate::kernel::Kernel;
 use crate::plan::Planner;
-use crate::support::bits::put_length;
+use crate::support::bits::{fold_sign, put_length};
 
 /// The window for a user who names none.
 pub const DEFAULT_WINDOW: u64 = 128 << 20;

@@ -112,15 +112,6 @@ impl<'a> Layer<'a> {
     }
 }
 
-/// Folds the sign into the lowest bit, so that a short jump either way is a small number.
-pub(super) fn fold_sign(jump: i64) -> u64 {
-    ((jump << 1) ^ (jump >> (i64::BITS - 1))) as u64
-}
-
-pub(super) fn unfold_sign(folded: u64) -> i64 {
-    (folded >> 1) as i64 ^ -((folded & 1) as i64)
-}
-
 /// A payload whose lengths fit together.
 pub struct Payload<'a> {
     pub head: Head,

@@ -5,12 +5,13 @@ use super::split::{self, Splitter, Table, best_guess, has_alike_records, probe};
 use super::trial;
 use crate::model::coder::Encoder;
 use crate::model::interface::{Bid, Segment};
-use crate::model::sample::middle;
+use crate::model::sample::{Sample, middle};
 
 /// In a shorter segment, columns are too short to repay their descriptions.
 const LEAST_LEN: usize = 4 << 10;
-/// The same at the levels that have no time to try.
-const LEAST_HURRIED_LEN: usize = 64 << 10;
+/// The quick levels pass over a segment of up to this length. Its columns would take several times
+/// as long as LZ does.
+const SHORT_LEN: usize = 64 << 10;
 /// A segment is probed at this many places or fewer, and at least [`LEAST_STEP`] bytes apart.
 const MOST_PROBES: usize = 16;
 const LEAST_STEP: usize = 64 << 10;
@@ -18,11 +19,13 @@ const LEAST_STEP: usize = 64 << 10;
 const LEAST_AGREEING: usize = 3;
 /// Where records start or end is found to within this many bytes.
 const EDGE_PRECISION: usize = 2 << 10;
-/// The share of the best other bid that records offer: at the quick levels, and at those that also
-/// code bids within a margin. It is just low enough to go first and alone, since the planner codes
-/// the others too after a bid that has promised far too much.
+/// The share of the best other bid that records offer: at the quick levels, and at the others. It is
+/// just low enough for the planner to code records first and nothing else. A much lower bid would
+/// overrun its rate, and the planner would then code the others too.
 const GUESSED_SHARE: f32 = 0.95;
 const THOROUGH_GUESSED_SHARE: f32 = 0.7;
+/// Records are taken to go on for at least this many bytes after the first probe that finds them.
+const LEAST_KNOWN: usize = 48 << 10;
 /// The records of a stretch are compared with each other in one part in this many of it, within the
 /// next two bounds.
 const COMPARED_SHARE: usize = 32;
@@ -32,8 +35,6 @@ const MOST_COMPARED: usize = 64 << 10;
 /// trial of up to the next many bytes. Cutting the other data in two costs something too.
 const STRETCH_SHARE: f32 = 0.9;
 const STRETCH_TRIAL: usize = 192 << 10;
-/// Records are taken to go on for at least this many bytes after the first probe that finds them.
-const LEAST_KNOWN: usize = 48 << 10;
 /// The same for a segment that is too long for one frame of records. One of LZ would reach further.
 const LONG_SEGMENT_SHARE: f32 = 0.8;
 const LONG_SEGMENT_TRIAL: usize = 2 << 20;
@@ -41,7 +42,8 @@ const LONG_SEGMENT_TRIAL: usize = 2 << 20;
 /// must take less than this share of what LZ does, in a trial of the next many bytes.
 const PADDED_SHARE: f32 = 0.85;
 const PADDED_TRIAL: usize = 128 << 10;
-/// On less text, that trial would take too large a share of the time.
+/// On less text, that trial would take too large a share of the time. Such text then gets records
+/// if it is a whole segment, and not if it lies among other data.
 const LEAST_PADDED_LEN: usize = 8 * PADDED_TRIAL;
 
 /// What a bid has found out about the content.
@@ -50,7 +52,7 @@ pub enum Recipe {
     /// All of it is records of one kind.
     Uniform(Splitter),
     /// Parts of it are. Unless it is divided into these frames, it goes to LZ.
-    Divided(Vec<Part>),
+    Divided(Vec<Portion>),
     /// It lies between records, and goes to LZ.
     Other,
     /// The user has asked for records.
@@ -58,7 +60,7 @@ pub enum Recipe {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Part {
+pub struct Portion {
     pub len: usize,
     pub recipe: Recipe,
 }
@@ -66,12 +68,12 @@ pub struct Part {
 pub fn bid(encoder: &mut Encoder, segment: &Segment, to_beat: f32) -> Option<Bid<Recipe>> {
     let text = segment.bytes;
     let least_len = if encoder.effort.trusts_samples {
-        LEAST_HURRIED_LEN + 1
+        SHORT_LEN + 1
     } else {
         LEAST_LEN
     };
     // Short content after a prefix is likely to repeat it, and only LZ gains from that.
-    if text.len() < least_len || (segment.has_prefix && text.len() <= LEAST_HURRIED_LEN) {
+    if text.len() < least_len || (segment.has_prefix && text.len() <= SHORT_LEN) {
         return None;
     }
     let mut stretches = stretches(encoder, text);
@@ -95,10 +97,8 @@ pub fn bid(encoder: &mut Encoder, segment: &Segment, to_beat: f32) -> Option<Bid
 }
 
 fn suits_whole(encoder: &mut Encoder, splitter: Splitter, text: &[u8]) -> bool {
-    let may_be_slow = splitter == Splitter::Template && text.len() >= LEAST_PADDED_LEN;
-    if encoder.effort.trusts_samples
-        && may_be_slow
-        && is_padded(text)
+    if text.len() >= LEAST_PADDED_LEN
+        && is_slow(encoder, splitter, text)
         && !trial::wins(encoder, splitter, middle(text, PADDED_TRIAL), PADDED_SHARE)
     {
         return false;
@@ -109,10 +109,26 @@ fn suits_whole(encoder: &mut Encoder, splitter: Splitter, text: &[u8]) -> bool {
     }
 }
 
-/// Whether more than a third of it is spaces, which is twice the share that words have.
-fn is_padded(text: &[u8]) -> bool {
-    let sample = middle(text, LEAST_COMPARED);
-    3 * memchr::memchr_iter(b' ', sample).count() > sample.len()
+/// Whether a stretch of `text` gains enough from a frame of its own.
+fn suits_part(encoder: &mut Encoder, stretch: &Stretch, text: &[u8]) -> bool {
+    let known = stretch.known(text);
+    let splitter = stretch.splitter;
+    if is_slow(encoder, splitter, known) {
+        return known.len() >= LEAST_PADDED_LEN && suits_whole(encoder, splitter, known);
+    }
+    trial::wins(
+        encoder,
+        splitter,
+        middle(known, STRETCH_TRIAL),
+        STRETCH_SHARE,
+    )
+}
+
+/// Whether the text is padded templates, at a level that minds the time.
+fn is_slow(encoder: &Encoder, splitter: Splitter, text: &[u8]) -> bool {
+    encoder.effort.trusts_samples
+        && splitter == Splitter::Template
+        && Sample::new(encoder.kernel, text).is_padded()
 }
 
 /// Gives `frame` the length and recipe of each frame for `len` bytes.
@@ -265,16 +281,15 @@ fn usual_table(found: &[Option<Splitter>]) -> Option<Splitter> {
 }
 
 /// Gives a frame to each stretch that beats LZ, if any does, and others to the bytes between them.
-fn divide(encoder: &mut Encoder, text: &[u8], stretches: &[Stretch]) -> Option<Vec<Part>> {
+fn divide(encoder: &mut Encoder, text: &[u8], stretches: &[Stretch]) -> Option<Vec<Portion>> {
     let mut parts = Vec::new();
-    let mut add = |len, recipe| parts.push(Part { len, recipe });
+    let mut add = |len, recipe| parts.push(Portion { len, recipe });
     let mut done = 0;
     for stretch in stretches {
         let last_probe = stretch.first_probe + stretch.probes - 1;
         let first_place = probe_place(text, stretch.first_probe);
         let last_place = probe_place(text, last_probe);
-        let trial = middle(stretch.known(text), STRETCH_TRIAL);
-        if !trial::wins(encoder, stretch.splitter, trial, STRETCH_SHARE) {
+        if !suits_part(encoder, stretch, text) {
             continue;
         }
         let after = probe_place(text, last_probe + 1).min(text.len());

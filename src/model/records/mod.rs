@@ -32,9 +32,11 @@ impl Codec for Records {
 
     type Recipe = Recipe;
 
-    /// Some of its columns go to LZ, and the others take about as long as the quickest search.
+    /// Some of its columns go to LZ.
     fn time(effort: &Effort) -> f32 {
-        Lz::time(effort).max(5.0)
+        /// The others take about as long as LZ does at the default level.
+        const LEAST_TIME: f32 = 5.0;
+        Lz::time(effort).max(LEAST_TIME)
     }
 
     fn bid(encoder: &mut Encoder, segment: &Segment, to_beat: f32) -> Option<Bid<Recipe>> {
@@ -45,7 +47,7 @@ impl Codec for Records {
         bid::forced(encoder, content)
     }
 
-    /// The frame is one of LZ if the content breaks a limit of the format. Unless the user has
+    /// The frame is one of LZ if [`encode::encode`] declines the content. Unless the user has
     /// asked for records, it also is if that is shorter.
     fn encode(
         encoder: &mut Encoder,

@@ -1,7 +1,7 @@
 //! Comparing records with LZ, by coding a part of the text.
 
 use super::encode::{encode, put_lz};
-use super::pieces::{WORD, mix, word_at};
+use super::pieces::{WORD, mix};
 use super::split::Splitter;
 use crate::model::coder::Encoder;
 use crate::model::effort::Search;
@@ -62,11 +62,7 @@ pub fn repeated_share(text: &[u8]) -> f32 {
     let places = |stride: usize| (0..text.len().saturating_sub(LONG_REPEAT)).step_by(stride);
     let mut table = vec![0u32; (2 * text.len() / stride).next_power_of_two()];
     let mask = table.len() - 1;
-    // Neighbouring records have much in common, so the words lie some way apart.
-    let hash = |at: usize| {
-        let words = [0, 24, 48, 72, 96].map(|offset| word_at(text, at + offset));
-        words.into_iter().fold(0, mix) as usize
-    };
+    let hash = |at: usize| spread_hash(&text[at..]) as usize;
     for at in places(stride) {
         table[hash(at) & mask] = at as u32;
     }
@@ -80,4 +76,15 @@ pub fn repeated_share(text: &[u8]) -> f32 {
         .take(2 * MEETINGS)
         .count();
     met as f32 / (2 * MEETINGS) as f32
+}
+
+/// A hash of some words of [`LONG_REPEAT`] bytes. Neighbouring records have much in common, so the
+/// words lie some way apart.
+#[inline(always)]
+fn spread_hash(bytes: &[u8]) -> u64 {
+    const WORDS: usize = 5;
+    const SPACING: usize = 3;
+    let (words, _) = bytes[..LONG_REPEAT].as_chunks::<WORD>();
+    let words = (0..WORDS).map(|number| u64::from_le_bytes(words[number * SPACING]));
+    words.fold(0, mix)
 }

@@ -21,6 +21,8 @@ pub struct Column {
     pub integers: Option<Coded>,
     /// The most values that making one of its own takes, with that one.
     pub weight: usize,
+    /// The numbers of the columns below it end here.
+    pub subtree_end: usize,
 }
 
 pub enum Kind {
@@ -168,6 +170,7 @@ impl Parser<'_> {
             kind: Kind::List,
             integers: None,
             weight: 1,
+            subtree_end: number + 1,
         });
 
         let mut integers = None;
@@ -229,6 +232,7 @@ impl Parser<'_> {
             kind,
             integers,
             weight,
+            subtree_end: self.layout.columns.len(),
         };
         Ok(number)
     }

@@ -16,6 +16,10 @@ use crate::support::fault::{Fault, ensure};
 
 /// A run makes about this many values in all columns together, which then fit a small cache.
 const RUN_VALUES: usize = 3072;
+/// If there are many columns, it makes about this many in each, to repay starting on it.
+const RUN_VALUES_PER_COLUMN: usize = 64;
+/// A run of the heaviest shape alone would make at most about this many, which bounds its memory.
+const MOST_RUN_VALUES: usize = 32 << 10;
 /// A run has a multiple of this many records. They fill whole vectors, and share the cost of
 /// starting on each column.
 const RUN_UNIT: usize = 32;
@@ -114,7 +118,13 @@ impl<'a> Maker<'a> {
     fn run_lens(&self, number: usize) -> impl Iterator<Item = usize> + use<> {
         let column = &self.layout.columns[number];
         let count = column.count;
-        let run_len = (RUN_VALUES / column.weight).max(1);
+        let subtree = &self.layout.columns[number..column.subtree_end];
+        let all_values: usize = subtree.iter().map(|column| column.count).sum();
+        let mean_weight = (all_values / count).min(column.weight);
+        let run_values = RUN_VALUES.max(RUN_VALUES_PER_COLUMN * subtree.len());
+        let run_len = (run_values / mean_weight)
+            .min(MOST_RUN_VALUES / column.weight)
+            .max(1);
         let run_len = run_len.next_multiple_of(RUN_UNIT);
         (0..count)
             .step_by(run_len)

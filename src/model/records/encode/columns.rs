@@ -26,6 +26,8 @@ const LONG_NUMBER: usize = 10;
 const SHORT_LIST_USES: usize = 8;
 /// Text is worth a list if at least one value in this many is a repeat.
 const VALUES_PER_REPEAT: usize = 6;
+/// A column gets one notation, and its misfits one more. Theirs are seldom numbers.
+const MOST_NOTATIONS: usize = 2;
 
 /// The integers of all columns.
 #[derive(Default)]
@@ -132,7 +134,7 @@ pub struct Tree<'a> {
     pub text: &'a [u8],
     pub columns: Vec<Column>,
     pub integers: &'a mut Integers,
-    /// What is left of them.
+    /// What is left of the format's limits.
     pub limits: Limits,
     pub pool: &'a mut Pool,
     pub list: &'a mut list::Memory,
@@ -150,7 +152,7 @@ impl Tree<'_> {
             label: 0,
             depth: 1,
             may_be_list: true,
-            numbers_left: 2,
+            numbers_left: MOST_NOTATIONS,
             may_be_split: true,
         };
         self.add_shapes(records, root)?;
@@ -337,7 +339,7 @@ impl Tree<'_> {
         self.pool.give_back(values);
         at.may_be_split = false;
         at.may_be_list = true;
-        at.numbers_left = 2;
+        at.numbers_left = MOST_NOTATIONS;
         self.add_shapes(records, at)
     }
 

@@ -10,7 +10,7 @@ const LEAST_COUNT: usize = 64;
 /// A source's values are this long on average, or they would be found by chance.
 const LEAST_MEAN_LEN: usize = 6;
 /// Longer values are not searched.
-const MOST_LEN: usize = 256;
+const MOST_VALUE_LEN: usize = 256;
 /// The most columns that are compared, each with each.
 const MOST_CANDIDATES: usize = 48;
 
@@ -60,7 +60,7 @@ fn candidate(text: &[u8], column: usize, values: &[Span]) -> Option<Candidate> {
     }
     let sample: Vec<Span> = spread(values, SAMPLE_LEN).copied().collect();
     let len: usize = sample.iter().map(|value| value.len()).sum();
-    if !(LEAST_MEAN_LEN..MOST_LEN).contains(&(len / SAMPLE_LEN)) {
+    if !(LEAST_MEAN_LEN..MOST_VALUE_LEN).contains(&(len / SAMPLE_LEN)) {
         return None;
     }
     // Values that repeat often are cheap as a list.
@@ -90,7 +90,7 @@ fn holds(text: &[u8], values: &[Span], source: &[Span]) -> bool {
 
 /// The last piece of `value` that is the same as `inner`.
 fn find_in(text: &[u8], value: Span, inner: Span) -> Option<Span> {
-    if inner.is_empty() || value.len() > MOST_LEN {
+    if inner.is_empty() || value.len() > MOST_VALUE_LEN {
         return None;
     }
     let starts = (0..=value.len().checked_sub(inner.len())?).rev();

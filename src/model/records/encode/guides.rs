@@ -8,7 +8,9 @@ use crate::kernel::Kernel;
 use crate::model::records::format::{Mode, Predictor};
 use crate::model::records::pieces::{SCATTER, spread};
 
-/// A column that takes fewer bits than this in all has too little to gain.
+/// A column has too little to gain if it takes fewer bits than this an integer, or the next many in
+/// all.
+const LEAST_BITS: f32 = 4.0 * LEAST_SAVING;
 const LEAST_TOTAL_BITS: f32 = 400.0;
 /// About the bits that naming a guide takes.
 const GUIDE_BITS: f32 = 24.0;
@@ -26,6 +28,8 @@ const THOROUGH_FINALISTS: usize = 3;
 const ROWS_PER_PROBE: usize = 32;
 const LEAST_PROBES: usize = 12;
 const MOST_PROBES: usize = 96;
+/// The thorough levels rank them by this many rows.
+const THOROUGH_PROBES: usize = 384;
 /// Earlier rows with the same key are looked for among this many for each probe.
 const KEY_ROWS_PER_PROBE: usize = 32;
 /// About the bits that it takes to say that a prediction is wrong, before saying by how much.
@@ -93,7 +97,7 @@ impl Member {
 
     fn may_gain(&self) -> bool {
         let bits = self.coded.priced.bits;
-        bits > 4.0 * LEAST_SAVING && bits * self.coded.place.len as f32 > LEAST_TOTAL_BITS
+        bits > LEAST_BITS && bits * self.coded.place.len as f32 > LEAST_TOTAL_BITS
     }
 
     fn probe(&mut self, values: &[u64], probes: usize) {
@@ -112,7 +116,7 @@ impl Member {
             let slot = values[row].wrapping_mul(SCATTER) >> (64 - table_bits);
             std::mem::replace(&mut last_rows[slot as usize], row as u32)
         };
-        // The first rows have had little time to see their keys.
+        // The first rows have had little time to see their keys, so only the last quarter counts.
         let counted = start + len * 3 / 4;
         (start..counted).for_each(|row| _ = slot(row));
         // A key that stays the same says no more than the row before does.
@@ -160,7 +164,7 @@ impl Group<'_> {
     fn choose(&mut self) {
         let count = self.members[0].coded.place.len();
         let probes = match self.pricer.is_thorough {
-            true => 4 * MOST_PROBES,
+            true => THOROUGH_PROBES,
             false => (count / ROWS_PER_PROBE).clamp(LEAST_PROBES, MOST_PROBES),
         };
         let mut last_rows = Vec::new();

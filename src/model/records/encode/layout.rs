@@ -14,7 +14,8 @@ pub struct Memory {
     joined: Vec<u8>,
 }
 
-/// Appends the strings of a payload, unless they would break a limit of the format.
+/// Appends the strings of a payload, unless they would break a limit of the format, or a column of
+/// text has no terminator.
 pub fn write(
     encoder: &mut Encoder,
     text: &[u8],

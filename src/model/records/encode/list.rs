@@ -16,6 +16,12 @@ const BATCH_LEN: usize = 64;
 const FIRST_TABLE_BITS: u32 = 8;
 /// A table of this size is emptied when it is full. Its entries then go unfound.
 const MOST_TABLE_BITS: u32 = 18;
+/// Each new table is this many times as large as the last.
+const GROWTH: usize = 4;
+/// A list is given up if it has more values than this for each repeat so far, and seems to end with
+/// more than the next many.
+const VALUES_PER_REPEAT_SO_FAR: u64 = 12;
+const VALUES_PER_REPEAT: u64 = 4;
 
 pub struct List {
     /// In the order of their first use.
@@ -91,7 +97,7 @@ pub fn build(
 fn has_few_repeats(done: usize, entries: usize, count: usize) -> bool {
     let repeats = (done - entries) as u64;
     let (done, count) = (done as u64, count as u64);
-    repeats * 12 < done && repeats * 4 * count < done * done
+    repeats * VALUES_PER_REPEAT_SO_FAR < done && repeats * VALUES_PER_REPEAT * count < done * done
 }
 
 #[inline(always)]
@@ -185,10 +191,10 @@ fn grow(memory: &mut Memory) -> usize {
         old[held] = *slot;
         held += usize::from(slot.len_plus_one > 0);
     }
-    let table = cleared(&mut memory.table, 4 * len);
+    let table = cleared(&mut memory.table, GROWTH * len);
     for slot in &old[..held] {
         let first = first_slot(slot.key, table);
-        let mut places = (first..first + MOST_PROBES).map(|at| at & (4 * len - 1));
+        let mut places = (first..first + MOST_PROBES).map(|at| at & (GROWTH * len - 1));
         if let Some(at) = places.find(|&at| table[at].len_plus_one == 0) {
             table[at] = *slot;
         }

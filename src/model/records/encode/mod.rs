@@ -40,7 +40,8 @@ pub fn memory(len: usize) -> usize {
     FIXED + Limits::of_frame(len).values * for_each_value + 3 * len
 }
 
-/// Appends the payload, unless the content breaks a limit of the format.
+/// Appends the payload, unless the content breaks a limit of the format, or has a column of text
+/// with no byte left over to end its values.
 pub fn encode(
     encoder: &mut Encoder,
     splitter: Splitter,

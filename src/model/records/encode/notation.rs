@@ -3,7 +3,7 @@
 use super::parse::parse_one;
 use crate::kernel::records::Span;
 use crate::model::records::format::{
-    Decimal, Group, MOST_DIGITS, MOST_PRINTED, Notation, POWERS_OF_TEN, Picture,
+    Decimal, Group, MOST_DIGITS, MOST_HEX_DIGITS, MOST_PRINTED, Notation, POWERS_OF_TEN, Picture,
 };
 use crate::model::records::pieces::spread;
 
@@ -11,7 +11,6 @@ const SAMPLE_LEN: usize = 48;
 /// About the bits that a decimal digit takes, and those that a misfit takes more than a number.
 const DIGIT_BITS: f32 = 3.3;
 const MISFIT_BITS: f32 = 40.0;
-const MOST_HEX_DIGITS: usize = 16;
 /// Numbers with this many decimals may be short ones that have been through binary floats.
 const LEAST_NOISY_SCALE: usize = 11;
 /// The rest of such a number starts with this many zeros or nines.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::kernel::Kernel;
-use crate::model::records::format::{Mode, OTHER, PREDICTED, Predictor, Recall};
+use crate::model::records::format::{Mode, OTHER, PREDICTED, Predictor, Recall, magnitude_of};
 use crate::model::records::pieces::{SCATTER, spread};
 use crate::support::buffers::{cleared, scratch};
 use crate::support::cost::log2;
@@ -24,6 +24,8 @@ const LEAST_COMMON: usize = 3;
 pub const COMMON_BITS: f32 = 20.0;
 /// The bits an integer that a way must save over a simpler one, which is quicker to decode.
 pub const LEAST_SAVING: f32 = 0.02;
+/// Residuals are counted by their hashes, which seldom meet with this many slots for each.
+const SLOTS_PER_RESIDUAL: usize = 8;
 /// Prices are summed in this many units to a bit.
 const UNITS: u32 = 256;
 
@@ -183,9 +185,9 @@ pub fn centre_of(sorted: &[i64]) -> u64 {
         return 0;
     };
     let median = sorted[sorted.len() / 2];
-    let high = sorted[sorted.len() * 9 / 10];
+    let last_decile = sorted[sorted.len() * 9 / 10];
     // Sizes and counts crowd at their least, and thin out from there.
-    let is_one_sided = least >= 0 && median.abs_diff(least) < high.abs_diff(median);
+    let is_one_sided = least >= 0 && median.abs_diff(least) < last_decile.abs_diff(median);
     (if is_one_sided { least } else { median }) as u64
 }
 
@@ -230,6 +232,7 @@ impl Pricer {
                 .clamp(LEAST_PRICED, MOST_PRICED)
                 .min(count)
         };
+        // Late in the column, so that a predictor that remembers has something to warm up on.
         let start = (count - len) * 2 / 3;
         start..start + len
     }
@@ -283,14 +286,13 @@ impl Pricer {
         few.sort_unstable();
         let centre = centre_of(few);
 
-        // Residuals are counted by their hashes, which seldom meet in so large a table.
-        let table_bits = total.next_power_of_two().ilog2() + 3;
+        let table_bits = (SLOTS_PER_RESIDUAL * total).next_power_of_two().ilog2();
         let counts = cleared(&mut self.counts, 1 << table_bits);
         let slot = |residual: u64| (residual.wrapping_mul(SCATTER) >> (64 - table_bits)) as usize;
         for &residual in ordinary {
             counts[slot(residual)] += 1;
         }
-        // The others are counted by their signs and lengths in bits.
+        // Those that are not common are counted by their signs and lengths in bits.
         let mut classes = [0u16; 2 * 65];
         for &residual in ordinary {
             let times = usize::from(counts[slot(residual)]);
@@ -298,7 +300,7 @@ impl Pricer {
             // A sample flatters what it has seen only a few times.
             units += u32::from(is_common) * surprise(times - 1);
             let distance = residual.wrapping_sub(centre) as i64;
-            let magnitude_bits = 64 - (distance ^ distance >> 63).leading_zeros() as usize;
+            let magnitude_bits = 64 - magnitude_of(distance).leading_zeros() as usize;
             classes[2 * magnitude_bits + usize::from(distance < 0)] += u16::from(!is_common);
         }
         for (class, &times) in classes.iter().enumerate() {

@@ -6,7 +6,7 @@ use crate::model::interface::Codec;
 use crate::model::lz::Lz;
 use crate::model::records::format::{Limits, Method, Payload, put_string_head, put_varint, spend};
 use crate::model::records::pieces::{SCATTER, WORD, word_at};
-use crate::model::sample::rate;
+use crate::model::sample::{middle, rate};
 use crate::model::sections::put_section;
 
 /// Long text is judged by this much of it.
@@ -177,7 +177,7 @@ impl Uncoded<'_> {
 
     fn best_in_trial(&self, encoder: &mut Encoder) -> Method {
         let trial = Uncoded {
-            bytes: &self.bytes[(self.bytes.len() - TRIAL_LEN) / 2..][..TRIAL_LEN],
+            bytes: middle(self.bytes, TRIAL_LEN),
             ..*self
         };
         let mut measure =
@@ -193,8 +193,7 @@ impl Uncoded<'_> {
 /// Whether matches seem to save much of bytes that take `rate` bits each without them.
 fn has_repeats(bytes: &[u8], rate: f32) -> bool {
     const TABLE_BITS: u32 = 10;
-    let probed = &bytes[bytes.len().saturating_sub(PROBED_TOKENS) / 2..];
-    let probed = &probed[..probed.len().min(PROBED_TOKENS)];
+    let probed = middle(bytes, PROBED_TOKENS);
     let mut last_places = [0u16; 1 << TABLE_BITS];
     let mut saved = 0.0;
     let mut at = 1;

@@ -3,7 +3,9 @@
 use std::hint::select_unpredictable;
 
 use super::price::{COMMON_BITS, Choice, Residuals, Sequence, centre_of};
-use crate::model::records::format::{Coding, MOST_PRECISION, Mode, OTHER, PREDICTED, class_of};
+use crate::model::records::format::{
+    Coding, MOST_PRECISION, Mode, OTHER, PREDICTED, class_of, magnitude_of,
+};
 use crate::model::records::pieces::{SCATTER, WORD};
 use crate::support::bits::PEEK_BITS;
 use crate::support::buffers::scratch;
@@ -17,6 +19,8 @@ const LEAST_SAMPLE: usize = 256;
 const MOST_SAMPLE: usize = 4096;
 /// A class pays for its place in a table if the column has this many residuals for it.
 const RESIDUALS_PER_CLASS: usize = 24;
+/// One residual in this many at each end of the sample is taken for an outlier.
+const RESIDUALS_PER_OUTLIER: usize = 16;
 /// Classes are made no coarser than this to leave tokens for common residuals.
 const ROUGH_PRECISION: u32 = 2;
 /// A residual is common by more than chance if it saves this many bits within the sample.
@@ -232,7 +236,7 @@ fn classify_any(coding: &Coding, residuals: &[u64], tokens: &mut [u8]) {
     let first_negative = coding.commons.len() as u32;
     let first_positive = first_negative + coding.negatives as u32;
     let class_token = |residual: u64| {
-        let (class, _) = class_of(magnitude(residual as i64), precision);
+        let (class, _) = class_of(magnitude_of(residual as i64), precision);
         (class + select_unpredictable((residual as i64) < 0, first_negative, first_positive)) as u8
     };
     if coding.commons.is_empty() {
@@ -300,7 +304,10 @@ impl Range {
     }
 
     fn most_extra_bits(self, precision: u32) -> u32 {
-        let (_, extra_bits) = class_of(magnitude(self.least).max(magnitude(self.most)), precision);
+        let (_, extra_bits) = class_of(
+            magnitude_of(self.least).max(magnitude_of(self.most)),
+            precision,
+        );
         extra_bits
     }
 
@@ -315,14 +322,8 @@ impl Range {
 }
 
 fn classes_up_to(residual: i64, precision: u32) -> usize {
-    let (class, _) = class_of(magnitude(residual), precision);
+    let (class, _) = class_of(magnitude_of(residual), precision);
     class as usize + 1
-}
-
-/// Counts 0, 1, 2 and so on both up from 0 and down from -1.
-#[inline(always)]
-fn magnitude(residual: i64) -> u64 {
-    (residual ^ residual >> 63) as u64
 }
 
 #[inline(always)]
@@ -347,11 +348,12 @@ struct Common {
 /// Chooses the precision and the common residuals, for a column of `count`.
 fn fit_classes(coding: &mut Coding, sample: &[i64], range: Range, count: usize) {
     // Only the classes that are used cost anything, and outliers use few.
+    let outliers = sample.len() / RESIDUALS_PER_OUTLIER;
     let inner = Range {
-        least: sample.get(sample.len() / 16).map_or(0, |&low| low.min(0)),
+        least: sample.get(outliers).map_or(0, |&low| low.min(0)),
         most: sample
             .iter()
-            .nth_back(sample.len() / 16)
+            .nth_back(outliers)
             .map_or(0, |&high| high.max(0)),
     };
     let affordable = count / RESIDUALS_PER_CLASS;
@@ -391,7 +393,7 @@ fn fit_classes(coding: &mut Coding, sample: &[i64], range: Range, count: usize) 
 }
 
 fn find_commons(sample: &[i64], precision: u32, count: usize) -> Vec<Common> {
-    let class = |residual: i64| class_of(magnitude(residual), precision);
+    let class = |residual: i64| class_of(magnitude_of(residual), precision);
     let is_same_class = |&a: &i64, &b: &i64| a == b || ((a < 0) == (b < 0) && class(a) == class(b));
     let scale = count as f32 / sample.len().max(1) as f32;
     let mut commons = Vec::new();

@@ -20,16 +20,27 @@ const MOST_EXTRA_BITS: u32 = 62;
 /// A keyed predictor tells keys apart by at most this many of their low bits.
 const MOST_KEY_BITS: u32 = 14;
 
-/// What a residual says.
+/// The first byte of a coding has its mode in the low bits, and these two fields above it.
+const PREDICTOR_SHIFT: u32 = 2;
+const PRECISION_SHIFT: u32 = 5;
+
+/// The ids of the predictors.
+const PREVIOUS: u8 = 0;
+const BESIDE: u8 = 1;
+const ABOVE: u8 = 2;
+const CHANGE: u8 = 3;
+const KEYED: u8 = 4;
+
+/// What a residual says. Its number is its id.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Mode {
     /// The integer itself.
     #[default]
-    Absolute,
+    Absolute = 0,
     /// Its difference from the prediction.
-    Relative,
+    Relative = 1,
     /// How many places earlier the column has the same integer.
-    Distance,
+    Distance = 2,
 }
 
 /// What predicts an integer. A number in it is that of the *guide*, a column of as many integers.
@@ -102,6 +113,12 @@ pub struct Class {
     /// The least, modulo 2^64.
     pub least: u64,
     pub extra_bits: u32,
+}
+
+/// A residual's distance from the middle: it counts 0, 1, 2 both up from 0 and down from -1.
+#[inline(always)]
+pub fn magnitude_of(residual: i64) -> u64 {
+    (residual ^ residual >> 63) as u64
 }
 
 /// The number of the class of a magnitude, and how many of its low bits are extra bits.
@@ -181,13 +198,14 @@ impl Coding {
 
     pub fn write(&self, out: &mut Vec<u8>) {
         let predictor = match self.predictor {
-            Predictor::Previous => 0,
-            Predictor::Beside(_) => 1,
-            Predictor::Above(_) => 2,
-            Predictor::Change(_) => 3,
-            Predictor::Keyed(_) => 4,
+            Predictor::Previous => PREVIOUS,
+            Predictor::Beside(_) => BESIDE,
+            Predictor::Above(_) => ABOVE,
+            Predictor::Change(_) => CHANGE,
+            Predictor::Keyed(_) => KEYED,
         };
-        out.push(self.mode as u8 | predictor << 2 | (self.precision as u8) << 5);
+        let precision = self.precision as u8;
+        out.push(self.mode as u8 | predictor << PREDICTOR_SHIFT | precision << PRECISION_SHIFT);
         if let Some(guide) = self.predictor.guide() {
             put_varint(guide as u64, out);
         }
@@ -206,19 +224,17 @@ impl Coding {
     pub fn read(reader: &mut Reader) -> Result<Self, Fault> {
         const TOO_MANY: &str = "a column has more than 254 tokens for residuals";
         let head = reader.byte()?;
-        let mode = match head & 3 {
-            0 => Mode::Absolute,
-            1 => Mode::Relative,
-            2 => Mode::Distance,
-            _ => return Err(Fault::Unsupported("mode of a column")),
-        };
+        let mode = [Mode::Absolute, Mode::Relative, Mode::Distance]
+            .into_iter()
+            .find(|&mode| mode as u8 == head % (1 << PREDICTOR_SHIFT))
+            .ok_or(Fault::Unsupported("mode of a column"))?;
         let mut guide = || reader.at_most(MOST_COLUMNS, "a column's guide does not exist");
-        let predictor = match head >> 2 & 7 {
-            0 => Predictor::Previous,
-            1 => Predictor::Beside(guide()?),
-            2 => Predictor::Above(guide()?),
-            3 => Predictor::Change(guide()?),
-            4 => Predictor::Keyed(guide()?),
+        let predictor = match (head % (1 << PRECISION_SHIFT)) >> PREDICTOR_SHIFT {
+            PREVIOUS => Predictor::Previous,
+            BESIDE => Predictor::Beside(guide()?),
+            ABOVE => Predictor::Above(guide()?),
+            CHANGE => Predictor::Change(guide()?),
+            KEYED => Predictor::Keyed(guide()?),
             _ => return Err(Fault::Unsupported("predictor of a column")),
         };
         let is_allowed = mode != Mode::Distance || predictor == Predictor::Previous;
@@ -241,7 +257,7 @@ impl Coding {
             start,
             centre,
             step,
-            precision: u32::from(head >> 5),
+            precision: u32::from(head >> PRECISION_SHIFT),
             negatives,
             commons,
         })

@@ -1,22 +1,15 @@
 //! The fields of a layout.
 
 use crate::kernel::records::Span;
+pub use crate::support::bits::put_varint;
+use crate::support::bits::{fold_sign, unfold_sign};
 use crate::support::fault::{Fault, ensure};
 
 const ENDS_EARLY: &str = "a layout of records ends early";
 
-/// Appends an integer, seven bits to a byte, lowest first. The top bit says that more follow.
-pub fn put_varint(mut value: u64, out: &mut Vec<u8>) {
-    while value >= 128 {
-        out.push(value as u8 | 128);
-        value >>= 7;
-    }
-    out.push(value as u8);
-}
-
 /// Appends an integer modulo 2^64, so that one just below 0 is short too.
 pub fn put_signed(value: u64, out: &mut Vec<u8>) {
-    put_varint(value << 1 ^ (value as i64 >> 63) as u64, out);
+    put_varint(fold_sign(value as i64), out);
 }
 
 /// Reads a layout, and tells where in a text its bytes lie.
@@ -60,8 +53,7 @@ impl<'a> Reader<'a> {
 
     #[inline]
     pub fn signed(&mut self) -> Result<u64, Fault> {
-        let folded = self.varint()?;
-        Ok(folded >> 1 ^ (folded & 1).wrapping_neg())
+        Ok(unfold_sign(self.varint()?) as u64)
     }
 
     /// Reads an integer that may not be above `most`, or else breaks the `rule`.

@@ -5,9 +5,13 @@ mod fields;
 mod notation;
 mod strings;
 
-pub use coding::{Coding, MOST_PRECISION, Mode, OTHER, PREDICTED, Predictor, Recall, class_of};
+pub use coding::{
+    Coding, MOST_PRECISION, Mode, OTHER, PREDICTED, Predictor, Recall, class_of, magnitude_of,
+};
 pub use fields::{Reader, put_signed, put_varint};
-pub use notation::{Decimal, Group, MOST_DIGITS, MOST_PRINTED, Notation, POWERS_OF_TEN, Picture};
+pub use notation::{
+    Decimal, Group, MOST_DIGITS, MOST_HEX_DIGITS, MOST_PRINTED, Notation, POWERS_OF_TEN, Picture,
+};
 pub use strings::{Method, Payload, Split, put_string_head};
 
 /// The ids of the types of column.

@@ -7,10 +7,15 @@ use crate::support::fault::{Fault, ensure};
 pub const MOST_PRINTED: usize = 32;
 /// The most decimal digits of a signed 64-bit integer.
 pub const MOST_DIGITS: usize = 19;
-const MOST_HEX_DIGITS: usize = 16;
-/// The most digits of a group in a picture.
-const MOST_GROUP_DIGITS: usize = 8;
+/// The most hexadecimal digits of a 64-bit integer.
+pub const MOST_HEX_DIGITS: usize = 16;
 const OUT_OF_RANGE: &str = "a field of a notation is out of range";
+
+/// The ids of the notations.
+const DECIMAL: u8 = 0;
+const LOWER_HEX: u8 = 1;
+const UPPER_HEX: u8 = 2;
+const PICTURE: u8 = 3;
 
 pub const POWERS_OF_TEN: [u64; MOST_DIGITS + 1] = {
     let mut powers = [1; MOST_DIGITS + 1];
@@ -40,7 +45,7 @@ pub struct Decimal {
     pub width: usize,
     /// The most digits after the point.
     pub scale: usize,
-    /// Zeros at the end are dropped, down to this many digits after the point.
+    /// Zeros at the end are dropped, down to this many digits after the point: the format's `kept`.
     pub least_decimals: usize,
     /// The fewest bytes in all, which spaces in front make up.
     pub padded_len: usize,
@@ -64,23 +69,27 @@ pub struct Group {
 }
 
 impl Group {
-    pub const MOST_WIDTH: usize = MOST_GROUP_DIGITS;
+    /// The most digits of a group.
+    pub const MOST_WIDTH: usize = 8;
 }
 
 impl Notation {
     pub fn write(&self, out: &mut Vec<u8>) {
         match self {
             Self::Decimal(decimal) => out.extend([
-                0,
+                DECIMAL,
                 decimal.width as u8,
                 decimal.scale as u8,
                 decimal.least_decimals as u8,
                 decimal.padded_len as u8,
                 decimal.point,
             ]),
-            Self::Hex { width, is_upper } => out.extend([1 + u8::from(*is_upper), *width as u8]),
+            Self::Hex { width, is_upper } => {
+                let id = if *is_upper { UPPER_HEX } else { LOWER_HEX };
+                out.extend([id, *width as u8]);
+            }
             Self::Picture(picture) => {
-                out.extend([3, picture.text.len() as u8]);
+                out.extend([PICTURE, picture.text.len() as u8]);
                 out.extend_from_slice(&picture.text);
                 out.push(picture.groups.len() as u8);
                 for group in &picture.groups {
@@ -93,7 +102,7 @@ impl Notation {
 
     pub fn read(reader: &mut Reader) -> Result<Self, Fault> {
         match reader.byte()? {
-            0 => {
+            DECIMAL => {
                 let width = byte_within(reader, 1, MOST_DIGITS)?;
                 let scale = byte_within(reader, 0, MOST_DIGITS - width)?;
                 Ok(Self::Decimal(Decimal {
@@ -104,11 +113,11 @@ impl Notation {
                     point: reader.byte()?,
                 }))
             }
-            id @ (1 | 2) => Ok(Self::Hex {
+            id @ (LOWER_HEX | UPPER_HEX) => Ok(Self::Hex {
                 width: byte_within(reader, 1, MOST_HEX_DIGITS)?,
-                is_upper: id == 2,
+                is_upper: id == UPPER_HEX,
             }),
-            3 => Picture::read(reader).map(Self::Picture),
+            PICTURE => Picture::read(reader).map(Self::Picture),
             _ => Err(Fault::Unsupported("notation of a column")),
         }
     }
@@ -122,7 +131,7 @@ impl Picture {
         let mut free = 0;
         for _ in 0..byte_within(reader, 1, len)? {
             let start = byte_within(reader, free, len)?;
-            let width = byte_within(reader, 1, MOST_GROUP_DIGITS.min(len - start))?;
+            let width = byte_within(reader, 1, Group::MOST_WIDTH.min(len - start))?;
             let radix = reader.varint()?;
             ensure((2..=POWERS_OF_TEN[width]).contains(&radix), OUT_OF_RANGE)?;
             groups.push(Group {

@@ -9,19 +9,19 @@ use crate::support::fault::{Fault, ensure};
 const BYTES_PER_STRING: usize = 128;
 const FREE_STRINGS: usize = 16;
 
-/// How the encoder found the fields. Only listings need it.
+/// How the encoder found the fields. Only listings need it. Its number is its id.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Split {
-    Table,
-    Keyed,
-    Template,
+    Table = 0,
+    Keyed = 1,
+    Template = 2,
 }
 
-/// How a string is coded.
+/// How a string is coded. Its number is its id.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
-    Channel,
-    Lz,
+    Channel = 0,
+    Lz = 1,
 }
 
 /// Appends what comes before a string's section.

@@ -17,8 +17,8 @@ pub const ROOT: u32 = 0;
 const MOST_FIELDS: u32 = 2048;
 /// A search of the table of nodes gives up after this many slots, which bounds its time.
 const MOST_PROBES: usize = 32;
-/// Once one in this many of the allowed nodes is used, a record ends wherever it is like no other.
-/// Its rest can then share a path with others.
+/// Once one in this many of the allowed nodes is used, a record that may restart ends wherever it
+/// is like no other. Its rest can then share a path with others.
 const CROWDED: usize = 4;
 
 /// Idle vectors of spans. Fresh memory costs more to touch than filling it does.
@@ -97,6 +97,8 @@ pub struct Builder<'a> {
     pub records: Records,
     /// How many columns a name may stand for, when it comes again within a record.
     pub uses_of_name: u64,
+    /// Whether a record may be cut in two to save nodes.
+    pub may_restart: bool,
     pool: &'a mut Pool,
     /// The node that the open record has reached.
     at: u32,
@@ -130,6 +132,7 @@ impl<'a> Builder<'a> {
                 ..Records::default()
             },
             uses_of_name: 1,
+            may_restart: true,
             pool,
             at: ROOT,
             record_start: 0,
@@ -312,7 +315,7 @@ impl<'a> Builder<'a> {
         }
         let column = unused.or_else(|| self.column_named(mix(name, 0)))?;
         let goes_on = unused.is_some() && self.last().depth < MOST_FIELDS;
-        let may_restart = self.uses_of_name == 1 && self.at != ROOT;
+        let may_restart = self.may_restart && self.at != ROOT;
         let number = self.insert(slot, key, self.at, literal, column);
         self.records.nodes[number as usize].name = name;
         if goes_on && !(is_crowded && may_restart) {

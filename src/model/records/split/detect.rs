@@ -3,7 +3,7 @@
 use super::aligned::is_aligned;
 use super::rows::{Dialect, Rows};
 use super::table::read_at;
-use super::{MOST_COLUMNS, Memory, Splitter, Table};
+use super::{MOST_TOP_COLUMNS, Memory, Splitter, Table};
 use crate::kernel::Kernel;
 use crate::kernel::records::Span;
 use crate::model::records::format::Split;
@@ -47,6 +47,16 @@ const LONGEST_SHORT_FIELD: usize = 40;
 const TEXT_PER_FIELD: usize = 12;
 /// Lines of JSON with fewer keys than this gain nothing from a column for each use of a key.
 const LEAST_REGULAR_KEYS: usize = 8;
+/// Text has at most one control character in this many bytes.
+const BYTES_PER_CONTROL: usize = 64;
+/// One row of a regular table in this many may have another width.
+const ROWS_PER_ODD_ROW: usize = 8;
+/// Records are alike if they have more than this many bytes for each that is in a new literal, and
+/// use each node more than the next many times.
+const BYTES_PER_NEW_LITERAL: usize = 3;
+const USES_PER_NODE: usize = 2;
+/// The fields of a log have a digit in fewer bytes than this.
+const FIELD_BYTES_PER_DIGIT: usize = 3;
 
 /// How the text at `at` should be split, if it has records.
 pub fn probe(kernel: Kernel, text: &[u8], at: usize, memory: &mut Memory) -> Option<Splitter> {
@@ -54,7 +64,7 @@ pub fn probe(kernel: Kernel, text: &[u8], at: usize, memory: &mut Memory) -> Opt
     let counts = kernel.count(glance);
     let count = |bytes: &[u8]| count_of(&counts, bytes);
     let controls: u32 = counts[..usize::from(b'\t')].iter().sum();
-    if controls as usize > glance.len() / 64 {
+    if controls as usize > glance.len() / BYTES_PER_CONTROL {
         return None;
     }
     let digits = count(b"0123456789");
@@ -107,6 +117,11 @@ pub fn best_guess(kernel: Kernel, text: &[u8], memory: &mut Memory) -> Splitter 
         .unwrap_or(Splitter::Template)
 }
 
+/// All but a sixteenth.
+fn nearly_all(count: usize) -> usize {
+    count - count / 16
+}
+
 fn count_of(counts: &Counts, bytes: &[u8]) -> usize {
     bytes
         .iter()
@@ -122,7 +137,7 @@ fn is_json(glance: &[u8], counts: &Counts) -> bool {
         && count(b"\"") >= 2 * least_keys
         && count_keys(glance) >= least_keys;
     let in_arrays = count(b"0123456789.-,[]eE");
-    let has_arrays = count(b"[") >= least_keys && in_arrays >= visible - visible / 16;
+    let has_arrays = count(b"[") >= least_keys && in_arrays >= nearly_all(visible);
     has_keys || has_arrays
 }
 
@@ -138,8 +153,8 @@ fn has_regular_keys(lines: &[u8]) -> bool {
     let lines = lines.filter(|line| !line.trim_ascii().is_empty());
     let keys: Vec<usize> = lines.take(TRIED).map(count_keys).collect();
     let most = keys.iter().copied().max().unwrap_or(0);
-    (LEAST_REGULAR_KEYS..MOST_COLUMNS / 2).contains(&most)
-        && keys.iter().all(|&count| count >= most - most / 16)
+    (LEAST_REGULAR_KEYS..MOST_TOP_COLUMNS / 2).contains(&most)
+        && keys.iter().all(|&count| count >= nearly_all(most))
 }
 
 /// Some whole rows that start after `at`.
@@ -205,9 +220,10 @@ fn as_table(
     }
     widths.sort_unstable();
     // The first and last rows may be parts of rows, whose fields have line feeds in them.
-    let width = *widths.get(widths.len() / 8)?;
+    let odd_rows = widths.len() / ROWS_PER_ODD_ROW;
+    let width = *widths.get(odd_rows)?;
     let alike = widths.iter().filter(|&&other| other == width).count();
-    let is_ragged = alike < widths.len() - widths.len() / 8;
+    let is_ragged = alike < widths.len() - odd_rows;
     let may_be_ragged = separator != b' ' && width >= LEAST_RAGGED_WIDTH;
     let is_wide = width >= LEAST_RAGGED_WIDTH || (separator != b' ' && width >= LEAST_WIDE_WIDTH);
     let fields = width * widths.len();
@@ -221,7 +237,7 @@ fn as_table(
         && (is_wide || has_short_fields());
     is_table.then_some(Splitter::Table(Table {
         dialect,
-        width: width.min(MOST_COLUMNS),
+        width: width.min(MOST_TOP_COLUMNS),
         is_ragged,
     }))
 }
@@ -240,8 +256,9 @@ pub fn has_alike_records(
     let records = splitter.split(kernel, window, memory);
     let new_literals: usize = records.nodes.iter().map(|node| node.literal.len()).sum();
     let count = records.field_count();
-    let has_repeated_literals = 3 * (new_literals + records.odd_bytes) < window.len()
-        && 2 * records.nodes.len() < count + records.ids.len();
+    let has_repeated_literals = BYTES_PER_NEW_LITERAL * (new_literals + records.odd_bytes)
+        < window.len()
+        && USES_PER_NODE * records.nodes.len() < count + records.ids.len();
     let mut fields_len = 0;
     let mut text_len = 0;
     for field in records.columns.iter().flatten() {
@@ -259,7 +276,7 @@ pub fn has_alike_records(
         // Regular lines may be longer than the window, and are known to have the same keys.
         Splitter::Keyed { is_regular } => is_regular || has_repeated_literals,
         // All digits are in fields. If they are few of their bytes, those are mostly names.
-        _ => has_repeated_literals && 3 * count_digits(window) > fields_len,
+        _ => has_repeated_literals && FIELD_BYTES_PER_DIGIT * count_digits(window) > fields_len,
     };
     suits_split
         && text_len < TEXT_PER_FIELD * count

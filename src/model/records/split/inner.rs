@@ -2,19 +2,19 @@
 
 use super::builder::{Builder, NONE, Pool, ROOT, Records};
 use crate::kernel::records::Span;
-use crate::model::records::format::MOST_DIGITS;
+use crate::model::records::format::{MOST_DIGITS, MOST_HEX_DIGITS};
 use crate::model::records::pieces::{hash, spread};
 
 /// The values may differ in one place for each this many of them, and in [`FREE_NODES`] more.
 const VALUES_PER_NODE: usize = 6;
 const FREE_NODES: usize = 24;
 const MOST_NODES: usize = 1 << 12;
-const MOST_COLUMNS: usize = 64;
+/// The most columns that one column is split into.
+const MOST_FIELD_COLUMNS: usize = 64;
 /// The values that are tried before all are split.
 const SAMPLE_LEN: usize = 32;
 /// A word of hexadecimal digits must be this long to pass for a number.
 const LEAST_HEX_DIGITS: usize = 4;
-const MOST_HEX_DIGITS: usize = 16;
 
 /// Makes each value a record, whose fields are its numbers. Gives nothing if they are too unlike.
 pub fn split_values(text: &[u8], values: &[Span], pool: &mut Pool) -> Option<Records> {
@@ -24,9 +24,9 @@ pub fn split_values(text: &[u8], values: &[Span], pool: &mut Pool) -> Option<Rec
         return None;
     }
     let most_nodes = (values.len() / VALUES_PER_NODE + FREE_NODES).min(MOST_NODES);
-    let mut builder = Builder::new(text, pool, most_nodes, MOST_COLUMNS);
-    // A value is one record however many others are like it, and no name comes twice in one.
-    builder.uses_of_name = 2;
+    let mut builder = Builder::new(text, pool, most_nodes, MOST_FIELD_COLUMNS);
+    // A value must be one record, however unlike the others it is.
+    builder.may_restart = false;
     for (done, &value) in values.iter().enumerate() {
         let mut at = value.start();
         while let Some(number) = next_number(&text[..value.end()], value.start(), at) {
@@ -34,6 +34,9 @@ pub fn split_values(text: &[u8], values: &[Span], pool: &mut Pool) -> Option<Rec
             builder.field(literal, number, |builder| {
                 hash(text, literal, u64::from(builder.last().depth) << 32)
             });
+            if builder.records.ids.len() > done {
+                return None;
+            }
             at = number.end();
         }
         builder.end(Span::between(at, value.end()));
@@ -65,7 +68,8 @@ fn next_number(text: &[u8], value_start: usize, from: usize) -> Option<Span> {
 
     let digits = run(start, MOST_DIGITS, u8::is_ascii_digit);
     let mut end = start + digits;
-    let letters_before = text[from..start].iter().rev();
+    // The number must reach the digit, or the next search would pass over the same letters.
+    let letters_before = text[from..start].iter().rev().take(MOST_HEX_DIGITS - 1);
     let hex_start = start
         - letters_before
             .take_while(|byte| byte.is_ascii_hexdigit())
@@ -114,4 +118,19 @@ pub fn cut_tails(
         builder.add_record(node);
     }
     builder.finish()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Otherwise a long word would be searched again for each few of its letters.
+    #[test]
+    fn a_number_reaches_the_digit_that_led_to_it() {
+        for letters in 0..100 {
+            let text = ["A".repeat(letters), "1".into()].concat();
+            let number = next_number(text.as_bytes(), 0, 0).unwrap();
+            assert_eq!(number.end(), text.len(), "{letters} letters");
+        }
+    }
 }

@@ -1,7 +1,7 @@
 //! Splitting JSON, whose fields are its strings, numbers and words, told apart by their keys.
 //!
-//! This is no parser: it keeps no stack, and takes any bytes. A record ends with its line, or where
-//! a key comes again.
+//! This is no parser: it keeps no stack, and takes any bytes. A record ends where a key comes
+//! again, and in regular JSON with its line.
 
 use super::builder::{Builder, NONE};
 use super::marks::{Finder, Marks};

@@ -23,7 +23,7 @@ use marks::Marks;
 use rows::{Dialect, Rows};
 
 /// The most columns that a frame's text is split into, before each is split further.
-const MOST_COLUMNS: usize = 2048;
+const MOST_TOP_COLUMNS: usize = 2048;
 /// A frame's records may differ in one place for each this many bytes, within the next two bounds.
 const BYTES_PER_NODE: usize = 48;
 const LEAST_NODES: usize = 1 << 10;
@@ -86,7 +86,7 @@ impl Splitter {
 
     pub fn split(self, kernel: Kernel, text: &[u8], memory: &mut Memory) -> Records {
         let most_nodes = (text.len() / BYTES_PER_NODE).clamp(LEAST_NODES, MOST_NODES);
-        let mut builder = Builder::new(text, &mut memory.pool, most_nodes, MOST_COLUMNS);
+        let mut builder = Builder::new(text, &mut memory.pool, most_nodes, MOST_TOP_COLUMNS);
         match self {
             Self::Table(Table { dialect, width, .. }) => {
                 let rows = Rows::new(kernel, text, dialect, &mut memory.ends);

@@ -40,7 +40,8 @@ pub struct Rows<'a> {
     /// Finds separators and line feeds.
     ends: Finder<'a>,
     pub dialect: Dialect,
-    /// A field that starts with this byte is padded, unless it is the quote.
+    /// A field that starts with this byte is padded. In a table without padding it is the quote,
+    /// which is looked for first.
     padding: u8,
     /// Where the next row starts.
     pub start: usize,
