@@ -44,10 +44,15 @@ impl FramePlan {
         self.bids().next().map(|leader| &leader.bid.recipe)
     }
 
-    /// This frame and the next as one, if their leader wants that and no other bid is firm.
+    /// Whether a bid is firm, and the leader's is not.
+    fn is_contested(&self) -> bool {
+        let first_firm = self.bids().position(|offer| offer.bid.is_firm);
+        first_firm.is_some_and(|place| place > 0)
+    }
+
+    /// This frame and the next as one, if their leader wants that and neither is contested.
     fn joined(&self, next: &Self) -> Option<Self> {
-        let is_contested = |plan: &Self| plan.bids().skip(1).any(|other| other.bid.is_firm);
-        if !self.leader()?.joins(next.leader()?) || is_contested(self) || is_contested(next) {
+        if !self.leader()?.joins(next.leader()?) || self.is_contested() || next.is_contested() {
             return None;
         }
         let mut both = Self::new(self.len + next.len);

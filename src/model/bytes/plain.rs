@@ -89,7 +89,7 @@ impl Codec for Plain {
         let plain = sample.plain_rate();
         if !sample.is_text() {
             rates.extend([BINARY_SHARE * plain, plain + BINARY_HANDICAP]);
-        } else if plain < FEW_LETTERS {
+        } else if plain < FEW_LETTERS && !sample.is_padded() {
             rates.extend([plain + FEW_LETTERS_LOSS, plain]);
         } else {
             rates.extend([plain - TEXT_GAIN, plain]);

@@ -28,6 +28,13 @@ const LEAST_MATCHED: f32 = 0.005;
 /// The share of the best other bid that LZ offers where it is not worth the time to look.
 const GUESSED_SHARE: f32 = 0.6;
 
+/// Content that is all matches needs about this share of its windows' rate, since a longer history
+/// has longer matches.
+const MATCHED_WHOLE_SHARE: f32 = 0.6;
+/// Another model gains too little on a shorter segment than this to pay for cutting off the matches
+/// around it. At the quick levels the bid is then firm, if the whole seems to come near the others.
+const WORTH_A_CUT: usize = 320 << 10;
+
 /// What a bid has found out about the content.
 #[derive(Clone, Copy, Debug)]
 pub struct Recipe {
@@ -48,26 +55,32 @@ pub fn bid(encoder: &mut Encoder, segment: &Segment, to_beat: f32) -> Option<Bid
         });
     }
     // Ordinary text always gains from matches, and more than a few windows would show.
-    let is_ordinary_text =
-        segment.sample.is_text() && (FEW_LETTERS..ENCODED_TEXT).contains(&literal_rate);
+    let is_ordinary_text = segment.sample.is_text()
+        && ((FEW_LETTERS..ENCODED_TEXT).contains(&literal_rate) || segment.sample.is_padded());
     let is_nearly_empty = to_beat < NEARLY_EMPTY && encoder.effort.search != Search::Quickest;
     let skips_windows = segment.bytes.len() < SHORT_SEGMENT
         || encoder.effort.is_hurried
         || is_ordinary_text
         || is_nearly_empty;
-    let mut rate = GUESSED_SHARE * to_beat;
-    if !skips_windows {
-        let likely = likely_rate(encoder, segment.bytes, recipe, to_beat)?;
-        // A dear bid still counts if the others turn out to have promised too much.
-        if likely >= to_beat * encoder.effort.margin {
-            rate = likely;
-        }
-    }
-    Some(Bid {
-        rate,
+    let mut bid = Bid {
+        rate: GUESSED_SHARE * to_beat,
         is_firm: false,
         recipe,
-    })
+    };
+    if skips_windows {
+        return Some(bid);
+    }
+    let likely = likely_rate(encoder, segment.bytes, recipe, to_beat)?;
+    let unmatched = (likely / literal_rate).min(1.0);
+    let whole = likely * (MATCHED_WHOLE_SHARE + (1.0 - MATCHED_WHOLE_SHARE) * unmatched);
+    let near = to_beat * encoder.effort.margin;
+    let is_short = segment.bytes.len() < WORTH_A_CUT;
+    bid.is_firm = encoder.effort.trusts_samples && is_short && whole < near;
+    // A dear bid still counts if the others turn out to have promised too much.
+    if !bid.is_firm && likely >= near {
+        bid.rate = likely;
+    }
+    Some(bid)
 }
 
 /// The bits a byte that samples of `bytes` promise, unless they show no matches.

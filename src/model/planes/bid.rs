@@ -26,6 +26,12 @@ const CHECK_INTERVAL: usize = 1 << 20;
 /// The data is taken to be the same while the layout's price changes by less than this share.
 const MOST_DRIFT: f32 = 0.03;
 
+/// Records are regular if they leave fewer bits a byte than this, and the next many times fewer than
+/// contexts do. Their sample's bits are then mostly at the seams between its runs, so the bid is
+/// lowered by as many times.
+const REGULAR_RATE: f32 = 0.5;
+const REGULAR_FACTOR: f32 = 4.0;
+
 /// How to code a frame as planes.
 #[derive(Clone)]
 pub struct Recipe {
@@ -105,8 +111,13 @@ pub fn bid(encoder: &mut Encoder, segment: &Segment) -> Option<Bid<Recipe>> {
         } else {
             sample.context_rate()
         };
+        let is_regular = rate < REGULAR_RATE.min(rival / REGULAR_FACTOR);
         (rate < rival * effort.margin).then(|| Bid {
-            rate,
+            rate: if is_regular {
+                rate / REGULAR_FACTOR
+            } else {
+                rate
+            },
             is_firm: segment.bytes.len() >= SHORT_SEGMENT && rate < rival,
             recipe: Recipe::new(finder, found),
         })

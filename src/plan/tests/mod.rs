@@ -1,3 +1,4 @@
+mod bids;
 mod regular;
 
 use super::*;

@@ -79,6 +79,24 @@ fn no_parser_is_much_worse_than_a_quicker_one() {
 }
 
 #[test]
+fn no_level_is_much_worse_than_a_lower_one_on_a_drawn_pattern() {
+    let patterns: [fn(usize, usize) -> usize; 3] = [|x, y| x ^ y, |x, y| x + y, |x, y| x * y];
+    for (number, pattern) in patterns.into_iter().enumerate() {
+        for side in [512, 700] {
+            let pixel = |at: usize| pattern(at % side, at / side) as u8;
+            let bytes: Vec<u8> = (0..side * side).map(pixel).collect();
+            let mut least = bytes.len();
+            for level in 2..=6 {
+                let size = size(at_level(level), &bytes);
+                let is_near = size <= least + least / 10 + 200;
+                assert!(is_near, "pattern {number}, side {side}, level {level}");
+                least = least.min(size);
+            }
+        }
+    }
+}
+
+#[test]
 fn the_default_level_is_never_much_worse_than_its_matches_alone() {
     for (name, generator) in GENERATORS {
         let bytes = counted_out(generator, 1, 600_000);

@@ -34,6 +34,9 @@ const MOST_SHARE_FOR_GRID: f32 = 0.98;
 const MOST_SHARE_FOR_A_CHANGE: f32 = 0.985;
 /// About the bits that a channel takes for its header and its lanes.
 const CHANNEL_BITS: f32 = 600.0;
+/// A plane's table is charged at least these bits, which is what the quickest thorough level asks.
+/// Those levels then agree on the layout, so none does much worse than a lower one.
+const LEAST_TABLE_CHARGE: f32 = 640.0;
 
 /// A layout, and its price.
 #[derive(Clone)]
@@ -185,7 +188,7 @@ impl Finder<'_> {
         if width <= MOST_UNIFORM_WIDTH {
             return None;
         }
-        let channel_bits = CHANNEL_BITS + self.effort.blocks.table_charge;
+        let channel_bits = CHANNEL_BITS + self.effort.blocks.table_charge.max(LEAST_TABLE_CHARGE);
         let extra_planes = width.saturating_sub(NARROW_WIDTH);
         let overhead = extra_planes as f32 * channel_bits / self.segment.len() as f32;
         let rival = narrow.map_or(rate_to_beat, |narrow| narrow.plain_rate);
