@@ -77,7 +77,7 @@ def peak_mib(name: str) -> float:
 
 
 def bench_speeds(folder: Path) -> tuple[float, float]:
-    """Level 1's MB/s in memory, each way. The repeated file would not do: `bench` would time its own page faults."""
+    """Level 1's MB/s in memory, each way. The repeated file would give the same, much later."""
     output = subprocess.check_output(["./anscomp", "bench", "-1", "--json", *files_of(folder)], text=True)
     rows = [json.loads(line) for line in output.splitlines()]
     total = sum(row["input_bytes"] for row in rows)

@@ -1,5 +1,5 @@
-//! The inner loops, written once for each instruction set. All of the codec's `unsafe` is here,
-//! behind safe methods of [`Kernel`].
+//! The inner loops, written once for each instruction set. All of the library's `unsafe` is here,
+//! behind safe methods of [`Kernel`], but for the mapping of memory in `archive::memory`.
 //!
 //! A *stage* is one such loop. The files beside this one hold the stages' methods and their tests.
 //! The folder `portable` has each stage in safe Rust, with the types that it works on, and defines

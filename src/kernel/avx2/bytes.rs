@@ -1,5 +1,6 @@
 //! Finding, summing and transposing bytes with AVX2.
 
+use super::planes::transposed;
 use super::vector::{load, load_table, store};
 use crate::kernel::portable;
 use crate::kernel::portable::byte_set::ByteSet;
@@ -64,16 +65,7 @@ unsafe fn transpose_tile(from: *const u8, from_stride: usize, to: *mut u8, to_st
             _mm256_loadu2_m128i(high.cast(), low.cast())
         };
     }
-    // A perfect shuffle rotates the bits of a byte's index by one, so four of them swap row and
-    // column.
-    for _ in 0..4 {
-        let before = lines;
-        for at in 0..8 {
-            lines[2 * at] = _mm256_unpacklo_epi8(before[at], before[at + 8]);
-            lines[2 * at + 1] = _mm256_unpackhi_epi8(before[at], before[at + 8]);
-        }
-    }
-    for (at, &line) in lines.iter().enumerate() {
+    for (at, &line) in transposed(lines).iter().enumerate() {
         // SAFETY: the caller vouches for the row.
         unsafe { _mm256_storeu_si256(to.add(at * to_stride).cast(), line) };
     }

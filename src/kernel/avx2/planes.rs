@@ -4,6 +4,7 @@
 //! narrower than that, a tile takes in the start of the next one too.
 
 use super::vector::{load, load_table, store};
+use crate::kernel::portable::bytes::tile_starts;
 use crate::kernel::portable::planes::{self as portable, GROUP, Lags, SCORES};
 use std::arch::x86_64::*;
 
@@ -59,8 +60,8 @@ pub fn deal(width: usize, records: &[u8], planes: &mut [u8], stride: usize) {
         return portable::deal(width, records, planes, stride);
     }
     let tiled = tiled_records(width, records.len());
-    for first in starts(tiled, TILE_RECORDS) {
-        for column in starts(width.max(TILE_WIDTH), TILE_WIDTH) {
+    for first in tile_starts(tiled, TILE_RECORDS) {
+        for column in tile_starts(width.max(TILE_WIDTH), TILE_WIDTH) {
             let bytes = &records[first * width + column..][..tile_span(width)];
             let mut tile = [_mm256_setzero_si256(); TILE_WIDTH];
             for (record, line) in tile.iter_mut().enumerate() {
@@ -92,8 +93,8 @@ pub fn gather(width: usize, planes: &[u8], stride: usize, records: &mut [u8]) {
         return portable::gather(width, planes, stride, records);
     }
     let tiled = tiled_records(width, records.len());
-    for first in starts(tiled, TILE_RECORDS) {
-        for column in starts(width.max(TILE_WIDTH), TILE_WIDTH) {
+    for first in tile_starts(tiled, TILE_RECORDS) {
+        for column in tile_starts(width.max(TILE_WIDTH), TILE_WIDTH) {
             let mut tile = [_mm256_setzero_si256(); TILE_WIDTH];
             for (index, line) in tile.iter_mut().enumerate() {
                 if index < width {
@@ -173,11 +174,6 @@ fn tiled_records(width: usize, len: usize) -> usize {
 /// The distance from a tile's first byte to its end, among the records.
 fn tile_span(width: usize) -> usize {
     (TILE_RECORDS - 1) * width + TILE_WIDTH
-}
-
-/// The starts of steps that cover `len`. The last overlaps the one before it.
-fn starts(len: usize, step: usize) -> impl Iterator<Item = usize> {
-    (0..len).step_by(step).map(move |at| at.min(len - step))
 }
 
 /// Transposes the square of bytes in each half of the vectors.
