@@ -74,7 +74,7 @@ pub fn escape(name: impl AsRef<OsStr>) -> String {
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         for character in chunk.valid().chars() {
-            if disturbs_a_line(character) {
+            if disturbs_a_line(character) || is_forbidden_in_xml(character) {
                 text.extend(character.escape_default());
             } else {
                 text.push(character);
@@ -90,4 +90,32 @@ pub fn escape(name: impl AsRef<OsStr>) -> String {
 /// Besides the control characters, Unicode has some that break a line or change its direction.
 fn disturbs_a_line(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+}
+
+/// A name may go into the SVG picture of `analyze`.
+fn is_forbidden_in_xml(character: char) -> bool {
+    matches!(character, '\u{FFFE}' | '\u{FFFF}')
+}
+
+/// Cuts a name to `max_chars` characters. It keeps the end, which says the most.
+pub fn shorten(name: &str, max_chars: usize) -> String {
+    const DOTS: &str = "...";
+    match name.chars().count().saturating_sub(max_chars) {
+        0 => name.to_owned(),
+        excess => {
+            let end = name.chars().skip(excess + DOTS.len());
+            DOTS.chars().chain(end).collect()
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::shorten;
+
+    #[test]
+    fn a_long_name_keeps_its_end() {
+        assert_eq!(shorten("déjà/vu", 7), "déjà/vu");
+        assert_eq!(shorten("déjà/vu", 6), ".../vu");
+    }
 }

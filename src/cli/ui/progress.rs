@@ -30,20 +30,8 @@ pub fn start(name: &str, len: Option<u64>) -> Option<ProgressBar> {
     let bar = len
         .map_or_else(ProgressBar::no_length, ProgressBar::new)
         .with_style(style)
-        .with_prefix(shorten(name))
+        .with_prefix(console::shorten(name, MAX_NAME_WIDTH))
         .with_finish(ProgressFinish::AndClear);
     bar.enable_steady_tick(TICK);
     Some(bar)
-}
-
-/// Keeps the end of a long name, which says the most.
-fn shorten(name: &str) -> String {
-    const DOTS: &str = "...";
-    match name.chars().count().saturating_sub(MAX_NAME_WIDTH) {
-        0 => name.to_owned(),
-        excess => {
-            let end = name.chars().skip(excess + DOTS.len());
-            DOTS.chars().chain(end).collect()
-        }
-    }
 }

@@ -7,28 +7,14 @@ use anscomp::unstable::lab::Report;
 /// Six decimals show at least three digits of a value in this range, and it fits a column.
 const PLAIN_FIGURES: Range<f64> = 1e-4..1e6;
 
-/// One line on the distribution called `name`.
+/// One line on the distribution called `name`, which has been escaped.
 pub fn summary(name: &str, report: &Report) -> String {
     format!(
-        "{}: {}, entropy {:.6} bits a symbol, {}",
-        printable(name),
+        "{name}: {}, entropy {:.6} bits a symbol, {}",
         counted(report.symbols.len(), "symbol"),
         report.entropy,
         counted(report.states, "state")
     )
-}
-
-/// Escapes the characters that a terminal would obey or that XML forbids.
-fn printable(name: &str) -> String {
-    let mut text = String::new();
-    for c in name.chars() {
-        if c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}') {
-            text.extend(c.escape_default());
-        } else {
-            text.push(c);
-        }
-    }
-    text
 }
 
 fn counted(count: usize, noun: &str) -> String {

@@ -12,6 +12,7 @@ use plotters::prelude::*;
 
 use self::style::{Area, Drawn, FONT, MARGIN};
 use super::wording::summary;
+use crate::cli::ui::console;
 
 /// The page's size in pixels.
 const WIDTH: u32 = 1200;
@@ -25,22 +26,12 @@ const MAX_NAME_CHARS: usize = 60;
 
 /// The picture of `report` on the distribution called `name`.
 pub fn plot(name: &str, report: &Report) -> io::Result<String> {
-    let title = summary(&shortened(name), report);
+    let title = summary(&console::shorten(name, MAX_NAME_CHARS), report);
     let mut svg = String::new();
     let page = SVGBackend::with_string(&mut svg, (WIDTH, HEIGHT)).into_drawing_area();
     draw(&page, &title, report).map_err(io::Error::other)?;
     drop(page);
     Ok(svg)
-}
-
-fn shortened(name: &str) -> String {
-    let dropped = name.chars().count().saturating_sub(MAX_NAME_CHARS);
-    let end: String = name.chars().skip(dropped).collect();
-    if dropped > 0 {
-        format!("…{end}")
-    } else {
-        end
-    }
 }
 
 fn draw(page: &Area, title: &str, report: &Report) -> Drawn {
