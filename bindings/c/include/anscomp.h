@@ -82,7 +82,7 @@ enum {
     ANSCOMP_OPTION_LEVEL = 3,
     /* Compression: 1 also tries block sorting, from level 3 up. Text is smaller, and slower. */
     ANSCOMP_OPTION_EXTREME = 4,
-    /* Compression: the window, in which repeats are found: at most 4 GiB, or 0 for none. */
+    /* Compression: how many bytes back repeats are found: from 1 KiB to 4 GiB, or 0 for none. */
     ANSCOMP_OPTION_LONG = 5,
     /* Compression: 1 decodes each frame and compares it with the input. */
     ANSCOMP_OPTION_VERIFY = 6,

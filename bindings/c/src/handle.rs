@@ -15,6 +15,9 @@ const LONG: c_int = 5;
 const VERIFY: c_int = 6;
 const ALLOW_PADDING: c_int = 7;
 
+/// As in the command. A shorter window is surely a mistake, such as the 27 of `--long=27`.
+const MIN_WINDOW: u64 = 1 << 10;
+
 /// One direction of coding.
 pub trait Coder: Sized {
     /// The options that it heeds.
@@ -92,7 +95,7 @@ impl<C: Coder> Handle<C> {
             Some(&MEMORY_LIMIT) => options.memory_limit(value),
             Some(&LEVEL) => options.level(value.try_into().unwrap_or(u8::MAX)),
             Some(&EXTREME) => options.extreme(flag()?),
-            Some(&LONG) => options.long(value),
+            Some(&LONG) => options.long(window(value)?),
             Some(&VERIFY) => options.verify(flag()?),
             Some(&ALLOW_PADDING) => options.allow_padding(flag()?),
             _ => {
@@ -124,6 +127,15 @@ impl<C: Coder> Handle<C> {
         let result = coder.code(input, output);
         self.coder = Some(coder);
         Ok(result?)
+    }
+}
+
+fn window(bytes: u64) -> Result<u64, Failure> {
+    match bytes {
+        1..MIN_WINDOW => Err(Failure::invalid(
+            "the window is in bytes, and must be 0 or at least 1024; for --long=27, give 1 << 27",
+        )),
+        _ => Ok(bytes),
     }
 }
 

@@ -187,6 +187,11 @@ static void bad_options_are_refused_and_change_nothing(anscomp_decompressor *dec
     CHECK(anscomp_compressor_set(compressor, ANSCOMP_OPTION_LEVEL, 10) == INVALID);
     CHECK(strstr(anscomp_compressor_message(compressor), "from 1 to 9"));
     CHECK(anscomp_compressor_set(compressor, ANSCOMP_OPTION_LONG, UINT64_MAX) == INVALID);
+    CHECK(anscomp_compressor_set(compressor, ANSCOMP_OPTION_LONG, 1024) == ANSCOMP_OK);
+    CHECK(anscomp_compressor_set(compressor, ANSCOMP_OPTION_LONG, 0) == ANSCOMP_OK);
+    CHECK(anscomp_compressor_set(compressor, ANSCOMP_OPTION_LONG, 1) == INVALID);
+    CHECK(anscomp_compressor_set(compressor, ANSCOMP_OPTION_LONG, 1023) == INVALID);
+    CHECK(strstr(anscomp_compressor_message(compressor), "at least 1024"));
     CHECK(anscomp_compressor_set(compressor, ANSCOMP_OPTION_VERIFY, 2) == INVALID);
     CHECK(anscomp_compressor_set(compressor, ANSCOMP_OPTION_ALLOW_PADDING, 1) == INVALID);
     CHECK(anscomp_compressor_set(compressor, 1000, 1) == INVALID);

@@ -162,10 +162,18 @@ fn limit(name: &str, value: Option<&Bound<'_, PyAny>>) -> PyResult<u64> {
 }
 
 fn window(long: &Bound<'_, PyAny>) -> PyResult<u64> {
+    /// As in the command. A shorter window is surely a mistake, such as the 27 of `--long=27`.
+    const MIN_WINDOW: u64 = 1 << 10;
+
     if long.is_instance_of::<PyBool>() && long.is_truthy()? {
         return Ok(anscomp::Options::DEFAULT_WINDOW);
     }
-    count("long", long)
+    match count("long", long)? {
+        1..MIN_WINDOW => Err(PyValueError::new_err(
+            "long is in bytes, and must be 0 or at least 1024; for --long=27, give 1 << 27",
+        )),
+        bytes => Ok(bytes),
+    }
 }
 
 fn model_named(name: &str) -> PyResult<Model> {

@@ -30,6 +30,7 @@ def test_every_level_restores_its_input(text, level):
         (["-e"], {"extreme": True}),
         (["--long"], {"long": True}),
         (["--long=1M"], {"long": 1 << 20}),
+        (["--long=1K"], {"long": 1024}),
         (["--frame-size", "1000"], {"frame_size": 1000}),
         *[
             (["--model", name], {"model": name})
@@ -116,6 +117,7 @@ def test_what_has_no_bytes_is_a_type_error(function, data):
         ({"threads": -(2**70)}, ValueError, "threads must not be negative"),
         ({"threads": 1.5}, TypeError, "threads must be an integer"),
         ({"long": 2**33}, ValueError, "at most 4 GiB"),
+        *[({"long": window}, ValueError, "at least 1024") for window in (1, 27, 1023)],
         ({"frame_size": 0}, ValueError, "frame size"),
         ({"model": "zip"}, ValueError, "one of plain"),
         ({"reference": "text"}, TypeError, "bytes-like"),

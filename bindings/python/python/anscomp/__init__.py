@@ -40,7 +40,7 @@ def compress(
     level: the effort, from 1 to 9.
     threads: the most threads to use, or 0 for one a core. They never change the result.
     extreme: also try block sorting, from level 3 up. Text gets smaller, and slower to decode.
-    long: find repeats up to this many bytes back, at most 4 GiB. True means 128 MiB.
+    long: find repeats up to this many bytes back, from 1 KiB to 4 GiB. True means 128 MiB.
     reference: bytes to code against, which decompressing then needs too.
     verify: decode each frame and compare it with the input.
     model: use this model alone.
