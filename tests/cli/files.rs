@@ -54,6 +54,23 @@ fn the_output_of_a_pipe_takes_its_mode_from_the_umask() {
     let dir = Scratch::with(&[]);
     dir.shell("umask 027; echo x | anscomp c -o out").ok();
     assert_eq!(mode_of(&dir, "out"), 0o640);
+    // This is how a shell passes `<(echo x)`.
+    dir.shell("umask 027; echo x | anscomp c -o named /dev/fd/3 3<&0")
+        .ok();
+    assert_eq!(mode_of(&dir, "named"), 0o640);
+}
+
+#[test]
+fn a_private_fifo_gives_a_private_output() {
+    for (mode, expected) in [("600", 0o600), ("640", 0o600), ("666", 0o644)] {
+        let dir = Scratch::with(&[]);
+        dir.shell(&format!("mkfifo -m {mode} fifo")).ok();
+        for (args, output) in [("fifo", "fifo.ans"), ("-o out <fifo", "out")] {
+            let script = format!("umask 022; echo secret >fifo & anscomp c {args}");
+            dir.shell(&script).ok();
+            assert_eq!(mode_of(&dir, output), expected, "{mode} {args}");
+        }
+    }
 }
 
 #[test]

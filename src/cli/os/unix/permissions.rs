@@ -4,11 +4,12 @@
 //! mode's group bits into the most that any of them gets. Only Linux's ACLs are understood.
 
 use std::fs::{self, File, FileTimes, OpenOptions};
-use std::io;
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::io::{self, IsTerminal};
+use std::os::fd::OwnedFd;
+use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::Path;
 
-use crate::cli::os::status::Status;
+use crate::cli::os::status::{Kind, Status};
 
 const OWNER: u32 = 0o700;
 const OTHERS: u32 = 0o007;
@@ -42,10 +43,23 @@ impl Permissions {
 
 /// Whether what is read from `input` may be shown to whoever can read a new file.
 pub fn is_public(input: &File, status: &Status) -> bool {
-    // The mode of a pipe or a terminal says nothing of the data that passes through it.
-    !status.is_stored()
-        || (status.metadata.mode() & READ_BY_EVERYONE == READ_BY_EVERYONE
-            && acl::read(input).is_ok_and(|list| list.is_none()))
+    let is_read_by_everyone = status.metadata.mode() & READ_BY_EVERYONE == READ_BY_EVERYONE
+        && acl::read(input).is_ok_and(|list| list.is_none());
+    // Nobody chose the mode of these, so it says nothing of the data that passes through them.
+    is_read_by_everyone
+        || is_unnamed_pipe(status)
+        || status.metadata.file_type().is_socket()
+        || input.is_terminal()
+}
+
+/// A FIFO is on the device of its folder. All other pipes share a device of their own.
+fn is_unnamed_pipe(status: &Status) -> bool {
+    let device_of_pipes = || {
+        let (reader, _writer) = io::pipe()?;
+        let metadata = File::from(OwnedFd::from(reader)).metadata()?;
+        io::Result::Ok(metadata.dev())
+    };
+    status.kind == Kind::Pipe && device_of_pipes().is_ok_and(|device| device == status.id.device)
 }
 
 /// Creates a file for its owner alone, or with `as_new_file` as any other program would.
