@@ -99,6 +99,22 @@ fn completions_and_the_man_page_cover_every_commands_options() {
 }
 
 #[test]
+fn the_man_page_explains_frames_and_the_size_of_long() {
+    let page = Scratch::with(&[]).run("man").text();
+    assert!(page.contains(r"a row of \fIframes"));
+    assert!(page.contains(r"\-\-long=1G"));
+}
+
+#[test]
+fn the_help_of_bench_names_no_option_that_it_lacks() {
+    let help = Scratch::with(&[]).run("bench --help").text();
+    assert!(
+        help.contains("--verify") && !help.contains("--rm"),
+        "{help}"
+    );
+}
+
+#[test]
 fn a_summary_appears_off_a_terminal_only_with_verbose() {
     let dir = Scratch::with(&[("a", &[0; 2048])]);
     dir.run("c -v a")

@@ -23,7 +23,7 @@ pub struct Coding {
     /// Also try block sorting: smaller text, slower
     #[arg(short, long)]
     pub extreme: bool,
-    /// Find repeats this far back [default: 128M]
+    /// Find far repeats; SIZE follows an = [default: 128M]
     #[arg(long, value_name = "SIZE", value_parser = sizes::parse_window)]
     #[arg(num_args = 0..=1, require_equals = true)]
     pub long: Option<Option<u64>>,

@@ -72,6 +72,8 @@ pub struct List {
 
 #[derive(Args)]
 #[command(mut_arg("threads", |arg| arg.help("Threads; 0 is one a core [default: 1]")))]
+#[command(mut_arg("verify", |arg| arg.help("Decode each frame as part of compressing")))]
+#[command(mut_arg("no_verify", |arg| arg.help("Do not verify (the default)")))]
 pub struct Bench {
     /// Files and folders
     #[arg(value_name = "FILE", required = true)]

@@ -15,6 +15,8 @@ use crate::cli::ui::console;
 const DESCRIPTION: &str = r".SH DESCRIPTION
 \fBanscomp c\fR compresses each \fIFILE\fR to \fIFILE\fB.ans\fR, and \fBanscomp d\fR restores it.
 Inputs are kept unless \fB\-\-rm\fR is given.
+An archive is a row of \fIframes\fR.
+Each holds up to 32 MiB of the original bytes and has its own checksum, so damage costs only some frames.
 Joined archives give their joined contents.
 .PP
 With no command, anscomp acts as gzip does.
@@ -28,6 +30,7 @@ A failure or a signal leaves no partial file, and leaves an older file of that n
 .PP
 \fBc\fR and \fBbench\fR take one of the \fBLEVELS\fR below.
 Sizes take K, M or G, which are powers of 1,024.
+\fB\-\-long\fR finds repeats up to \fISIZE\fR back, and takes that size after an =, as in \fB\-\-long=1G\fR.
 \fB\-\-patch\-from\fR is another name for \fB\-\-reference\fR.
 ";
 

@@ -22,7 +22,7 @@ pub enum Command {
     /// Measure size and speed in memory
     #[command(help_template = help::bench())]
     Bench(Bench),
-    /// Show what each header, quantizer, spread and coder costs
+    /// Compare methods of compression, for study; writes no archive
     Analyze(Analyze),
     /// Print a shell's completion script
     #[command(hide = true)]
