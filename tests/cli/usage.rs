@@ -13,11 +13,11 @@ fn a_usage_error_is_one_line_and_status_1() {
         ("--range 0:1 a", &["--range", "need -d"]),
         ("--json a", &["--list"]),
         ("c a -o new/", &["new/", "--output-dir"]),
-        ("help", &["anscomp --help"]),
         ("c --modle lz a", &["--modle", "--model"]),
         ("c --model zip a", &["zip", "planes"]),
         ("c -19 a", &["-19", "-1 to -9"]),
-        ("c -0 a", &["-0"]),
+        ("c -0 a", &["no level -0", "-1 to -9"]),
+        ("-c0 a", &["no level -0"]),
         ("c -T many a", &["many"]),
         ("c -c -o out a", &["--stdout", "--output"]),
         ("c --frame-size 33M a", &["32 MiB"]),
@@ -29,11 +29,43 @@ fn a_usage_error_is_one_line_and_status_1() {
         ("c -D . a", &["folder"]),
         ("c -D - a", &["standard input", "reference"]),
         ("d --range 5 a", &["START:LEN"]),
+        ("d --range 10: a", &["expected START:LEN", "1G:4K"]),
+        ("d --range :10 a", &["expected START:LEN", "1G:4K"]),
         ("bench", &["FILE"]),
     ] {
         assert_eq!(dir.run(args).says(1, words), b"");
     }
     assert_eq!(dir.listing(), "a");
+}
+
+#[test]
+fn another_compressors_flag_is_not_taken_for_a_file() {
+    let dir = Scratch::with(&[]);
+    for flag in ["-S", "-N", "--rsyncable", "--ultra"] {
+        let message = format!("unexpected argument '{flag}' found (see --help)");
+        dir.run(flag).says(1, &[&message]);
+        dir.run(&format!("c {flag}")).says(1, &[&message]);
+    }
+}
+
+#[test]
+fn the_word_help_shows_help_unless_a_file_has_that_name() {
+    let dir = Scratch::with(&[("c", b"C")]);
+    for topic in ["", "c", "decompress", "analyze"] {
+        let expected = dir.run(&format!("{topic} --help")).text();
+        assert_eq!(dir.run(&format!("help {topic}")).text(), expected);
+    }
+    dir.write("help", b"H");
+    dir.run("help c").ok();
+    assert_eq!(dir.listing(), "c c.ans help help.ans");
+}
+
+#[test]
+fn test_ignores_the_options_that_decompress_ignores() {
+    let dir = Scratch::with(&[("a.ans", &anscomp::compress(b"content"))]);
+    for options in ["--long=27", "--long", "-9 -e"] {
+        dir.run(&format!("t {options} a.ans")).ok();
+    }
 }
 
 #[test]

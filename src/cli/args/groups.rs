@@ -73,7 +73,7 @@ pub struct Decoding {
     pub allow_padding: bool,
 }
 
-// Options of `c` that `d` accepts, so that one set of options can serve both directions.
+// Options of `c` that `d` and `t` accept, so that one set of options can serve both directions.
 #[derive(Args, Default)]
 pub struct Ignored {
     #[command(flatten)]

@@ -53,6 +53,8 @@ pub struct Test {
     #[command(flatten)]
     pub decoding: Decoding,
     #[command(flatten)]
+    pub ignored: Ignored,
+    #[command(flatten)]
     pub verbosity: Verbosity,
 }
 

@@ -51,12 +51,6 @@ impl LikeGzip {
             !is_part || (self.decompress && !self.test && !self.list),
             "--range and --recover need -d, without -t or -l"
         );
-        if let [word] = &all.sources.files[..] {
-            ensure!(
-                word.as_os_str() != "help" || word.exists(),
-                "use `anscomp --help`, or `anscomp COMMAND --help`"
-            );
-        }
 
         let reads_only_stdin = all.sources.files.iter().all(|path| paths::is_dash(path));
         if reads_only_stdin && all.destination.output.is_none() {
@@ -77,6 +71,7 @@ impl LikeGzip {
                 sources: all.sources,
                 common: all.common,
                 decoding,
+                ignored: Default::default(),
                 verbosity: all.verbosity,
             })
         } else if self.decompress {

@@ -7,7 +7,7 @@ mod words;
 use std::ffi::OsString;
 
 use anyhow::{Result, bail};
-use clap::error::{ContextKind, ErrorKind};
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, FromArgMatches, Parser};
 
 pub use self::commands::Command;
@@ -42,6 +42,7 @@ pub fn grammar() -> clap::Command {
 /// Parses a command line, whose first word is the program's name.
 pub fn parse(mut words: Vec<OsString>) -> Result<Request> {
     let grammar = grammar().mut_subcommand("c", help::fit_to_screen);
+    words::translate_help(&mut words, &grammar);
     words::prepare(&mut words, &grammar)?;
     let parsed = grammar
         .try_get_matches_from(words)
@@ -78,6 +79,7 @@ fn command_meant(error: &clap::Error) -> Option<char> {
 /// A usage error's cause and tips, without the usage that clap sets after them.
 fn one_line(mut error: clap::Error) -> String {
     error.remove(ContextKind::Usage);
+    drop_tip_on_values(&mut error);
     let text = error.render().to_string();
     let text = text.trim_start_matches("error: ");
     let (cause, _) = text
@@ -86,6 +88,16 @@ fn one_line(mut error: clap::Error) -> String {
     let cause = cause.replace("\n\n", "; ");
     let words: Vec<&str> = cause.split_whitespace().collect();
     console::escape(words.join(" "))
+}
+
+/// clap takes an unknown option for a file's name. It is far more often another compressor's flag.
+fn drop_tip_on_values(error: &mut clap::Error) {
+    if let Some(ContextValue::StyledStrs(mut tips)) = error.remove(ContextKind::Suggested) {
+        tips.retain(|tip| !tip.to_string().contains("as a value"));
+        if !tips.is_empty() {
+            error.insert(ContextKind::Suggested, ContextValue::StyledStrs(tips));
+        }
+    }
 }
 
 #[cfg(test)]

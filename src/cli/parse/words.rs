@@ -1,15 +1,36 @@
-//! Two rules that clap cannot state: where a command word may stand, and that a level has one
-//! digit.
+//! Rules that clap cannot state: where a command word may stand, when `help` is no file, and which
+//! digits are a level.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
+use std::{fs, mem};
 
 use anscomp::unstable::LEVELS;
 use anyhow::{Result, bail};
 use clap::{Arg, Command};
 
+/// Turns `help` into `--help`, and `help c` into `c --help`, unless a file is called `help`.
+pub fn translate_help(words: &mut [OsString], grammar: &Command) {
+    let (first, topic) = match words {
+        [_, first] => (first, None),
+        [_, first, topic] if grammar.find_subcommand(&*topic).is_some() => (first, Some(topic)),
+        _ => return,
+    };
+    if first == "help" && !is_path(first) {
+        *first = "--help".into();
+        if let Some(topic) = topic {
+            mem::swap(first, topic);
+        }
+    }
+}
+
+/// Whether a file, folder or link has this name.
+fn is_path(word: &OsStr) -> bool {
+    fs::symlink_metadata(word).is_ok()
+}
+
 /// Moves the command word, if there is one, in front of the options, where clap expects it.
 ///
-/// It also refuses a level of two digits. Someone who types zstd's `-12` must not get `-1 -2`.
+/// It also refuses a level that there is not. Someone who types zstd's `-12` must not get `-1 -2`.
 pub fn prepare(words: &mut [OsString], grammar: &Command) -> Result<()> {
     let mut command = grammar;
     let mut has_seen_operand = false;
@@ -49,10 +70,10 @@ fn cluster_takes_next_word(flags: &str, command: &Command) -> Result<bool> {
             return Ok(rest.len() == flag.len_utf8());
         }
         let digit_count = rest.bytes().take_while(u8::is_ascii_digit).count();
-        if digit_count > 1 {
+        let digits = &rest[..digit_count];
+        if digit_count > 1 || digits.parse().is_ok_and(|level| !LEVELS.contains(&level)) {
             bail!(
-                "there is no level -{}: levels go from -{} to -{}",
-                &rest[..digit_count],
+                "there is no level -{digits}: levels go from -{} to -{}",
                 LEVELS.start(),
                 LEVELS.end()
             );

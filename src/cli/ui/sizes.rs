@@ -43,6 +43,7 @@ pub fn parse_window(text: &str) -> Result<u64, &'static str> {
 pub fn parse_range(text: &str) -> Result<Range<u64>, &'static str> {
     let (start, len) = text
         .split_once(':')
+        .filter(|(start, len)| !start.is_empty() && !len.is_empty())
         .ok_or("expected START:LEN, as in 1G:4K")?;
     let start = parse(start)?;
     Ok(start..start.saturating_add(parse(len)?))
