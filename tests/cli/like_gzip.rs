@@ -33,7 +33,7 @@ fn flags_choose_the_command() {
 fn the_first_word_that_is_no_option_is_a_command_if_it_names_one() {
     let dir = Scratch::with(&[("a", b"A"), ("c", b"C"), ("d", b"D")]);
     let content_of = |args| anscomp::decompress(&dir.run(args).ok()).unwrap();
-    assert_eq!(content_of("-9 -T 2 --model lz c -c a"), b"A");
+    assert_eq!(content_of("-9 -T 2 --model lz compress -c a"), b"A");
     assert_eq!(content_of("c -c d"), b"D");
     assert_eq!(content_of("-c a c d"), b"ACD");
     assert_eq!(content_of("-c ./c"), b"C");
@@ -43,6 +43,17 @@ fn the_first_word_that_is_no_option_is_a_command_if_it_names_one() {
     dir.run("-qo t a").ok();
     dir.run("--output l a").ok();
     assert_eq!([dir.unpack("t"), dir.unpack("l")], [b"A", b"A"]);
+}
+
+#[test]
+fn a_command_word_after_an_option_brings_a_warning_if_it_names_a_file() {
+    let dir = Scratch::with(&[("c", b"C"), ("test/a", b"A")]);
+    let warning = "c: taken as a command; write ./c for the file";
+    assert_eq!(dir.run("-c c").says(0, &[warning]), anscomp::compress(b""));
+    dir.run("-r test test").says(0, &["write ./test"]);
+    for args in ["c -c", "-qc c", "-c compress", "-c ./c"] {
+        dir.run(args).ok();
+    }
 }
 
 #[test]

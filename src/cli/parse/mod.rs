@@ -8,7 +8,7 @@ use std::ffi::OsString;
 
 use anyhow::{Result, bail};
 use clap::error::{ContextKind, ContextValue, ErrorKind};
-use clap::{CommandFactory, FromArgMatches, Parser};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser};
 
 pub use self::commands::Command;
 use self::like_gzip::LikeGzip;
@@ -43,10 +43,16 @@ pub fn grammar() -> clap::Command {
 pub fn parse(mut words: Vec<OsString>) -> Result<Request> {
     let grammar = grammar().mut_subcommand("c", help::fit_to_screen);
     words::translate_help(&mut words, &grammar);
-    words::prepare(&mut words, &grammar)?;
-    let parsed = grammar
-        .try_get_matches_from(words)
-        .and_then(|matches| Cli::from_arg_matches(&matches));
+    let ambiguous_word = words::prepare(&mut words, &grammar)?;
+    let matches = grammar.try_get_matches_from(words);
+    if let Some(word) = ambiguous_word
+        && !matches.as_ref().is_ok_and(is_quiet)
+    {
+        console::warn(format_args!(
+            "{word}: taken as a command; write ./{word} for the file"
+        ));
+    }
+    let parsed = matches.and_then(|matches| Cli::from_arg_matches(&matches));
     match parsed {
         Ok(Cli { command, like_gzip }) => {
             let command = command.map_or_else(|| like_gzip.into_command(), Ok)?;
@@ -63,6 +69,12 @@ pub fn parse(mut words: Vec<OsString>) -> Result<Request> {
             },
         },
     }
+}
+
+/// Whether the command was given `-q`. Not every command has that flag.
+fn is_quiet(matches: &ArgMatches) -> bool {
+    let command = matches.subcommand();
+    command.is_some_and(|(_, args)| matches!(args.try_get_one("quiet"), Ok(Some(&true))))
 }
 
 /// The command that an unknown option stands for in gzip, xz and zstd.

@@ -31,7 +31,11 @@ fn is_path(word: &OsStr) -> bool {
 /// Moves the command word, if there is one, in front of the options, where clap expects it.
 ///
 /// It also refuses a level that there is not. Someone who types zstd's `-12` must not get `-1 -2`.
-pub fn prepare(words: &mut [OsString], grammar: &Command) -> Result<()> {
+///
+/// It gives the command word if that may have been meant as a file: it follows an option, and a
+/// file has its name.
+pub fn prepare(words: &mut [OsString], grammar: &Command) -> Result<Option<String>> {
+    let mut ambiguous_word = None;
     let mut command = grammar;
     let mut has_seen_operand = false;
     let mut index = 1;
@@ -46,11 +50,13 @@ pub fn prepare(words: &mut [OsString], grammar: &Command) -> Result<()> {
             if let Some(named) = grammar.find_subcommand(&word) {
                 command = named;
                 words[1..=index].rotate_right(1);
+                let follows_option = index > 1;
+                ambiguous_word = (follows_option && is_path(word.as_ref())).then_some(word);
             }
         }
         index += 1;
     }
-    Ok(())
+    Ok(ambiguous_word)
 }
 
 /// Whether the next word is the value of `--name`.
