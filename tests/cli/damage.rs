@@ -67,6 +67,26 @@ fn zeros_after_the_last_archive_are_named_and_can_be_allowed() {
 }
 
 #[test]
+fn recovery_names_the_flag_for_padding_only_where_it_helps() {
+    let archive = anscomp::compress(&noise(1000, 1));
+    let zeros = [0; 10_000];
+    let dir = Scratch::with(&[
+        ("padded.ans", &[&archive[..], &zeros].concat()),
+        ("cut.ans", &[&archive[..10], &zeros].concat()),
+        ("rubbish.ans", &[&archive[..], b"x", &zeros].concat()),
+    ]);
+    dir.run("d -c --recover padded.ans")
+        .says(1, &["only zeros", "--allow-padding"]);
+    dir.run("d -c --recover --allow-padding padded.ans").ok();
+    for name in ["cut.ans", "rubbish.ans"] {
+        let run = dir.run_on("d -c --recover", name);
+        let report = String::from_utf8(run.stderr).unwrap();
+        assert!(!run.status.success());
+        assert!(!report.contains("--allow-padding"), "{report}");
+    }
+}
+
+#[test]
 fn other_compressors_files_are_named() {
     for (start, format) in [
         (&b"\x1f\x8b\x08\0\0\0\0\0"[..], "gzip"),

@@ -1,10 +1,10 @@
 //! `anscomp d`, and `anscomp t`, which is the same without an output.
 
-use std::io::{ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
 use anscomp::unstable::ARCHIVE_HEADER;
-use anscomp::{Decompressor, Error, Options, Recovered};
+use anscomp::{Damage, Decompressor, Error, Options, Recovered};
 use anyhow::{Result, ensure};
 
 use crate::cli::args::{Decompress, Destination, Test};
@@ -95,14 +95,39 @@ impl Coder for Restorer {
                 self.decompressor.decompress_stream(input, output)?
             }
             Mode::Range(range) => self.decompressor.decompress_range(input, range, output)?,
-            Mode::Recover => {
-                let Recovered { len, damage, .. } = anscomp::recover(input, output, &self.options)?;
-                let damage = damage.iter().map(ToString::to_string).collect();
-                return Ok(Coded { len, damage });
-            }
+            Mode::Recover => return recover(input, output, &self.options),
         };
         Ok(Coded::intact(len))
     }
+}
+
+fn recover(input: &mut Input, output: &mut Output, options: &Options) -> Result<Coded> {
+    let Recovered { len, damage, .. } = anscomp::recover(&mut *input, output, options)?;
+    let has_doubtful_end = damage.last() == Some(&Damage::Unplaced(len));
+    let mut damage: Vec<String> = damage.iter().map(ToString::to_string).collect();
+    // The doubt stands, since the zeros may be all that is left of a further archive.
+    if has_doubtful_end
+        && is_padded(input).unwrap_or(false)
+        && let Some(last) = damage.last_mut()
+    {
+        last.push_str("; only zeros follow the archive, so use --allow-padding to accept them");
+    }
+    Ok(Coded { len, damage })
+}
+
+/// Whether an input that has been read is whole archives and then zeros. It fails on a pipe.
+fn is_padded(input: &mut Input) -> io::Result<bool> {
+    let end = input.stream_position()?;
+    input.seek(SeekFrom::Start(end.saturating_sub(input.position())))?;
+    let listed = anscomp::list(&mut *input, &Options::new());
+    input.seek(SeekFrom::Start(end))?;
+    Ok(matches!(
+        listed,
+        Err(Error::TrailingData {
+            only_zeros: true,
+            ..
+        })
+    ))
 }
 
 /// Whether it begins as an archive of any version does.
