@@ -24,6 +24,8 @@ pub struct Tuning {
     /// The bytes that the buffers of all threads may take.
     pub memory: u64,
     pub reference: Option<ReferenceFile>,
+    /// The bytes that the reference takes besides.
+    pub reference_len: u64,
     threads: usize,
 }
 
@@ -86,9 +88,11 @@ impl Tuning {
             .memory_limit(memory);
         let mut options = unstable::with_memory_ceiling(options, ceiling);
         let mut reference = None;
+        let mut reference_len = 0;
         if let Some(path) = &common.reference {
             let (file, bytes) = ReferenceFile::read(path, ceiling)?;
-            memory = memory.saturating_sub(bytes.len() as u64);
+            reference_len = bytes.len() as u64;
+            memory = memory.saturating_sub(reference_len);
             options = options.reference(bytes);
             reference = Some(file);
         }
@@ -96,6 +100,7 @@ impl Tuning {
             options,
             memory,
             reference,
+            reference_len,
             threads,
         })
     }

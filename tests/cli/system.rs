@@ -75,3 +75,45 @@ fn what_recovery_loses_takes_no_room() {
     let used = dir.path("a").metadata().unwrap().blocks() * 512;
     assert!(used < FRAME_LEN as u64 / 4, "{used} bytes");
 }
+
+/// Room for two threads that decode, and for one window of 1 GiB.
+const ROOM_FOR_ONE_WINDOW: &str = "ulimit -v 1900000";
+
+fn with_large_window(content: &[u8]) -> Vec<u8> {
+    let options = anscomp::Options::new().level(1).long(1 << 30);
+    anscomp::compress_with(content, &options).unwrap()
+}
+
+#[test]
+fn tiny_archives_that_fill_their_windows_take_turns() {
+    let dir = Scratch::with(&[]);
+    dir.shell("head -c 1000M /dev/zero | anscomp c -1 --long=1G -o a.ans")
+        .ok();
+    // A longer one is searched for its window beforehand.
+    assert!(dir.read("a.ans").len() < 64 << 10);
+    dir.shell(&format!("{ROOM_FOR_ONE_WINDOW}; anscomp t -T2 a.ans a.ans"))
+        .ok();
+}
+
+#[test]
+fn an_archive_that_is_put_off_gives_each_byte_once_and_in_order() {
+    // It is longer than what a thread may hold back.
+    let long = vec![7; 9 << 20];
+    let far = b"far".repeat(1 << 20);
+    let late_window = [anscomp::compress(&long), with_large_window(&far)].concat();
+    let dir = Scratch::with(&[
+        ("short.ans", &anscomp::compress(b"short")),
+        ("long.ans", &anscomp::compress(&long)),
+        ("far.ans", &with_large_window(&far)),
+        ("late.ans", &late_window),
+    ]);
+    let run = |script: &str| dir.shell(&format!("{ROOM_FOR_ONE_WINDOW}; {script}")).ok();
+
+    let joined = run("anscomp d -c -T2 late.ans long.ans short.ans far.ans short.ans long.ans");
+    assert!(joined == [&long[..], &far, &long, b"short", &far, b"short", &long].concat());
+
+    let piped = run("mkfifo late; cat late & anscomp d --rm -q -T2 *.ans; wait");
+    assert!(piped == [&long[..], &far].concat());
+    assert!(dir.read("far") == far);
+    assert_eq!(dir.listing(), "far late late.ans long short");
+}

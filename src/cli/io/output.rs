@@ -21,6 +21,11 @@ pub enum Naming {
     Derived,
 }
 
+/// Why an output was not opened for work that may have to start again.
+#[derive(Debug, thiserror::Error)]
+#[error("is a device or pipe, which can be written only once")]
+pub struct WrittenOnce;
+
 /// Where one input's bytes are being written.
 pub enum Output<'a> {
     New(Box<NewFile>),
@@ -34,7 +39,15 @@ pub enum Output<'a> {
 
 impl Output<'_> {
     /// Opens the output of `input` at `path`. With `force`, it may replace what is there.
-    pub fn open(path: &Path, naming: Naming, input: &Input, force: bool) -> Result<Self> {
+    ///
+    /// With `may_restart`, a device or pipe is left unopened, and the error is [`WrittenOnce`].
+    pub fn open(
+        path: &Path,
+        naming: Naming,
+        input: &Input,
+        force: bool,
+        may_restart: bool,
+    ) -> Result<Self> {
         const IS_FOLDER: &str = "is a folder; use --output-dir to write into it";
         let create = |path: &Path| {
             let file = NewFile::create(path.to_owned(), input).context("cannot create")?;
@@ -59,6 +72,7 @@ impl Output<'_> {
                 "is a block device; use -f to overwrite it"
             );
             if !existing.is_regular() {
+                ensure!(!may_restart, WrittenOnce);
                 return open_special(path).map(|stream| Self::Existing(Box::new(stream)));
             }
             // `/dev/stdout` is such a link. The shell has opened that file, perhaps to append.

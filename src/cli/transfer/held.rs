@@ -15,6 +15,8 @@ pub struct HeldOutput<'a> {
     turn: &'a Turn<'a>,
     held: Vec<u8>,
     has_turn: bool,
+    has_lost_turn: bool,
+    written_len: u64,
 }
 
 impl<'a> HeldOutput<'a> {
@@ -24,7 +26,19 @@ impl<'a> HeldOutput<'a> {
             turn,
             held: Vec::new(),
             has_turn: false,
+            has_lost_turn: false,
+            written_len: 0,
         }
+    }
+
+    /// Whether a write failed because an earlier file was put off.
+    pub fn has_lost_turn(&self) -> bool {
+        self.has_lost_turn
+    }
+
+    /// How many bytes have gone out.
+    pub fn written_len(&self) -> u64 {
+        self.written_len
     }
 
     /// The bytes that are still to be written.
@@ -36,15 +50,42 @@ impl<'a> HeldOutput<'a> {
 impl Write for HeldOutput<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if !self.has_turn && self.held.len() + bytes.len() > MAX_HELD_LEN {
-            self.turn.wait();
+            if !self.turn.wait() {
+                self.has_lost_turn = true;
+                return Err(io::Error::other("an earlier file was put off"));
+            }
             self.has_turn = true;
-            self.stdout.write_all(&mem::take(&mut self.held))?;
+            let held = mem::take(&mut self.held);
+            self.write_all(&held)?;
         }
         if self.has_turn {
-            self.stdout.write(bytes)
+            let len = self.stdout.write(bytes)?;
+            self.written_len += len as u64;
+            Ok(len)
         } else {
             self.held.write(bytes)
         }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Standard output, for a file that is coded again. It drops the bytes that have gone out before.
+pub struct ResumedOutput<'a> {
+    pub stdout: &'a Stdout,
+    pub skipped_len: u64,
+}
+
+impl Write for ResumedOutput<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.skipped_len == 0 {
+            return self.stdout.write(bytes);
+        }
+        let len = self.skipped_len.min(bytes.len() as u64);
+        self.skipped_len -= len;
+        Ok(len as usize)
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -20,8 +20,11 @@ const SHORT_LEN: u64 = 4 << 20;
 /// A file with this much for each thread keeps them all busy by itself.
 const LONG_LEN_PER_THREAD: u64 = 16 << 20;
 /// Shorter archives are not searched for a window. Nearly all files of a tree are, so a second
-/// look at each would slow it, and only extreme content fills much of a window from so little.
+/// look at each would slow it. One whose window is past its worker's share is put off instead.
 const LEAST_WINDOWED_LEN: u64 = 64 << 10;
+/// The library counts a frame's buffers with its window, though a worker has its own. This much
+/// covers those of a short file, so that a long reference alone does not put it off.
+const LEAST_WINDOW_SHARE: u64 = 32 << 20;
 
 /// The inputs, and which of them may share the threads with their neighbours.
 pub struct Schedule<'a> {
@@ -29,6 +32,8 @@ pub struct Schedule<'a> {
     /// One for each entry.
     is_shared: Vec<bool>,
     workers: usize,
+    /// The bytes that the workers' buffers leave for windows.
+    spare_memory: u64,
 }
 
 impl<'a> Schedule<'a> {
@@ -49,12 +54,14 @@ impl<'a> Schedule<'a> {
         };
         let shared_lens: Vec<_> = entries.iter().zip(lens).map(shared_len).collect();
         let longest = shared_lens.iter().flatten().copied().max().unwrap_or(0);
-        match threads.min(affordable_workers(longest, transfer)) {
+        let worker_memory = worker_memory(longest, transfer);
+        match threads.min(affordable_workers(worker_memory, transfer)) {
             ..=1 => Self::one_by_one(entries),
             workers => Self {
                 entries,
                 is_shared: shared_lens.iter().map(Option::is_some).collect(),
                 workers,
+                spare_memory: transfer.tuning.memory - workers as u64 * worker_memory,
             },
         }
     }
@@ -64,12 +71,26 @@ impl<'a> Schedule<'a> {
             entries,
             is_shared: vec![false; entries.len()],
             workers: 1,
+            spare_memory: 0,
         }
     }
 
     /// The most files that may be coded at once.
     pub fn workers(&self) -> usize {
         self.workers
+    }
+
+    /// The options for each of `coders` that work at once, with its share of threads and memory.
+    pub fn shared_options(&self, coders: usize, transfer: &Transfer) -> Options {
+        let tuning = transfer.tuning;
+        let options = tuning.options.clone().threads(self.workers / coders);
+        if transfer.direction == Direction::Compress {
+            // The window is known, and counted in each worker's memory.
+            return options;
+        }
+        let share = (self.spare_memory / coders as u64).max(LEAST_WINDOW_SHARE);
+        // The ceiling covers the reference too, which all have in common.
+        unstable::with_memory_ceiling(options, share + tuning.reference_len)
     }
 
     /// The inputs in order, in groups whose files may be coded at once.
@@ -110,8 +131,8 @@ fn max_shared_len(total: u64, threads: u64, transfer: &Transfer) -> u64 {
     }
 }
 
-/// How many workers the limits on memory and open files allow, for files of up to `longest` bytes.
-fn affordable_workers(longest: u64, transfer: &Transfer) -> usize {
+/// The bytes that a worker's buffers take, for files of up to `longest` bytes.
+fn worker_memory(longest: u64, transfer: &Transfer) -> u64 {
     let coder_memory = match transfer.direction {
         Direction::Compress => {
             // Options that are out of bounds have been refused by now.
@@ -120,7 +141,11 @@ fn affordable_workers(longest: u64, transfer: &Transfer) -> usize {
         // The shortest archive can hold the longest frame.
         _ => unstable::decoder_memory(MAX_FRAME_LEN),
     };
-    let worker_memory = coder_memory + (MAX_HELD_LEN + PARKED_BYTES_PER_WORKER) as u64;
+    coder_memory + (MAX_HELD_LEN + PARKED_BYTES_PER_WORKER) as u64
+}
+
+/// How many workers the limits on memory and open files allow.
+fn affordable_workers(worker_memory: u64, transfer: &Transfer) -> usize {
     let by_memory = transfer.tuning.memory / worker_memory;
     let by_files = os::open_file_limit().unwrap_or(u64::MAX) / OPEN_FILES_PER_WORKER;
     usize::try_from(by_memory.min(by_files)).unwrap_or(usize::MAX)

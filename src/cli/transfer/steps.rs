@@ -33,6 +33,13 @@ pub struct Pending {
     warning: Option<&'static str>,
 }
 
+/// Whether other files are coded at the same time.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Company {
+    Alone,
+    Together,
+}
+
 /// Codes files.
 pub struct Starter<'a> {
     pub transfer: &'a Transfer<'a>,
@@ -46,21 +53,21 @@ impl Starter<'_> {
         entry: &Entry,
         coder: &mut impl Coder,
         shared: &mut (dyn Write + Send),
-        has_bar: bool,
+        company: Company,
     ) -> Result<Pending> {
         let destination = self.transfer.destination;
         let mut input = Input::open(entry)?;
         let target = Target::of(entry, &mut input, self.transfer)?;
         let output_name = target.name();
         let mut output = self
-            .open_output(&target, &input, shared)
+            .open_output(&target, &input, shared, company)
             .with_context(|| output_name.clone())?;
         if self.transfer.direction != Direction::Compress && !destination.force {
             input.refuse_terminal()?;
         }
 
         let is_shown = self.is_shown(&output);
-        if is_shown && has_bar {
+        if is_shown && company == Company::Alone {
             input.progress = progress::start(&input.name, input.expected_len());
         }
         let began = Instant::now();
@@ -102,6 +109,7 @@ impl Starter<'_> {
         target: &Target,
         input: &Input,
         shared: &'a mut (dyn Write + Send),
+        company: Company,
     ) -> Result<Output<'a>> {
         const IS_REFERENCE: &str = "is the same file as the reference";
         let tuning = self.transfer.tuning;
@@ -121,7 +129,10 @@ impl Starter<'_> {
                 {
                     ensure!(!tuning.is_reference(&existing), IS_REFERENCE);
                 }
-                let output = Output::open(path, *naming, input, force)?;
+                // Only decoding can turn out to need more memory than its share.
+                let may_restart =
+                    company == Company::Together && self.transfer.direction != Direction::Compress;
+                let output = Output::open(path, *naming, input, force, may_restart)?;
                 let is_terminal = matches!(&output, Output::Existing(it) if it.is_terminal());
                 (output, is_terminal)
             }
