@@ -9,6 +9,7 @@ mod far;
 mod files;
 mod like_gzip;
 mod many_files;
+mod overlap;
 mod pipes;
 mod safety;
 #[path = "../samples/mod.rs"]

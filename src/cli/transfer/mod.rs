@@ -4,12 +4,15 @@
 //! spreads its frames over the threads. The files of a larger group get a thread each, and end
 //! [`in_order`]. Either way, each file goes through the same [`steps`], to its [`target`].
 //!
+//! Inputs keep their order, unless they [`overlap`] with outputs.
+//!
 //! An archive whose window is past a thread's share of the memory is put off. The threads stop, it
 //! is decoded alone, and the rest of its group goes on.
 
 mod held;
 mod in_order;
 mod job;
+mod overlap;
 mod schedule;
 mod steps;
 mod target;
@@ -61,14 +64,15 @@ pub fn run<C: Coder>(
     let options = &transfer.tuning.options;
     // Making it now refuses bad options before any file is touched.
     let mut lone_coder = Some(new_coder(options)?);
-    let entries = list_inputs(transfer, console)?;
+    let mut entries = list_inputs(transfer, console)?;
+    let at_risk = overlap::put_replaced_first(&mut entries, transfer);
     let schedule = Schedule::new(&entries, transfer);
     let stdout = Stdout::open();
     let starter = Starter {
         transfer,
         stdout: &stdout,
     };
-    let mut finisher = Finisher::new(transfer, console);
+    let mut finisher = Finisher::new(transfer, console, at_risk);
 
     let start_alone = |entry: &Entry, kept_coder: &mut Option<C>, skipped_len: u64| {
         let coder = match kept_coder {

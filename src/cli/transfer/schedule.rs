@@ -8,6 +8,7 @@ use anscomp::unstable::{self, MAX_FRAME_LEN};
 use super::held::MAX_HELD_LEN;
 use super::in_order::PARKED_BYTES_PER_WORKER;
 use super::job::{Direction, Transfer};
+use super::overlap;
 use crate::cli::io::entry::Entry;
 use crate::cli::os;
 
@@ -49,10 +50,12 @@ impl<'a> Schedule<'a> {
         let lens: Vec<Option<u64>> = entries.iter().map(regular_len).collect();
         let total = lens.iter().flatten().copied().fold(0, u64::saturating_add);
         let max_len = max_shared_len(total, threads as u64, transfer);
-        let shared_len = |(entry, len): (&Entry, Option<u64>)| {
-            len.filter(|&len| len <= max_len && !has_window(entry, len, transfer))
+        let must_wait = overlap::awaits_removal(entries, transfer);
+        let shared_len = |index: usize| {
+            let len = lens[index].filter(|&len| len <= max_len && !must_wait[index])?;
+            (!has_window(&entries[index], len, transfer)).then_some(len)
         };
-        let shared_lens: Vec<_> = entries.iter().zip(lens).map(shared_len).collect();
+        let shared_lens: Vec<_> = (0..entries.len()).map(shared_len).collect();
         let longest = shared_lens.iter().flatten().copied().max().unwrap_or(0);
         let worker_memory = worker_memory(longest, transfer);
         match threads.min(affordable_workers(worker_memory, transfer)) {

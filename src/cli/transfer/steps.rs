@@ -5,6 +5,7 @@
 
 use std::collections::HashSet;
 use std::io::Write;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anscomp::Error;
@@ -23,6 +24,7 @@ use crate::cli::ui::{progress, sizes};
 
 /// A file that has been coded, and waits to be finished.
 pub struct Pending {
+    input_id: FileId,
     input_name: String,
     output_name: String,
     /// `None` unless the output is a new file.
@@ -94,6 +96,7 @@ impl Starter<'_> {
             Some(_) => None,
         };
         Ok(Pending {
+            input_id: input.status().id,
             input_name: input.name,
             output_name,
             file,
@@ -196,14 +199,17 @@ pub struct Finisher<'a> {
     console: &'a Console,
     /// The outputs of this run, if it may overwrite files.
     created: HashSet<FileId>,
+    /// The inputs that an output would replace, and that have not succeeded yet.
+    at_risk: HashSet<FileId>,
 }
 
 impl<'a> Finisher<'a> {
-    pub fn new(transfer: &'a Transfer, console: &'a Console) -> Self {
+    pub fn new(transfer: &'a Transfer, console: &'a Console, at_risk: HashSet<FileId>) -> Self {
         Self {
             transfer,
             console,
             created: HashSet::new(),
+            at_risk,
         }
     }
 
@@ -213,9 +219,15 @@ impl<'a> Finisher<'a> {
         self.console.attempt(finished);
     }
 
+    fn is_at_risk(&self, path: &Path) -> bool {
+        !self.at_risk.is_empty()
+            && os::status_at(path).is_ok_and(|status| self.at_risk.contains(&status.id))
+    }
+
     fn try_finish(&mut self, pending: Pending) -> Result<()> {
         let input_name = pending.input_name;
         let output_name = pending.output_name;
+        let is_intact = pending.damage.is_empty();
         for damage in pending.damage {
             self.console.error(&anyhow!("{input_name}: {damage}"));
         }
@@ -230,9 +242,16 @@ impl<'a> Finisher<'a> {
                     !existing.is_ok_and(|status| self.created.contains(&status.id)),
                     "{input_name}: its output {output_name} was just written for another input"
                 );
+                ensure!(
+                    !self.is_at_risk(file.path()),
+                    "{input_name}: its output {output_name} is another input, which would be lost"
+                );
                 self.created.insert(file.id);
             }
             file.publish(overwrite).context(output_name)?;
+        }
+        if is_intact {
+            self.at_risk.remove(&pending.input_id);
         }
         if let Some(summary) = pending.summary {
             console::note(summary);

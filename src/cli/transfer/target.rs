@@ -36,16 +36,12 @@ impl Target {
             let naming = Naming::Given;
             return Ok(Self::Path { path, naming });
         }
-        let path = match &destination.output_dir {
-            None => derive_name(&entry.path, input, transfer.direction)?,
-            Some(root) => {
-                let path = root.join(derive_name(&entry.relative, input, transfer.direction)?);
-                let folder = paths::folder_of(&path);
-                paths::create_folder(folder, destination.rm)
-                    .with_context(|| format!("{}: cannot create", console::escape(folder)))?;
-                path
-            }
-        };
+        let path = derived_path(entry, transfer).ok_or_else(|| bad_name(input))?;
+        if destination.output_dir.is_some() {
+            let folder = paths::folder_of(&path);
+            paths::create_folder(folder, destination.rm)
+                .with_context(|| format!("{}: cannot create", console::escape(folder)))?;
+        }
         let naming = Naming::Derived;
         Ok(Self::Path { path, naming })
     }
@@ -60,20 +56,26 @@ impl Target {
     }
 }
 
-/// Adds the extension or takes it off.
-fn derive_name(path: &Path, input: &mut Input, direction: Direction) -> Result<PathBuf> {
-    if direction == Direction::Compress {
-        return Ok(path.with_added_extension(EXTENSION));
+/// The output's path if `-o` gives none. `None` for an archive with no extension to take off.
+pub fn derived_path(entry: &Entry, transfer: &Transfer) -> Option<PathBuf> {
+    let derive_name = |path: &Path| match transfer.direction {
+        Direction::Compress => Some(path.with_added_extension(EXTENSION)),
+        _ => paths::is_archive(path).then(|| path.with_extension("")),
+    };
+    match &transfer.destination.output_dir {
+        None => derive_name(&entry.path),
+        Some(root) => Some(root.join(derive_name(&entry.relative)?)),
     }
-    if paths::is_archive(path) {
-        return Ok(path.with_extension(""));
-    }
+}
+
+/// The error for an input whose name gives none for its output.
+fn bad_name(input: &mut Input) -> anyhow::Error {
     // If it is another tool's file, that is the more useful thing to say.
     let cause = match foreign_format(input) {
         Some(error) => anyhow!(error),
         None => anyhow!("the name does not end in .{EXTENSION}; use -o or -c"),
     };
-    Err(cause.context(input.name.clone()))
+    cause.context(input.name.clone())
 }
 
 /// The error for a regular file that is no archive at all.
