@@ -26,7 +26,7 @@ impl Turn<'_> {
         self.number
     }
 
-    /// Waits until every earlier job is finished. False if one is put off, so that this one must be.
+    /// Waits until every earlier job is finished. False if one is put off, as this must then be.
     #[must_use]
     pub fn wait(&self) -> bool {
         let has_come = |state: &State| state.finished == self.number;
