@@ -7,8 +7,8 @@ mod words;
 use std::ffi::OsString;
 
 use anyhow::{Result, bail};
-use clap::error::{ContextKind, ErrorKind};
-use clap::{CommandFactory, FromArgMatches, Parser};
+use clap::error::{ContextKind, ContextValue, ErrorKind};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser};
 
 pub use self::commands::Command;
 use self::like_gzip::LikeGzip;
@@ -42,10 +42,17 @@ pub fn grammar() -> clap::Command {
 /// Parses a command line, whose first word is the program's name.
 pub fn parse(mut words: Vec<OsString>) -> Result<Request> {
     let grammar = grammar().mut_subcommand("c", help::fit_to_screen);
-    words::prepare(&mut words, &grammar)?;
-    let parsed = grammar
-        .try_get_matches_from(words)
-        .and_then(|matches| Cli::from_arg_matches(&matches));
+    words::translate_help(&mut words, &grammar);
+    let ambiguous_word = words::prepare(&mut words, &grammar)?;
+    let matches = grammar.try_get_matches_from(words);
+    if let Some(word) = ambiguous_word
+        && !matches.as_ref().is_ok_and(is_quiet)
+    {
+        console::warn(format_args!(
+            "{word}: taken as a command; write ./{word} for the file"
+        ));
+    }
+    let parsed = matches.and_then(|matches| Cli::from_arg_matches(&matches));
     match parsed {
         Ok(Cli { command, like_gzip }) => {
             let command = command.map_or_else(|| like_gzip.into_command(), Ok)?;
@@ -64,6 +71,12 @@ pub fn parse(mut words: Vec<OsString>) -> Result<Request> {
     }
 }
 
+/// Whether the command was given `-q`. Not every command has that flag.
+fn is_quiet(matches: &ArgMatches) -> bool {
+    let command = matches.subcommand();
+    command.is_some_and(|(_, args)| matches!(args.try_get_one("quiet"), Ok(Some(&true))))
+}
+
 /// The command that an unknown option stands for in gzip, xz and zstd.
 fn command_meant(error: &clap::Error) -> Option<char> {
     match error.get(ContextKind::InvalidArg)?.to_string().as_str() {
@@ -78,6 +91,7 @@ fn command_meant(error: &clap::Error) -> Option<char> {
 /// A usage error's cause and tips, without the usage that clap sets after them.
 fn one_line(mut error: clap::Error) -> String {
     error.remove(ContextKind::Usage);
+    drop_tip_on_values(&mut error);
     let text = error.render().to_string();
     let text = text.trim_start_matches("error: ");
     let (cause, _) = text
@@ -86,6 +100,16 @@ fn one_line(mut error: clap::Error) -> String {
     let cause = cause.replace("\n\n", "; ");
     let words: Vec<&str> = cause.split_whitespace().collect();
     console::escape(words.join(" "))
+}
+
+/// clap takes an unknown option for a file's name. It is far more often another compressor's flag.
+fn drop_tip_on_values(error: &mut clap::Error) {
+    if let Some(ContextValue::StyledStrs(mut tips)) = error.remove(ContextKind::Suggested) {
+        tips.retain(|tip| !tip.to_string().contains("as a value"));
+        if !tips.is_empty() {
+            error.insert(ContextKind::Suggested, ContextValue::StyledStrs(tips));
+        }
+    }
 }
 
 #[cfg(test)]

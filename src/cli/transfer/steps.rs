@@ -5,6 +5,7 @@
 
 use std::collections::HashSet;
 use std::io::Write;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anscomp::Error;
@@ -23,6 +24,7 @@ use crate::cli::ui::{progress, sizes};
 
 /// A file that has been coded, and waits to be finished.
 pub struct Pending {
+    input_id: FileId,
     input_name: String,
     output_name: String,
     /// `None` unless the output is a new file.
@@ -31,6 +33,13 @@ pub struct Pending {
     damage: Vec<String>,
     summary: Option<String>,
     warning: Option<&'static str>,
+}
+
+/// Whether other files are coded at the same time.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Company {
+    Alone,
+    Together,
 }
 
 /// Codes files.
@@ -46,21 +55,21 @@ impl Starter<'_> {
         entry: &Entry,
         coder: &mut impl Coder,
         shared: &mut (dyn Write + Send),
-        has_bar: bool,
+        company: Company,
     ) -> Result<Pending> {
         let destination = self.transfer.destination;
         let mut input = Input::open(entry)?;
         let target = Target::of(entry, &mut input, self.transfer)?;
         let output_name = target.name();
         let mut output = self
-            .open_output(&target, &input, shared)
+            .open_output(&target, &input, shared, company)
             .with_context(|| output_name.clone())?;
         if self.transfer.direction != Direction::Compress && !destination.force {
             input.refuse_terminal()?;
         }
 
         let is_shown = self.is_shown(&output);
-        if is_shown && has_bar {
+        if is_shown && company == Company::Alone {
             input.progress = progress::start(&input.name, input.expected_len());
         }
         let began = Instant::now();
@@ -87,6 +96,7 @@ impl Starter<'_> {
             Some(_) => None,
         };
         Ok(Pending {
+            input_id: input.status().id,
             input_name: input.name,
             output_name,
             file,
@@ -102,6 +112,7 @@ impl Starter<'_> {
         target: &Target,
         input: &Input,
         shared: &'a mut (dyn Write + Send),
+        company: Company,
     ) -> Result<Output<'a>> {
         const IS_REFERENCE: &str = "is the same file as the reference";
         let tuning = self.transfer.tuning;
@@ -121,7 +132,10 @@ impl Starter<'_> {
                 {
                     ensure!(!tuning.is_reference(&existing), IS_REFERENCE);
                 }
-                let output = Output::open(path, *naming, input, force)?;
+                // Only decoding can turn out to need more memory than its share.
+                let may_restart =
+                    company == Company::Together && self.transfer.direction != Direction::Compress;
+                let output = Output::open(path, *naming, input, force, may_restart)?;
                 let is_terminal = matches!(&output, Output::Existing(it) if it.is_terminal());
                 (output, is_terminal)
             }
@@ -185,14 +199,17 @@ pub struct Finisher<'a> {
     console: &'a Console,
     /// The outputs of this run, if it may overwrite files.
     created: HashSet<FileId>,
+    /// The inputs that an output would replace, and that have not succeeded yet.
+    at_risk: HashSet<FileId>,
 }
 
 impl<'a> Finisher<'a> {
-    pub fn new(transfer: &'a Transfer, console: &'a Console) -> Self {
+    pub fn new(transfer: &'a Transfer, console: &'a Console, at_risk: HashSet<FileId>) -> Self {
         Self {
             transfer,
             console,
             created: HashSet::new(),
+            at_risk,
         }
     }
 
@@ -202,9 +219,15 @@ impl<'a> Finisher<'a> {
         self.console.attempt(finished);
     }
 
+    fn is_at_risk(&self, path: &Path) -> bool {
+        !self.at_risk.is_empty()
+            && os::status_at(path).is_ok_and(|status| self.at_risk.contains(&status.id))
+    }
+
     fn try_finish(&mut self, pending: Pending) -> Result<()> {
         let input_name = pending.input_name;
         let output_name = pending.output_name;
+        let is_intact = pending.damage.is_empty();
         for damage in pending.damage {
             self.console.error(&anyhow!("{input_name}: {damage}"));
         }
@@ -219,9 +242,16 @@ impl<'a> Finisher<'a> {
                     !existing.is_ok_and(|status| self.created.contains(&status.id)),
                     "{input_name}: its output {output_name} was just written for another input"
                 );
+                ensure!(
+                    !self.is_at_risk(file.path()),
+                    "{input_name}: its output {output_name} is another input, which would be lost"
+                );
                 self.created.insert(file.id);
             }
             file.publish(overwrite).context(output_name)?;
+        }
+        if is_intact {
+            self.at_risk.remove(&pending.input_id);
         }
         if let Some(summary) = pending.summary {
             console::note(summary);
