@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use anscomp::unstable::{FrameHeader, Kind};
 use anscomp::{Error, Options};
 
-use crate::samples::{bomb, frames_of, mixed, noise};
+use crate::samples::{bomb, forge, frames_of, mixed, noise};
 use crate::{Counted, framed, range_of};
 
 fn extract(archive: &[u8], range: Range<u64>, can_seek: bool) -> Result<Vec<u8>, Error> {
@@ -103,4 +104,45 @@ fn positions_past_4_gib_work() {
         extract(&bomb(160), (5 << 30) - 3..6 << 30, true).unwrap(),
         [7; 3]
     );
+}
+
+/// The payload of a far frame whose content is one literal, a zero. The numbers are below 128.
+fn far_payload(window: u8, before: u8) -> Vec<u8> {
+    const NO_REFERENCE: u8 = 0;
+    const RAW_ZERO: [u8; 4] = [1, 1, 1, 0];
+    let mut payload = vec![window, NO_REFERENCE, before, 1];
+    payload.extend(crc32fast::hash(&[0]).to_le_bytes());
+    payload.extend(crc32fast::hash(&payload).to_le_bytes());
+    payload.extend(RAW_ZERO);
+    payload
+}
+
+/// Such heads would make each frame decode its sources again.
+#[test]
+fn far_frames_that_do_not_follow_on_are_an_error_in_a_range() {
+    const WINDOW: u8 = 16;
+    // A long run between two far frames puts them in different spans.
+    for run_len in [1, 100_000] {
+        let run_crc = crc32fast::hash(&vec![0; run_len]);
+        let range_with = |window, before| {
+            let first = far_payload(WINDOW, 0);
+            let second = far_payload(window, before);
+            let far =
+                |offset| FrameHeader::new(Kind::Far, offset, 1, first.len(), crc32fast::hash(&[0]));
+            let len = run_len as u64 + 2;
+            let whole_crc = crc32fast::hash(&vec![0; len as usize]);
+            let archive = forge(&[
+                (far(0), &first),
+                (FrameHeader::new(Kind::Run, 1, run_len, 1, run_crc), &[0]),
+                (far(len - 1), &second),
+                (FrameHeader::new(Kind::End, len, 0, 0, whole_crc), &[]),
+            ]);
+            extract(&archive, 0..len, true)
+        };
+        assert_eq!(range_with(WINDOW, 1).unwrap().len(), run_len + 2);
+        for (window, before) in [(WINDOW, 0), (WINDOW, 100), (1, 1)] {
+            let error = range_with(window, before).unwrap_err();
+            assert!(error.to_string().contains("does not follow on"), "{error}");
+        }
+    }
 }

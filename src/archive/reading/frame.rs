@@ -36,6 +36,19 @@ pub fn far_head(header: &FrameHeader, payload: &[u8]) -> Result<Head, Fault> {
     with_start(header, payload, |start| Head::take(start, header.len))
 }
 
+/// Checks a far frame's head against that of the far frame before it in its archive.
+pub fn check_follows(last: Option<&Head>, head: &Head) -> Result<(), Fault> {
+    let follows = match last {
+        None => head.literals_before == 0,
+        Some(last) => {
+            head.literals_before == last.literals_before + last.literals_len as u64
+                && head.window == last.window
+                && head.reference == last.reference
+        }
+    };
+    ensure(follows, "a far frame does not follow on from the last")
+}
+
 fn take_priming_id(payload: &mut &[u8]) -> Result<ReferenceId, Fault> {
     let id = ReferenceId::take(payload)?.filter(|id| id.len <= MAX_PRIMING_LEN as u64);
     id.ok_or(Fault::Corrupt(

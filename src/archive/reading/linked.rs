@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::frame::{FAR_BUFFERS, FrameDecoder, Needs, check_crc, decoder_memory};
+use super::frame::{FAR_BUFFERS, FrameDecoder, Needs, check_crc, check_follows, decoder_memory};
 use super::walker::Frame;
 use crate::archive::far::{self, Head, History};
 use crate::archive::frame::Kind;
@@ -70,15 +70,7 @@ impl Ledger {
             self.last_far = None;
         }
         if let Some(head) = needs.far {
-            let follows = match self.last_far.replace(head) {
-                None => head.literals_before == 0,
-                Some(last) => {
-                    head.literals_before == last.literals_before + last.literals_len as u64
-                        && head.window == last.window
-                        && head.reference == last.reference
-                }
-            };
-            ensure(follows, "a far frame does not follow on from the last")?;
+            check_follows(self.last_far.replace(head).as_ref(), &head)?;
         }
         if self.is_partial {
             return Ok(());

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use super::frame::{FrameDecoder, Needs};
+use super::frame::{FrameDecoder, Needs, check_follows};
 use super::input::Input;
 use super::map::{Map, Span};
 use super::walker::{Frame, Step, Walker};
@@ -17,6 +17,8 @@ struct Current {
     span: Span,
     /// It is just after the frame.
     walker: Walker,
+    /// The head of the archive's last far frame up to here, if no frame has been skipped since.
+    last_far: Option<Head>,
 }
 
 /// A decoder, with the payload that it works on.
@@ -175,6 +177,11 @@ impl<R: Read> Seeker<R> {
         let Some(span) = map.span_at(&mut self.input, position)? else {
             return Ok(());
         };
+        let is_just_before = |current: &&Current| {
+            current.frame.archive == span.archive && current.frame.end() == position
+        };
+        let previous = self.current.as_ref().filter(is_just_before);
+        let last_far = previous.and_then(|current| current.last_far);
         let is_on_the_way = |current: &Current| {
             current.span.start.at == span.start.at && current.frame.end() <= position
         };
@@ -192,6 +199,10 @@ impl<R: Read> Seeker<R> {
                 .reader
                 .read_payload(&frame, &mut walker, &mut self.input)?;
             let needs = needs.map_err(|fault| frame.blame(fault))?;
+            if let (Some(last), Some(head)) = (&last_far, &needs.far) {
+                // Heads that jump about would evict the history, and have it decoded for each frame.
+                check_follows(Some(last), head).map_err(|fault| frame.blame(fault))?;
+            }
             needs.check(&self.options)?;
             match needs.far {
                 Some(head) => self.decode_far(map, &frame, &head)?,
@@ -204,6 +215,7 @@ impl<R: Read> Seeker<R> {
                     frame,
                     span,
                     walker,
+                    last_far: needs.far.or(last_far),
                 });
                 return Ok(());
             }
@@ -310,7 +322,8 @@ impl<R: Read> Loader<'_, R> {
         let payload = far::Payload::parse(payload, frame.header.len)?;
         let start = payload.head.ceiling();
         let end = start + payload.head.literals_len as u64;
-        if start < self.head.ceiling() && end > self.head.floor() {
+        // Literals that claim later addresses would displace those of the frames to come.
+        if end <= self.head.ceiling() && end > self.head.floor() {
             decoder.decode_literals(&payload)?;
             decoder.add_literals(&payload.head, self.history);
         }
