@@ -258,7 +258,7 @@ fn a_missing_or_wrong_reference_is_an_error_before_any_output() {
 #[test]
 fn the_checksum_is_the_start_of_sha_256() {
     assert_eq!(
-        Reference::from("abc").id().checksum_hex(),
+        Reference::from(b"abc").id().checksum_hex(),
         "ba7816bf8f01cfea"
     );
 }

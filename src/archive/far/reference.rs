@@ -23,7 +23,18 @@ const SCAN_LEN: usize = 256 << 10;
 
 /// Bytes to code against, for [`Options::reference`](crate::Options::reference).
 ///
-/// It is made from a vector or a slice. Clones share the bytes, and the work of preparing them.
+/// It is made from a vector, or from a borrowed slice, array or vector of bytes. Clones share the
+/// bytes, and the work of preparing them.
+///
+/// ```
+/// let options = anscomp::Options::new().reference(b"the bytes of the old version");
+/// ```
+///
+/// A string is refused, since it is most likely the name of a file that has yet to be read.
+///
+/// ```compile_fail,E0277
+/// let options = anscomp::Options::new().reference("v1.tar");
+/// ```
 #[derive(Clone)]
 pub struct Reference {
     shared: Arc<Shared>,
@@ -80,9 +91,23 @@ impl From<Vec<u8>> for Reference {
 }
 
 /// Copies the bytes.
-impl<T: AsRef<[u8]> + ?Sized> From<&T> for Reference {
-    fn from(bytes: &T) -> Self {
-        bytes.as_ref().to_vec().into()
+impl From<&[u8]> for Reference {
+    fn from(bytes: &[u8]) -> Self {
+        bytes.to_vec().into()
+    }
+}
+
+/// Copies the bytes.
+impl<const N: usize> From<&[u8; N]> for Reference {
+    fn from(bytes: &[u8; N]) -> Self {
+        bytes.as_slice().into()
+    }
+}
+
+/// Copies the bytes.
+impl From<&Vec<u8>> for Reference {
+    fn from(bytes: &Vec<u8>) -> Self {
+        bytes.as_slice().into()
     }
 }
 
