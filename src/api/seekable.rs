@@ -56,10 +56,16 @@ impl<R: Read + Seek> SeekableDecoder<R> {
         Ok(self.seeker.content_len()?)
     }
 
-    /// Positions in the content at which frames begin, rising from 0. Empty content has none.
+    /// Positions in the content at which decoding can start, rising from 0. Empty content has none.
     ///
-    /// Readers that share an archive decode no frame twice if they divide it at these. Of the
-    /// frames that begin within the same 64 KiB only the first is given, and none within a chain.
+    /// A frame begins at each, but not every frame is listed. Each archive's content is divided
+    /// into strides, and the list has the first frame that begins in each stride, not counting those
+    /// that continue a chain of flushed frames. A stride is 64 KiB, or a larger power of two if the
+    /// archive's index would otherwise have more than 2^17 entries.
+    /// [`list_frames`](crate::list_frames) gives every frame.
+    ///
+    /// Readers that divide an archive at these decode no frame twice, except for the frames that
+    /// others copy from with [`Options::long`].
     pub fn frame_starts(&mut self) -> io::Result<Vec<u64>> {
         Ok(self.seeker.span_starts()?)
     }
