@@ -6,7 +6,7 @@ use anscomp::unstable::{FrameHeader, Kind, MAX_FRAME_LEN};
 use anscomp::{Decompressor, Error, Model, Options};
 
 use crate::samples::{bomb, forge, frames_of, mixed, noise, text};
-use crate::{assert_reads_every_way, framed};
+use crate::{THREADED_LEN, assert_reads_every_way, framed};
 
 /// The error from a slice, which a stream and the adapters must give too.
 fn error_of(archive: &[u8]) -> Error {
@@ -245,17 +245,19 @@ fn sizes_past_the_limit_are_refused_from_the_header_alone() {
 
 #[test]
 fn max_output_allows_exactly_its_limit() {
-    let archive = framed(&text(2500, 4), 1000);
+    let long = framed(&text(THREADED_LEN, 4), 100_000);
+    let len = THREADED_LEN as u64;
     for threads in [1, 2] {
-        let with_limit = |archive, limit| {
-            anscomp::decompress_with(archive, &Options::new().threads(threads).max_output(limit))
+        let with_limit = |limit| {
+            anscomp::decompress_with(&long, &Options::new().threads(threads).max_output(limit))
         };
-        assert_eq!(with_limit(&archive, 2500).unwrap().len(), 2500);
+        assert_eq!(with_limit(len).unwrap().len(), THREADED_LEN);
         assert!(matches!(
-            with_limit(&archive, 2499),
-            Err(Error::OutputLimit { limit: 2499, .. })
+            with_limit(len - 1),
+            Err(Error::OutputLimit { limit, .. }) if limit == len - 1
         ));
     }
+    let archive = framed(&text(2500, 4), 1000);
     let mut decoder =
         anscomp::read::Decoder::with_options(&archive[..], &Options::new().max_output(2499));
     assert!(matches!(

@@ -4,6 +4,7 @@ mod adapters;
 mod chains;
 mod damage;
 mod far;
+mod kernels;
 mod ranges;
 mod recovery;
 mod round_trip;
@@ -18,6 +19,9 @@ use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
 use anscomp::{Damage, Decompressor, Error, FrameInfo, Options, read, write};
+
+/// Content of this length is enough for a decoder to start its threads.
+const THREADED_LEN: usize = 1 << 20;
 
 /// The archive of `input` at level 1, in frames of `frame_size`.
 fn framed(input: &[u8], frame_size: usize) -> Vec<u8> {

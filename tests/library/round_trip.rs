@@ -1,10 +1,10 @@
 //! What goes in comes out, and the container costs no more than it promises.
 
-use anscomp::unstable::{self, FrameHeader, Kernel, Kind};
+use anscomp::unstable::{FrameHeader, Kind};
 use anscomp::{Compressor, Decompressor, Error, Options};
 
-use crate::framed;
 use crate::samples::{forge, frames_of, mixed, noise, text};
+use crate::{THREADED_LEN, framed};
 
 /// Checks the round trip of each input at each of the three kinds of level, with one context for
 /// all.
@@ -98,26 +98,6 @@ fn data_near_to_noise_grows_by_at_most_32_bytes_and_32_a_frame() {
 }
 
 #[test]
-fn every_kernel_writes_and_reads_the_same_bytes() {
-    let input = mixed(300_000, 4);
-    let options = Options::new().frame_size(40_000);
-    let expected = anscomp::compress_with(&input, &options).unwrap();
-    for kernel in Kernel::available() {
-        let options = unstable::with_kernel(options.clone(), kernel);
-        assert!(
-            anscomp::compress_with(&input, &options).unwrap() == expected,
-            "{}",
-            kernel.name()
-        );
-        assert!(
-            anscomp::decompress_with(&expected, &options).unwrap() == input,
-            "{}",
-            kernel.name()
-        );
-    }
-}
-
-#[test]
 fn a_used_compressor_writes_what_a_new_one_does() {
     for level in [1, 2, 3, 5, 9] {
         let options = Options::new().level(level);
@@ -156,21 +136,24 @@ fn archives_within_archives_round_trip() {
 
 #[test]
 fn metadata_frames_are_skipped() {
-    let (crc, note) = (crc32fast::hash, &b"a note"[..]);
-    let archive = forge(&[
-        (
-            FrameHeader::new(Kind::Metadata(56), 0, 0, 6, crc(note)),
-            note,
-        ),
-        (FrameHeader::new(Kind::Raw, 0, 2, 2, crc(b"hi")), b"hi"),
-        (FrameHeader::new(Kind::Metadata(63), 2, 0, 0, 0), b""),
-        (FrameHeader::new(Kind::End, 2, 0, 0, crc(b"hi")), b""),
-    ]);
+    const FRAME_LEN: usize = THREADED_LEN / 8;
+    let crc = crc32fast::hash;
+    let note = &b"a note"[..];
+    let content = noise(THREADED_LEN, 9);
+    let mut frames = Vec::new();
+    for (index, part) in content.chunks(FRAME_LEN).enumerate() {
+        let offset = (index * FRAME_LEN) as u64;
+        let metadata = FrameHeader::new(Kind::Metadata(56), offset, 0, note.len(), crc(note));
+        let raw = FrameHeader::new(Kind::Raw, offset, FRAME_LEN, FRAME_LEN, crc(part));
+        frames.extend([(metadata, note), (raw, part)]);
+    }
+    let len = THREADED_LEN as u64;
+    frames.push((FrameHeader::new(Kind::Metadata(63), len, 0, 0, 0), b""));
+    frames.push((FrameHeader::new(Kind::End, len, 0, 0, crc(&content)), b""));
+    let archive = forge(&frames);
     for threads in [1, 2] {
-        assert_eq!(
-            anscomp::decompress_with(&archive, &Options::new().threads(threads)).unwrap(),
-            b"hi"
-        );
+        let options = Options::new().threads(threads);
+        assert!(anscomp::decompress_with(&archive, &options).unwrap() == content);
     }
 }
 
