@@ -5,6 +5,7 @@ mod chains;
 mod damage;
 mod far;
 mod kernels;
+mod obstacles;
 mod ranges;
 mod recovery;
 mod round_trip;
@@ -12,6 +13,7 @@ mod round_trip;
 mod samples;
 mod seeking;
 mod slices;
+mod strays;
 mod threads;
 mod transient;
 

@@ -284,11 +284,11 @@ fn a_forged_offset_does_not_make_endless_zeros() {
 
 #[test]
 fn max_output_also_bounds_the_work_on_frames_that_write_nothing() {
-    let archive = framed(&noise(2000, 9), 1000);
-    let (first, options) = (
-        frames_of(&archive)[0].0.clone(),
-        Options::new().max_output(2000),
-    );
+    let mut archive = framed(&noise(2000, 9), 1000);
+    let first = frames_of(&archive)[0].0.clone();
+    // Each repeat of a lost frame is tried.
+    archive[first.end - 1] ^= 1;
+    let options = Options::new().max_output(2000);
     let with_repeats = |count: usize| {
         let file = [
             &archive[..first.end],

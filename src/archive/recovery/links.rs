@@ -16,10 +16,10 @@ pub struct LinkedDecoder<'a> {
     /// The content of the last chain, with zeros for what is lost, and the offset of its start.
     chain: Vec<u8>,
     chain_start: Option<u64>,
-    /// A primed frame has named the reference that was given.
-    has_matched: bool,
-    /// One has named another. That is damage if the others match.
-    mismatch: Option<Error>,
+    /// A frame has given content, or has named the reference that was given.
+    suits_options: bool,
+    /// The first needs that the options did not meet.
+    unmet: Option<Needs>,
 }
 
 impl<'a> LinkedDecoder<'a> {
@@ -31,8 +31,8 @@ impl<'a> LinkedDecoder<'a> {
             history: History::default(),
             chain: Vec::new(),
             chain_start: None,
-            has_matched: false,
-            mismatch: None,
+            suits_options: false,
+            unmet: None,
         }
     }
 
@@ -42,21 +42,23 @@ impl<'a> LinkedDecoder<'a> {
         self.chain_start = None;
     }
 
-    /// Fills `content`, and says whether the frame is intact. It fails if the options do not suit
-    /// it.
+    /// Fills `content` from the frame at byte `at`, or says why that one frame is lost.
     ///
     /// `is_elsewhere` says that the frame, if it is real, belongs to a new archive.
     pub fn decode(
         &mut self,
         header: &FrameHeader,
         payload: &[u8],
+        at: u64,
         is_elsewhere: bool,
         content: &mut [u8],
-    ) -> Result<bool, Error> {
-        if let Ok(needs) = Needs::of(header, payload)
-            && !self.can_meet(&needs)?
-        {
-            return Ok(false);
+    ) -> Result<(), Error> {
+        if let Ok(needs) = Needs::of(header, payload) {
+            if let Err(error) = needs.check(self.options) {
+                self.unmet.get_or_insert(needs);
+                return Err(error);
+            }
+            self.suits_options |= needs.reference.is_some();
         }
         let mut unmasked = std::mem::take(&mut self.unmasked);
         let payload = mask::unmasked(header, payload, &mut unmasked);
@@ -66,30 +68,16 @@ impl<'a> LinkedDecoder<'a> {
             _ => self.decoder.decode(header, payload, &[], content),
         };
         self.unmasked = unmasked;
-        Ok(result.is_ok())
+        self.suits_options |= result.is_ok() && header.len > 0;
+        result.map_err(|fault| Error::in_frame(fault, at))
     }
 
-    /// Whether the frame can be decoded with the options. It fails if damage cannot be the reason.
-    fn can_meet(&mut self, needs: &Needs) -> Result<bool, Error> {
-        match needs.check(self.options) {
-            // A far frame's head has a checksum, and a primed frame's has none.
-            Err(error @ Error::WrongReference { .. }) if needs.far.is_none() => {
-                self.mismatch = Some(error);
-                Ok(false)
-            }
-            Err(error) => Err(error),
-            Ok(()) => {
-                self.has_matched |= needs.reference.is_some();
-                Ok(true)
-            }
+    /// Fails if a frame needed another reference or more memory, and the options suited none.
+    pub fn finish(&self) -> Result<(), Error> {
+        match self.unmet {
+            Some(needs) if !self.suits_options => needs.check(self.options),
+            _ => Ok(()),
         }
-    }
-
-    /// Fails if the reference was the wrong one for every frame.
-    pub fn finish(self) -> Result<(), Error> {
-        self.mismatch
-            .filter(|_| !self.has_matched)
-            .map_or(Ok(()), Err)
     }
 
     fn decode_far(

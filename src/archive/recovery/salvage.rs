@@ -5,7 +5,7 @@ use std::fmt;
 use std::io::{self, Read, Seek, Write};
 use std::ops::Range;
 
-use crate::archive::{Error, Options};
+use crate::archive::{Error, Options, ReferenceId};
 
 /// The most findings of each kind that are kept, which bounds the memory that damage can take.
 const MAX_FINDINGS: usize = 100_000;
@@ -26,8 +26,47 @@ pub enum Damage {
         /// The fault, in words.
         cause: &'static str,
     },
+    /// The input uses something that a later version of the format defines, or that damage has
+    /// made look so. Like the next two, it is not repeated for further frames with the same cause.
+    #[non_exhaustive]
+    Unsupported {
+        /// Where in the input.
+        at: u64,
+        /// What kind of thing it is.
+        what: &'static str,
+    },
+    /// A frame is lost since it names a reference that was not given.
+    #[non_exhaustive]
+    NeedsReference {
+        /// Where in the input.
+        at: u64,
+        /// What the frame says of its reference.
+        needed: ReferenceId,
+    },
+    /// A frame is lost since its window or its reference is past the limit on memory.
+    #[non_exhaustive]
+    NeedsMemory {
+        /// Where in the input.
+        at: u64,
+        /// The memory that it needs, in bytes.
+        needed: u64,
+    },
     /// There is more than could be listed.
     More,
+}
+
+impl Damage {
+    /// The finding for an error at byte `at`, if another release or other options may get past it.
+    fn of_obstacle(error: &Error, at: u64) -> Option<Self> {
+        match *error {
+            Error::Unsupported { what, .. } => Some(Self::Unsupported { at, what }),
+            Error::MissingReference { needed } | Error::WrongReference { needed, .. } => {
+                Some(Self::NeedsReference { at, needed })
+            }
+            Error::MemoryLimit { needed, .. } => Some(Self::NeedsMemory { at, needed }),
+            _ => None,
+        }
+    }
 }
 
 impl fmt::Display for Damage {
@@ -44,6 +83,16 @@ impl fmt::Display for Damage {
                 "content may be missing at byte {at}; positions after it are unknown"
             ),
             Self::Corrupt { at, cause } => write!(formatter, "corrupt at byte {at}: {cause}"),
+            &Self::Unsupported { at, what } => Error::Unsupported { at, what }.fmt(formatter),
+            Self::NeedsReference { at, needed } => write!(
+                formatter,
+                "the frame at byte {at} needs a reference file that was not given ({needed})"
+            ),
+            Self::NeedsMemory { at, needed } => write!(
+                formatter,
+                "the frame at byte {at} needs {} MiB of memory, which is past the limit",
+                needed.div_ceil(1 << 20)
+            ),
             Self::More => formatter.write_str("there is more damage than can be listed"),
         }
     }
@@ -72,6 +121,8 @@ pub struct Salvage<'a, W> {
     /// The start and end of each range of zeros. No two touch.
     lost: BTreeMap<u64, u64>,
     findings: Vec<Damage>,
+    /// The last obstacle that was reported, without its position.
+    obstacle: Option<Damage>,
     overflowed: bool,
 }
 
@@ -85,6 +136,7 @@ impl<'a, W: Write + Seek> Salvage<'a, W> {
             tried: 0,
             lost: BTreeMap::new(),
             findings: Vec::new(),
+            obstacle: None,
             overflowed: false,
         }
     }
@@ -97,7 +149,7 @@ impl<'a, W: Write + Seek> Salvage<'a, W> {
     /// Fails if decoding `len` more bytes would make the work more than twice what the output's
     /// limit stands for.
     ///
-    /// A repeated or stray frame writes nothing, so the limit alone would let any number of them be
+    /// A stray frame that fails writes nothing, so the limit alone would let any number of them be
     /// decoded.
     pub fn allow_try(&mut self, len: usize) -> Result<(), Error> {
         self.tried = self.tried.saturating_add(len as u64);
@@ -133,31 +185,39 @@ impl<'a, W: Write + Seek> Salvage<'a, W> {
             .map_err(Error::Write)
     }
 
-    /// Writes `content` at `distance` before the end, if that is among zeros and the output can go
-    /// back.
+    /// The range of zeros that has all the `len` bytes at `distance` before the end.
+    pub fn zeros_around(&self, distance: u64, len: usize) -> Option<Range<u64>> {
+        let start = self.len.checked_sub(distance)?;
+        let (&first, &end) = self.lost.range(..=start).next_back()?;
+        (start.saturating_add(len as u64) <= end).then_some(first..end)
+    }
+
+    /// Writes `content` at `distance` before the end, if that is among zeros which are still
+    /// unwritten or to which the output can go back.
     pub fn fill_in(&mut self, distance: u64, content: &[u8]) -> Result<(), Error> {
-        let Some(start) = self.len.checked_sub(distance) else {
+        let Some(zeros) = self.zeros_around(distance, content.len()) else {
             return Ok(());
         };
+        let start = self.len - distance;
         let end = start + content.len() as u64;
-        let around = self
-            .lost
-            .range(..=start)
-            .next_back()
-            .map(|(&start, &end)| start..end);
-        let Some(zeros) = around.filter(|zeros| start < end && end <= zeros.end) else {
-            return Ok(());
-        };
-        self.write_zeros()?;
-        if self.output.seek_relative(-(distance as i64)).is_ok() {
+        if distance <= self.unwritten_zeros {
+            self.unwritten_zeros -= distance;
+            self.write_zeros()?;
+            self.output.write_all(content).map_err(Error::Write)?;
+            self.unwritten_zeros = self.len - end;
+        } else {
+            self.write_zeros()?;
+            if self.output.seek_relative(-(distance as i64)).is_err() {
+                return Ok(());
+            }
             self.output.write_all(content).map_err(Error::Write)?;
             self.output
                 .seek_relative((self.len - end) as i64)
                 .map_err(Error::Write)?;
-            self.lost.remove(&zeros.start);
-            self.note_loss(zeros.start..start);
-            self.note_loss(end..zeros.end);
         }
+        self.lost.remove(&zeros.start);
+        self.note_loss(zeros.start..start);
+        self.note_loss(end..zeros.end);
         Ok(())
     }
 
@@ -173,6 +233,17 @@ impl<'a, W: Write + Seek> Salvage<'a, W> {
     /// Notes a fault at this byte of the input.
     pub fn report_corrupt(&mut self, at: u64, cause: &'static str) {
         self.report(Damage::Corrupt { at, cause });
+    }
+
+    /// Notes why the input at byte `at` did not decode, if that is news and need not be damage.
+    pub fn report_obstacle(&mut self, error: &Error, at: u64) {
+        let obstacle = Damage::of_obstacle(error, 0);
+        if let Some(damage) = Damage::of_obstacle(error, at)
+            && obstacle != self.obstacle
+        {
+            self.obstacle = obstacle;
+            self.report(damage);
+        }
     }
 
     /// Flushes the output.
