@@ -1,7 +1,7 @@
 //! What the `anscomp` binary, the tests and the fuzz targets need. It may change or vanish in any
 //! release.
 
-use std::io::{Read, Seek};
+use std::io::{Read, Seek, Write};
 
 pub use crate::archive::frame::{ARCHIVE_HEADER, FrameHeader, Kind};
 pub use crate::archive::reading::Frame;
@@ -21,6 +21,15 @@ pub fn list(
         Some(each) => reading::list::describe(input, &Options::new(), each),
         None => crate::list(input, &Options::new()),
     }
+}
+
+/// As [`crate::recover`]. It gives the output's length and the damage.
+pub fn recover(
+    input: impl Read,
+    output: impl Write + Seek,
+    options: &Options,
+) -> Result<(u64, Vec<Damage>), Error> {
+    crate::recover(input, output, options).map(|recovered| (recovered.len, recovered.damage))
 }
 
 /// Makes `options` use this kernel and not the fastest.

@@ -230,12 +230,12 @@ fn each_fault_gives_the_error_that_it_gave() {
 }
 
 /// Release 1.0 promised nothing of these. `Kind`, `Totals` and `Description` have grown since,
-/// `Damage::Other` has another name, and `recover` has become `anscomp::recover`.
+/// and `Damage::Other` has another name.
 #[test]
 fn the_unstable_items() {
     use anscomp::unstable::{
         ARCHIVE_HEADER, Damage, Description, Frame, FrameHeader, Kernel, Kind, MAX_FRAME_LEN,
-        Totals, list, with_kernel,
+        Totals, list, recover, with_kernel,
     };
 
     assert_traits!(Kind, FrameHeader, Kernel, Totals: Copy + Debug + Eq + Send + Sync);
@@ -295,4 +295,11 @@ fn the_unstable_items() {
         [original_bytes, compressed_bytes, frames, archives],
         [2u64, 20, 1, 1]
     );
+
+    let damaged = [&archive[..19], b"o"].concat();
+    let (len, damage): (u64, Vec<Damage>) =
+        recover(&damaged[..], Cursor::new(Vec::new()), &options).unwrap();
+    assert_eq!(len, 2);
+    assert!(damage.contains(&Damage::Lost(0u64..2)));
+    assert!(!damage.contains(&Damage::Unplaced(0u64)) && !damage.contains(&Damage::More));
 }
