@@ -41,6 +41,12 @@ pub trait Codec {
         None
     }
 
+    /// Whether coding by this recipe already weighs the model whose id is `rival`, and uses it
+    /// where that is better. The rival's own bid is then not coded.
+    fn weighs(_recipe: &Self::Recipe, _rival: u8) -> bool {
+        false
+    }
+
     /// The recipe to use when the user has asked for this model, however badly it suits.
     fn forced(encoder: &mut Encoder, content: &[u8]) -> Self::Recipe;
 

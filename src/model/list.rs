@@ -150,6 +150,12 @@ macro_rules! models {
                 }
             }
 
+            pub fn weighs(&self, rival: Model) -> bool {
+                match self {
+                    $(Self::$model(recipe) => <$codec>::weighs(recipe, rival.id()),)*
+                }
+            }
+
             pub fn divide(
                 &self,
                 encoder: &mut Encoder,

@@ -32,6 +32,9 @@ pub struct Planner {
     /// The prefix of every frame, and how often it has been set.
     prefix: Vec<u8>,
     prefix_serial: u64,
+    /// The number of bids that it has coded.
+    #[cfg(test)]
+    pub(super) coded_bids: usize,
 }
 
 impl Planner {
@@ -45,6 +48,8 @@ impl Planner {
             extreme_models: settings.extreme_models(),
             prefix: Vec::new(),
             prefix_serial: 0,
+            #[cfg(test)]
+            coded_bids: 0,
         }
     }
 
@@ -96,11 +101,15 @@ impl Planner {
         };
         // Bids that cost this much cannot win against one that has been coded.
         let mut hopeless = f32::MAX;
-        for offer in plan.bids() {
+        for (place, offer) in plan.bids().enumerate() {
             if offer.cost >= hopeless {
                 break;
             }
             let rival = offer.bid.recipe.model();
+            let mut coded = plan.bids().take(place);
+            if coded.any(|earlier| earlier.bid.recipe.weighs(rival)) {
+                continue;
+            }
             let improve = |model: &Model| model.improve(&mut self.encoder, rival, content);
             // A nested model does not see the prefix, which is likely to save more.
             let improvers = if self.prefix.is_empty() {
@@ -110,6 +119,10 @@ impl Planner {
             };
             let improved = improvers.iter().find_map(improve);
             let recipe = improved.as_ref().unwrap_or(&offer.bid.recipe);
+            #[cfg(test)]
+            {
+                self.coded_bids += 1;
+            }
             if contest.enter(&mut self.encoder, recipe) {
                 hopeless = hopeless.min(effort.margin * contest.best_rate());
                 let has_held = contest.best_rate() < MOST_OVERRUN * offer.bid.rate;

@@ -43,6 +43,10 @@ impl Codec for Records {
         bid::bid(encoder, segment, to_beat)
     }
 
+    fn weighs(recipe: &Recipe, rival: u8) -> bool {
+        matches!(recipe, Recipe::Uniform(_)) && rival == Lz::ID
+    }
+
     fn forced(encoder: &mut Encoder, content: &[u8]) -> Recipe {
         bid::forced(encoder, content)
     }

@@ -78,3 +78,19 @@ fn a_short_table_that_matches_suit_stays_in_the_frame_around_it() {
     let apart: usize = members.iter().map(|member| size(level, member)).sum();
     assert!(frames[0].payload.len() < apart + apart / 25);
 }
+
+#[test]
+fn a_table_of_random_numbers_is_coded_once() {
+    let mut random = Random::new(64);
+    let mut field = |place: usize| {
+        let end = if place % 20 == 19 { '\n' } else { ',' };
+        format!("{}{end}", random.below(100))
+    };
+    let table = (0..100_000).map(&mut field).collect::<String>();
+    let mut planner = Planner::new(at_level(DEFAULT_LEVEL), Kernel::best());
+    let mut plans = Vec::new();
+    planner.plan(table.as_bytes(), &mut plans);
+    let model = planner.encode(&plans[0], table.as_bytes(), 0, &mut Vec::new());
+    assert_eq!(model, Some(Model::Records));
+    assert_eq!(planner.coded_bids, 1);
+}
