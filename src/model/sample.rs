@@ -24,6 +24,9 @@ const FEWEST_RUNS: usize = 8;
 const MOST_RUNS: usize = 32;
 /// Text may have one byte in this many that is not printable ASCII, such as an accented letter.
 const TEXT_TOLERANCE: usize = 32;
+/// Prose has more than these shares of small letters and of spaces. English has about 0.7 and 0.17.
+const PROSE_LETTERS: f32 = 0.62;
+const PROSE_SPACES: f32 = 0.11;
 /// Padded text has a space in each this many bytes, which is twice the share that words have.
 const BYTES_PER_PADDING: usize = 3;
 
@@ -94,6 +97,15 @@ impl<'a> Sample<'a> {
         let visible = &self.counts[usize::from(b' ')..=usize::from(b'~')];
         let printable: u32 = blanks.iter().chain(visible).sum();
         printable as usize >= self.bytes.len() - self.bytes.len() / TEXT_TOLERANCE
+    }
+
+    /// Whether it is words of small letters, as in prose and not in code or markup.
+    pub fn is_prose(&self) -> bool {
+        let letters: u32 = self.counts[usize::from(b'a')..=usize::from(b'z')]
+            .iter()
+            .sum();
+        let share = |count: u32| count as f32 / self.bytes.len() as f32;
+        share(letters) > PROSE_LETTERS && share(self.counts[usize::from(b' ')]) > PROSE_SPACES
     }
 
     /// Whether much of it is spaces, as in text whose fields are lined up.

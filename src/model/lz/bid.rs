@@ -6,7 +6,7 @@ use super::windows::Windows;
 use crate::model::coder::Encoder;
 use crate::model::effort::Search;
 use crate::model::interface::{Bid, Segment};
-use crate::model::sample::{FEW_LETTERS, SHORT_SEGMENT};
+use crate::model::sample::{FEW_LETTERS, SHORT_SEGMENT, Sample};
 
 /// A bid parses one window for each this many bytes, within the next two bounds. Many short windows
 /// meet each part of a file, such as the code beside a program's tables.
@@ -31,6 +31,8 @@ const GUESSED_SHARE: f32 = 0.6;
 /// Content that is all matches needs about this share of its windows' rate, since a longer history
 /// has longer matches.
 const MATCHED_WHOLE_SHARE: f32 = 0.6;
+/// The same with the optimal parser, which can halve what the others make of regular records.
+const OPTIMAL_WHOLE_SHARE: f32 = 0.3;
 /// Another model gains too little on a shorter segment than this to pay for cutting off the matches
 /// around it. At the quick levels the bid is then firm, if the whole seems to come near the others.
 const WORTH_A_CUT: usize = 320 << 10;
@@ -40,12 +42,24 @@ const WORTH_A_CUT: usize = 320 << 10;
 pub struct Recipe {
     /// About the bits that a literal takes.
     pub literal_rate: f32,
+    pub is_text: bool,
+    pub is_prose: bool,
+}
+
+impl Recipe {
+    pub fn of(sample: &Sample) -> Self {
+        Self {
+            literal_rate: sample.plain_rate(),
+            is_text: sample.is_text(),
+            is_prose: sample.is_prose(),
+        }
+    }
 }
 
 /// Offers what a few parsed windows promise, or a guess where they would take too long or mislead.
 pub fn bid(encoder: &mut Encoder, segment: &Segment, to_beat: f32) -> Option<Bid<Recipe>> {
-    let literal_rate = segment.sample.plain_rate();
-    let recipe = Recipe { literal_rate };
+    let recipe = Recipe::of(&segment.sample);
+    let literal_rate = recipe.literal_rate;
     if segment.has_prefix {
         // No other model sees the prefix, so no other payload shows that matches are hopeless.
         return Some(Bid {
@@ -55,7 +69,7 @@ pub fn bid(encoder: &mut Encoder, segment: &Segment, to_beat: f32) -> Option<Bid
         });
     }
     // Ordinary text always gains from matches, and more than a few windows would show.
-    let is_ordinary_text = segment.sample.is_text()
+    let is_ordinary_text = recipe.is_text
         && ((FEW_LETTERS..ENCODED_TEXT).contains(&literal_rate) || segment.sample.is_padded());
     let is_nearly_empty = to_beat < NEARLY_EMPTY && encoder.effort.search != Search::Quickest;
     let skips_windows = segment.bytes.len() < SHORT_SEGMENT
@@ -71,16 +85,26 @@ pub fn bid(encoder: &mut Encoder, segment: &Segment, to_beat: f32) -> Option<Bid
         return Some(bid);
     }
     let likely = likely_rate(encoder, segment.bytes, recipe, to_beat)?;
-    let unmatched = (likely / literal_rate).min(1.0);
-    let whole = likely * (MATCHED_WHOLE_SHARE + (1.0 - MATCHED_WHOLE_SHARE) * unmatched);
-    let near = to_beat * encoder.effort.margin;
-    let is_short = segment.bytes.len() < WORTH_A_CUT;
-    bid.is_firm = encoder.effort.trusts_samples && is_short && whole < near;
+    let effort = &encoder.effort;
+    let near = to_beat * effort.margin;
+    let may_come_near = whole_rate(effort.search, likely, literal_rate) < near;
+    bid.is_firm = may_come_near && effort.trusts_samples && segment.bytes.len() < WORTH_A_CUT;
+    let has_time_to_try = bid.is_firm || may_come_near && !effort.trusts_samples;
     // A dear bid still counts if the others turn out to have promised too much.
-    if !bid.is_firm && likely >= near {
+    if likely >= near && !has_time_to_try {
         bid.rate = likely;
     }
     Some(bid)
+}
+
+/// The bits a byte that the whole may need at best, if its samples promise the `likely` rate.
+fn whole_rate(search: Search, likely: f32, literal_rate: f32) -> f32 {
+    let matched_share = match search {
+        Search::Optimal(_) => OPTIMAL_WHOLE_SHARE,
+        _ => MATCHED_WHOLE_SHARE,
+    };
+    let unmatched = (likely / literal_rate).min(1.0);
+    likely * (matched_share + (1.0 - matched_share) * unmatched)
 }
 
 /// The bits a byte that samples of `bytes` promise, unless they show no matches.

@@ -35,7 +35,7 @@ pub fn encode_with(
     }
     let method = Method {
         search: encoder.effort.search,
-        min_len: min_len::choose(encoder, content, recipe.literal_rate),
+        min_len: min_len::choose(encoder, content, recipe),
         has_few_letters: recipe.literal_rate < FEW_LETTERS,
     };
     encoder.with_scratch(|encoder, parser: &mut Parser| {

@@ -62,9 +62,7 @@ impl Codec for Lz {
     }
 
     fn forced(encoder: &mut Encoder, content: &[u8]) -> Recipe {
-        Recipe {
-            literal_rate: Sample::new(encoder.kernel, content).plain_rate(),
-        }
+        Recipe::of(&Sample::new(encoder.kernel, content))
     }
 
     fn encode(
