@@ -1,11 +1,14 @@
 //! Comparing and hashing short pieces of a text, a word at a time.
 
+use crate::kernel::matches::wide_common_prefix;
 use crate::kernel::records::Span;
 use crate::support::bits::padded;
 
 pub const WORD: usize = size_of::<u64>();
 /// An odd number whose bits look random: 2^64 over the golden ratio.
 pub const SCATTER: u64 = 0x9e37_79b9_7f4a_7c15;
+/// Pieces of up to this length are compared and hashed with no branch on their length.
+const WIDE: usize = 4 * WORD;
 
 #[inline(always)]
 pub fn word_at(text: &[u8], at: usize) -> u64 {
@@ -21,19 +24,20 @@ pub fn head(text: &[u8], piece: Span) -> u64 {
 
 #[inline(always)]
 pub fn are_same(text: &[u8], first: Span, second: Span) -> bool {
-    const SHORT: usize = size_of::<u128>();
-    if first.len != second.len {
-        return false;
+    first.len == second.len && is_at(text, first, second.start())
+}
+
+/// Whether the text has the bytes of `piece` at `at` too.
+#[inline(always)]
+pub fn is_at(text: &[u8], piece: Span, at: usize) -> bool {
+    let wide = |at: usize| text.get(at..at + WIDE)?.first_chunk();
+    if piece.len() <= WIDE
+        && let Some(first) = wide(piece.start())
+        && let Some(second) = wide(at)
+    {
+        return wide_common_prefix(first, second) >= piece.len();
     }
-    let load = |at: usize| u128::from_le_bytes(padded(text, at));
-    let differences = |at: usize| load(first.start() + at) ^ load(second.start() + at);
-    if first.len() <= SHORT {
-        differences(0).trailing_zeros() >= 8 * first.len
-    } else if first.len() <= 2 * SHORT {
-        differences(0) | differences(first.len() - SHORT) == 0
-    } else {
-        first.of(text) == second.of(text)
-    }
+    text.get(at..at + piece.len()) == Some(piece.of(text))
 }
 
 /// Both halves of a product, in one word.
@@ -48,12 +52,32 @@ pub fn mix(hash: u64, word: u64) -> u64 {
     folded_product(hash ^ word, SCATTER)
 }
 
+/// The words of a piece of at most [`WIDE`] bytes, with zeros for those that it lacks.
+#[inline(always)]
+fn wide_head(text: &[u8], piece: Span) -> [u64; WIDE / WORD] {
+    static MASKS: [[u8; WIDE]; 2] = [[u8::MAX; WIDE], [0; WIDE]];
+    let mask = &MASKS.as_flattened()[WIDE - piece.len()..][..WIDE];
+    let masked = |bytes: &[u8], at: usize| word_at(bytes, at) & word_at(mask, at);
+    let bytes = match text.get(piece.start()..piece.start() + WIDE) {
+        Some(bytes) => bytes,
+        None => &padded::<WIDE>(text, piece.start()),
+    };
+    [
+        masked(bytes, 0),
+        masked(bytes, WORD),
+        masked(bytes, 2 * WORD),
+        masked(bytes, 3 * WORD),
+    ]
+}
+
 /// A hash whose high bits are the best.
 #[inline(always)]
 pub fn hash(text: &[u8], piece: Span, seed: u64) -> u64 {
     let mut hash = seed.wrapping_add(piece.len.into()).wrapping_mul(SCATTER);
-    if piece.len() <= WORD {
-        return mix(hash, head(text, piece));
+    if piece.len() <= WIDE {
+        let [first, second, third, fourth] = wide_head(text, piece);
+        hash = folded_product(hash ^ first, SCATTER ^ second);
+        return folded_product(hash ^ third, SCATTER ^ fourth);
     }
     let mut add = |first: usize, second: usize| {
         hash = folded_product(hash ^ word_at(text, first), SCATTER ^ word_at(text, second));

@@ -1,7 +1,7 @@
 //! Comparing records with LZ, by coding a part of the text.
 
 use super::encode::{encode, put_lz};
-use super::pieces::{WORD, mix};
+use super::pieces::{WORD, mix, word_at};
 use super::split::Splitter;
 use crate::model::coder::Encoder;
 use crate::model::effort::Search;
@@ -68,7 +68,10 @@ pub fn repeated_share(text: &[u8]) -> f32 {
     }
     let is_repeat = |&at: &usize| {
         let other = table[hash(at) & mask] as usize;
-        other != at && text[other..][..LONG_REPEAT] == text[at..][..LONG_REPEAT]
+        let ends_alike =
+            word_at(text, other + LONG_REPEAT - WORD) == word_at(text, at + LONG_REPEAT - WORD);
+        let may_repeat = ends_alike && other != at;
+        may_repeat && text[other..][..LONG_REPEAT] == text[at..][..LONG_REPEAT]
     };
     // Each repeat is met from both of its ends.
     let met = places(stride + 1)

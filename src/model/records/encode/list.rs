@@ -1,8 +1,10 @@
 //! Listing the different values of a column.
 
+use std::hint::select_unpredictable;
+
 use crate::kernel::Kernel;
 use crate::kernel::records::Span;
-use crate::model::records::pieces::{WORD, are_same, hash, head, mix};
+use crate::model::records::pieces::{WORD, are_same, hash, head, is_at, mix};
 use crate::support::buffers::{cleared, scratch};
 
 /// The values after which it is first decided whether to go on. Each later run is twice as long.
@@ -11,7 +13,7 @@ const FIRST_RUN: usize = 512;
 const MOST_PROBES: usize = 16;
 /// The table has this many slots for each entry, or more, so that few searches need a second.
 const SLOTS_PER_ENTRY: usize = 4;
-/// The values whose keys are found together.
+/// The values that are looked up together.
 const BATCH_LEN: usize = 64;
 const FIRST_TABLE_BITS: u32 = 8;
 /// A table of this size is emptied when it is full. Its entries then go unfound.
@@ -105,15 +107,45 @@ fn first_slot(key: u64, table: &[Slot]) -> usize {
     (mix(key, 0) >> 32) as usize & (table.len() - 1)
 }
 
-/// Gives each value its key. With no search between them, many reads of the text overlap.
-#[inline(always)]
-fn find_keys(text: &[u8], values: &[Span], keys: &mut [u64]) {
-    for (key, &value) in keys.iter_mut().zip(values) {
-        *key = if value.len() <= WORD {
-            head(text, value)
-        } else {
-            hash(text, value, 0)
-        };
+/// Some neighbouring values, and their keys.
+struct Batch<'a> {
+    text: &'a [u8],
+    values: &'a [Span],
+    keys: [u64; BATCH_LEN],
+    /// The places of those that are not in their first slots.
+    missed: [u8; BATCH_LEN],
+}
+
+impl Batch<'_> {
+    /// Gives the values that are in their first slots their ids, and tells how many are not. With no
+    /// branch between them, many reads overlap.
+    #[inline(always)]
+    fn look_up<const ALL_FIT: bool>(
+        &mut self,
+        table: &[Slot],
+        entries: &[Span],
+        ids: &mut [u32],
+    ) -> usize {
+        let text = self.text;
+        for (key, &value) in self.keys.iter_mut().zip(self.values) {
+            *key = head(text, value);
+            if !ALL_FIT {
+                *key = select_unpredictable(value.len() <= WORD, *key, hash(text, value, 0));
+            }
+        }
+        let mut missed = 0;
+        for (at, ((&value, &key), id)) in self.values.iter().zip(&self.keys).zip(ids).enumerate() {
+            let slot = table[first_slot(key, table)];
+            let mut is_found = (slot.key == key) & (slot.len_plus_one == value.len + 1);
+            if !ALL_FIT {
+                let entry = entries.get(slot.id as usize).unwrap_or(&value);
+                is_found &= is_at(text, value, entry.start());
+            }
+            *id = slot.id;
+            self.missed[missed % BATCH_LEN] = at as u8;
+            missed += usize::from(!is_found);
+        }
+        missed
     }
 }
 
@@ -128,12 +160,25 @@ fn add(
     ids: &mut [u32],
 ) -> usize {
     let most_entries = entries.len() + room;
-    let mut keys = [0; BATCH_LEN];
+    let mut batch = Batch {
+        text,
+        values,
+        keys: [0; _],
+        missed: [0; _],
+    };
     let mut done = 0;
     for (values, ids) in values.chunks(BATCH_LEN).zip(ids.chunks_mut(BATCH_LEN)) {
-        find_keys(text, values, &mut keys);
-        for (at, ((&value, &key), id)) in values.iter().zip(&keys).zip(ids).enumerate() {
-            *id = match find(text, value, key, table, entries) {
+        batch.values = values;
+        let longest = values.iter().fold(0, |most, value| value.len.max(most));
+        let missed = if longest as usize <= WORD {
+            batch.look_up::<true>(table, entries, ids)
+        } else {
+            batch.look_up::<false>(table, entries, ids)
+        };
+        for at in batch.missed[..missed].iter().map(|&at| usize::from(at)) {
+            let value = values[at];
+            let key = batch.keys[at];
+            ids[at] = match find(text, value, key, table, entries) {
                 Ok(id) => id,
                 Err(_) if entries.len() == most_entries => return done + at,
                 Err(place) => {

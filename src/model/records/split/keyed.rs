@@ -7,7 +7,7 @@ use super::builder::{Builder, NONE};
 use super::marks::{Finder, Marks};
 use crate::kernel::Kernel;
 use crate::kernel::records::{AsciiSet, Span};
-use crate::model::records::pieces::{after_empty_lines, are_same, hash, mix};
+use crate::model::records::pieces::{after_empty_lines, hash, is_at, mix};
 
 /// The bytes between values, apart from keys.
 const PUNCTUATION: AsciiSet = AsciiSet::of(b",:[]{} \t\r\n");
@@ -20,12 +20,20 @@ const ARRAY_PLACES: u64 = 4;
 /// In regular lines, this many uses of a key have a column each.
 const USES_OF_KEY: u64 = 128;
 
-pub fn split(kernel: Kernel, is_regular: bool, marks: &mut Marks, builder: &mut Builder) {
+pub fn split(
+    kernel: Kernel,
+    is_regular: bool,
+    string_ends: &mut Marks,
+    word_ends: &mut Marks,
+    builder: &mut Builder,
+) {
     let text = builder.text;
-    marks.mark(kernel, &STRING_ENDS, text);
+    string_ends.mark(kernel, &STRING_ENDS, text);
+    word_ends.mark(kernel, &DELIMITERS, text);
     let scanner = Scanner {
         text,
-        string_ends: marks.finder(),
+        string_ends: string_ends.finder(),
+        word_ends: word_ends.finder(),
         is_regular,
     };
     if is_regular {
@@ -53,6 +61,7 @@ pub fn split(kernel: Kernel, is_regular: bool, marks: &mut Marks, builder: &mut 
 struct Scanner<'a> {
     text: &'a [u8],
     string_ends: Finder<'a>,
+    word_ends: Finder<'a>,
     is_regular: bool,
 }
 
@@ -63,7 +72,7 @@ impl Scanner<'_> {
         let guess = builder.guess();
         let literal = Span::new(at, guess.literal.len());
         let first_byte = *self.text.get(literal.end())?;
-        if guess.column == NONE || literal.len < 1 || !are_same(self.text, guess.literal, literal) {
+        if guess.column == NONE || literal.len < 1 || !is_at(self.text, guess.literal, at) {
             return None;
         }
         let start = literal.end();
@@ -78,11 +87,7 @@ impl Scanner<'_> {
 
     #[inline(always)]
     fn word(&self, start: usize) -> Span {
-        let rest = self.text[start..].iter();
-        Span::new(
-            start,
-            rest.take_while(|&&byte| !DELIMITERS.contains(byte)).count(),
-        )
+        Span::between(start, self.word_ends.next(start))
     }
 
     /// Where the string whose first byte is at `start` ends, before its quote.

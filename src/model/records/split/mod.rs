@@ -95,7 +95,13 @@ impl Splitter {
             Self::Aligned => aligned::split(&mut builder),
             Self::Reads => table::split_reads(&mut builder),
             Self::Keyed { is_regular } => {
-                keyed::split(kernel, is_regular, &mut memory.ends, &mut builder);
+                keyed::split(
+                    kernel,
+                    is_regular,
+                    &mut memory.ends,
+                    &mut memory.starts,
+                    &mut builder,
+                );
             }
             Self::Template => {
                 template::split(kernel, &mut memory.starts, &mut memory.ends, &mut builder);
