@@ -3,6 +3,8 @@
 //! A column decodes a batch when something needs it, and forgets what nothing needs any more. The
 //! integers of an ordinary frame then never leave the cache.
 
+use smallvec::SmallVec;
+
 use super::batch::{BATCH_LEN, BatchDecoder};
 use super::layout::{Kind, Layout};
 use crate::kernel::Kernel;
@@ -19,7 +21,7 @@ struct Window {
     /// It lives from the column's first batch to its last.
     decoder: Option<Box<BatchDecoder>>,
     /// The columns that read these integers, with the column itself.
-    readers: Vec<Reader>,
+    readers: SmallVec<[Reader; 2]>,
     /// Whether all must be decoded at once, since there is no memory for its decoder to wait in.
     is_impatient: bool,
 }

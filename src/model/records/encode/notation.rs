@@ -1,5 +1,7 @@
 //! Guessing from a sample how a column's numbers are written, if it has any.
 
+use smallvec::SmallVec;
+
 use super::parse::parse_one;
 use crate::kernel::records::Span;
 use crate::model::records::format::{
@@ -7,6 +9,7 @@ use crate::model::records::format::{
 };
 use crate::model::records::pieces::spread;
 
+/// The values from which a notation is guessed.
 const SAMPLE_LEN: usize = 48;
 /// About the bits that a decimal digit takes, and those that a misfit takes more than a number.
 const DIGIT_BITS: f32 = 3.3;
@@ -16,10 +19,13 @@ const LEAST_NOISY_SCALE: usize = 11;
 /// The rest of such a number starts with this many zeros or nines.
 const NOISE_RUN: usize = 4;
 
+/// Something for each value of a sample, with no allocation.
+type Sampled<T> = SmallVec<[T; SAMPLE_LEN.next_power_of_two()]>;
+
 /// The notation that fits most of the values, if one fits more than half.
 pub fn guess(text: &[u8], values: &[Span]) -> Option<Notation> {
-    let spans: Vec<Span> = spread(values, SAMPLE_LEN).copied().collect();
-    let sample: Vec<&[u8]> = spans.iter().map(|value| value.of(text)).collect();
+    let spans: Sampled<Span> = spread(values, SAMPLE_LEN).copied().collect();
+    let sample: Sampled<&[u8]> = spans.iter().map(|value| value.of(text)).collect();
     let mut best = None;
     let mut most_fits = sample.len() / 2;
     for guess in [guess_decimal, guess_hex, guess_picture] {
@@ -86,7 +92,7 @@ fn commonest(lens: impl Iterator<Item = usize>) -> Option<usize> {
 }
 
 fn guess_decimal(sample: &[&[u8]]) -> Option<Notation> {
-    let numbers: Vec<Written> = sample
+    let numbers: Sampled<Written> = sample
         .iter()
         .filter_map(|value| as_decimal(value))
         .collect();
@@ -166,7 +172,7 @@ fn guess_picture(sample: &[&[u8]]) -> Option<Notation> {
         let is_same = |(a, b): (&u8, &u8)| a == b || (a.is_ascii_digit() && b.is_ascii_digit());
         value.len() == model.len() && value.iter().zip(model).all(is_same)
     };
-    let alike: Vec<&[u8]> = sample.iter().copied().filter(is_alike).collect();
+    let alike: Sampled<&[u8]> = sample.iter().copied().filter(is_alike).collect();
     let mut groups = Vec::new();
     let mut product = 1u64;
     let mut start = 0;
@@ -250,7 +256,7 @@ pub fn noisy_tail(text: &[u8], values: &[Span], notation: &Notation) -> Option<C
     else {
         return None;
     };
-    let sample: Vec<Written> = spread(values, SAMPLE_LEN)
+    let sample: Sampled<Written> = spread(values, SAMPLE_LEN)
         .filter_map(|value| as_decimal(value.of(text)))
         .collect();
     let is_noise_after = |decimals: usize| {

@@ -28,15 +28,16 @@ pub struct Pool {
 }
 
 impl Pool {
-    /// Vectors with less room than this are not worth keeping.
-    const LEAST_KEPT: usize = 1 << 10;
+    /// A new vector has room for this many, since growing to that would take longer than filling it.
+    const LEAST_ROOM: usize = 32;
 
     pub fn take(&mut self) -> Vec<Span> {
-        self.idle.pop().unwrap_or_default()
+        let idle = self.idle.pop();
+        idle.unwrap_or_else(|| Vec::with_capacity(Self::LEAST_ROOM))
     }
 
     pub fn give_back(&mut self, mut spans: Vec<Span>) {
-        if spans.capacity() >= Self::LEAST_KEPT {
+        if spans.capacity() >= Self::LEAST_ROOM {
             spans.clear();
             self.idle.push(spans);
         }

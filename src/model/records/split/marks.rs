@@ -33,6 +33,19 @@ impl Marks {
         self.words[last] |= 1 << (text.len() % MARKS_PER_WORD);
     }
 
+    /// About the number of marks.
+    pub fn count(&self, kernel: Kernel) -> usize {
+        kernel.run(
+            #[inline(always)]
+            || {
+                self.words
+                    .iter()
+                    .map(|word| word.count_ones() as usize)
+                    .sum()
+            },
+        )
+    }
+
     #[inline(always)]
     pub fn finder(&self) -> Finder<'_> {
         Finder { words: &self.words }

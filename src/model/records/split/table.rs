@@ -166,6 +166,10 @@ pub fn split(
     let text = builder.text;
     marks.mark(kernel, &AsciiSet::of(&[rows.dialect.row_end]), text);
     let mut shapes = Shapes::new(width, builder);
+    let likely_rows = marks.count(kernel).min(text.len() / (2 * width));
+    for column in &mut builder.records.columns[..width] {
+        column.reserve_exact(likely_rows);
+    }
     let mut fields = vec![Span::default(); width];
     let mut has_header = false;
     let mut band = Band {
