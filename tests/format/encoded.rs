@@ -123,14 +123,21 @@ fn far_repeats_at_every_level() {
 
 #[test]
 fn small_and_large_references_at_every_level() {
-    for (reference_len, kind) in [(8000, "primed"), ((1 << 20) + 1, "far")] {
+    // A short reference gets far copies too if the content is mostly a new version of it.
+    let cases = [
+        (8000, 2000, "primed"),
+        (300_000, 300_000, "far"),
+        ((1 << 20) + 1, 8000, "far"),
+    ];
+    for (reference_len, kept_len, kind) in cases {
         let old = mixed(reference_len, 11);
-        let new = [edited(&old[..8000], 1), kinds::table(3000, 11)].concat();
+        let new = [edited(&old[..kept_len], 1), kinds::table(3000, 11)].concat();
         let options = Options::new().reference(old.as_slice());
         for level in LEVELS {
             let archive = anscomp::compress_with(&new, &options.clone().level(level)).unwrap();
             assert_both_decode_with(&old, &archive, &new, &format!("{kind}, level {level}"));
-            assert!(kinds_of_frame(&archive).contains(&kind));
+            let kinds = kinds_of_frame(&archive);
+            assert!(kinds.contains(&kind), "{reference_len}, level {level}");
         }
     }
 }
