@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measures the corpus of scripts/corpus.py, and prints the tables of docs/performance.md and of the README.
 
-With --write, it also puts each table between its two marks in those pages, and draws the plot. It takes about five
+With --write, it also puts each table between its two marks in those pages, and draws the plot. It takes about ten
 minutes once the peers are built, so leave the machine idle meanwhile. It needs GNU time, and what benchmark.py does.
 """
 
@@ -35,6 +35,9 @@ VERSIONS = "versions"
 
 LEVELS = ["1", "2", "3", "4", "5", "6", "7", "8", "9", "9 -e"]
 PEERS = ["gzip6", "zstd1", "zstd3", "zstd9", "zstd19", "xz9", "fse", "huff0", "pivco", "rans0"]
+# A busy moment spoils a short run, so each coder is timed in several rounds. These take so long that one is enough.
+ROUNDS = 3
+SLOW_CODERS = ["5", "6", "7", "8", "9", "9 -e", "gzip6", "zstd9", "zstd19", "xz9"]
 # These need files of their own kind.
 WEIGHT_PEERS = {"weights/minilm.bf16": "zipnn2", "weights/minilm.f32": "zipnn4"}
 LONG_LEVEL = "3 --long"
@@ -53,8 +56,12 @@ class Corpus:
         return measure.find_files([self.folder / kind for kind in kinds])
 
     def measured(self, files: dict[str, Path], levels: list[str], peers: list[str]) -> Results:
-        results = Results(self.coders.setup, rounds=1)
+        results = Results(self.coders.setup, rounds=ROUNDS)
         self.coders.measure(results, files, levels, peers)
+        quick_levels = [level for level in levels if level not in SLOW_CODERS]
+        quick_peers = [peer for peer in peers if peer not in SLOW_CODERS]
+        for _ in range(ROUNDS - 1):
+            self.coders.measure(results, files, quick_levels, quick_peers)
         return results
 
 
