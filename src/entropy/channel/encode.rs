@@ -71,12 +71,16 @@ impl Encoder {
         };
         put_script(&script::write_packed(&outline), out);
         if outline.escapes > 0 {
+            /// Packing has saved far more time than these two tables take, and where one value
+            /// dominates, the escapes are nearly all of the size.
+            const MOST_CHARGE: f32 = 400.0;
+            let table_charge = blocks.table_charge.min(MOST_CHARGE);
             for (bytes, index_offset) in [
                 (&parts.gaps, Check::PACKED_GAPS),
                 (&parts.escaped, Check::PACKED_ESCAPES),
             ] {
                 let check = check.within(index_offset);
-                let channel = self.innermost_channel(bytes, blocks.table_charge, check);
+                let channel = self.innermost_channel(bytes, table_charge, check);
                 put_length(channel.len(), out);
                 out.extend_from_slice(&channel);
             }

@@ -18,6 +18,9 @@ const SAMPLE_SPARSENESS: usize = 8;
 const STEPS_PER_ESCAPE: f32 = 8.0;
 /// Packing must bring the steps for each value below this, to pay for its own passes.
 const MOST_STEPS: f32 = 0.8;
+/// If the sample has no second value more often than this, the alphabet has only the first. The
+/// codes then need no table, in which each rare one would waste most of a slot.
+const MOST_STRAYS: u32 = 2;
 /// A share of escapes that is too small to matter if the sample misses it.
 const UNSEEN_ESCAPES: f32 = 0.002;
 
@@ -56,9 +59,11 @@ pub fn choose(kernel: Kernel, bytes: &[u8], most_loss: f32, parts: &mut Parts) -
         let values = &commonest[..Alphabet::capacity(per_byte)];
         let count_of = |value: &u8| counts[usize::from(*value)];
         let seen = values.partition_point(|value| count_of(value) > 0);
+        let is_dominated = count_of(&values[1]) <= MOST_STRAYS;
+        let values = &values[..if is_dominated { 1 } else { seen }];
         let covered: u32 = values.iter().map(count_of).sum();
         Prospect {
-            alphabet: Alphabet::new(&values[..seen], per_byte),
+            alphabet: Alphabet::new(values, per_byte),
             escape_share: 1.0 - covered as f32 / sample.len() as f32,
             gain: 0.0,
         }

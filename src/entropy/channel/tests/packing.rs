@@ -33,6 +33,15 @@ fn few_values(random: &mut Random, count: usize, len: usize) -> Vec<u8> {
 }
 
 #[test]
+fn one_dominant_byte_is_packed_and_stays_near_its_entropy() {
+    let bytes = one_dominant_byte(&mut Random::new(40), 1 << 20);
+    let coded = encoded(&bytes, QUICK);
+    assert_eq!(values_per_byte(&coded, bytes.len()), 8);
+    let least = entropy(&Kernel::best().count(&bytes)) as usize / 8;
+    assert!(coded.len() < least * 8 / 7, "{} for {least}", coded.len());
+}
+
+#[test]
 fn as_many_values_share_a_byte_as_the_alphabet_allows_at_little_cost() {
     let mut random = Random::new(41);
     for (count, expected) in [(2, 8), (4, 4), (5, 2), (16, 2), (20, 1)] {
