@@ -29,6 +29,9 @@ const FEWEST_ENTRIES: usize = 1 << 11;
 const LEAST_LEN: u32 = 4;
 /// A repeat of the last offset takes so few bits that it beats a match this much longer.
 const REPEAT_BONUS: usize = 3;
+/// A repeat of two words is taken at once. In a database most rows have one, and the next match
+/// then need not wait for the tables.
+const WORD: usize = size_of::<u64>();
 /// After each this many bytes without a match, the parser steps one byte further.
 const PATIENCE: usize = 128;
 /// The same for the quickest parser.
@@ -163,7 +166,14 @@ impl<const WEIGHS: bool> Parser<'_, WEIGHS> {
             let repeat = at + repeat_delay - last_offset;
             let repeated_word = word_at(here, repeat_delay);
             let has_repeat = start_alike(word_at(bytes, repeat), repeated_word, LEAST_LEN);
-            let best = if !WEIGHS && has_repeat {
+            let is_sure = if WEIGHS {
+                let next_word = word_at(here, repeat_delay + WORD);
+                word_at(bytes, repeat) == repeated_word
+                    && word_at(bytes, repeat + WORD) == next_word
+            } else {
+                has_repeat
+            };
+            let best = if is_sure {
                 self.measure(here, at, repeat_delay, repeat)
             } else if select(has_repeat, 0, first.min(second)) >= at {
                 at += 2 + skip(at - anchor, patience, word_at(here, 0));
