@@ -87,9 +87,9 @@ pub fn bid(encoder: &mut Encoder, segment: &Segment, to_beat: f32) -> Option<Bid
     let likely = likely_rate(encoder, segment.bytes, recipe, to_beat)?;
     let effort = &encoder.effort;
     let near = to_beat * effort.margin;
-    let may_come_near = whole_rate(effort.search, likely, literal_rate) < near;
-    bid.is_firm = may_come_near && effort.trusts_samples && segment.bytes.len() < WORTH_A_CUT;
-    let has_time_to_try = bid.is_firm || may_come_near && !effort.trusts_samples;
+    let whole = whole_rate(effort.search, likely, literal_rate);
+    bid.is_firm = effort.trusts_samples && segment.bytes.len() < WORTH_A_CUT && whole < near;
+    let has_time_to_try = bid.is_firm || !effort.trusts_samples && whole < to_beat;
     // A dear bid still counts if the others turn out to have promised too much.
     if likely >= near && !has_time_to_try {
         bid.rate = likely;
