@@ -45,6 +45,9 @@ for kind in mixed text noise table json program; do
     check $kind 64 64 64 -2
     check $kind 64 128 128 -3
 done
+# Each model in turn, whose working memories must not add up.
+cat table program json mixed text >each
+check each 192 128 128 -3
 check text 64 1024 512 -9 -e
 for kind in table mixed text noise; do
     check $kind 64 1024 256 -9

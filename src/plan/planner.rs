@@ -15,6 +15,12 @@ const CHANNEL_BUFFERS: usize = 2;
 /// and rules out no other.
 const MOST_OVERRUN: f32 = 1.25;
 
+/// A model is heavy on a frame if its own working memory may reach this. It then does not keep that
+/// beside the other models', or mixed input would take the sum of them all.
+const HEAVY_MEMORY: usize = 24 << 20;
+/// A shorter frame of another model adds too little to that to be worth making room for.
+const LEAST_DISPLACING_LEN: usize = 1 << 20;
+
 /// A bound on the working memory for decoding a frame of this length, in bytes. An ordinary frame
 /// takes less than a third of it.
 pub fn decoder_memory(frame_len: usize) -> usize {
@@ -32,6 +38,8 @@ pub struct Planner {
     /// The prefix of every frame, and how often it has been set.
     prefix: Vec<u8>,
     prefix_serial: u64,
+    /// The heavy model whose working memory is being kept.
+    heavy: Option<Model>,
     /// The number of bids that it has coded.
     #[cfg(test)]
     pub(super) coded_bids: usize,
@@ -48,6 +56,7 @@ impl Planner {
             extreme_models: settings.extreme_models(),
             prefix: Vec::new(),
             prefix_serial: 0,
+            heavy: None,
             #[cfg(test)]
             coded_bids: 0,
         }
@@ -82,6 +91,9 @@ impl Planner {
         crc: u32,
         out: &mut Vec<u8>,
     ) -> Option<Model> {
+        if let Some(leader) = plan.bids().next() {
+            self.make_room_for(leader.bid.recipe.model(), content.len());
+        }
         let effort = self.encoder.effort;
         let firm_margin = if effort.trusts_samples {
             1.0
@@ -144,6 +156,16 @@ impl Planner {
             }
         }
         contest.best
+    }
+
+    /// Frees the models' working memory when a heavy model begins or gives way.
+    fn make_room_for(&mut self, model: Model, len: usize) {
+        let is_heavy = model.encoder_memory(&self.encoder.effort, len) >= HEAVY_MEMORY;
+        let displaces = is_heavy || self.heavy.is_some() && len >= LEAST_DISPLACING_LEN;
+        if displaces && self.heavy != Some(model) {
+            self.encoder.release_scratch();
+            self.heavy = is_heavy.then_some(model);
+        }
     }
 }
 

@@ -6,11 +6,13 @@ use anyhow::Result;
 use crate::cli::args::Compress;
 use crate::cli::io::input::Input;
 use crate::cli::io::output::Output;
+use crate::cli::os;
 use crate::cli::transfer::{self, Coded, Coder, Direction, Transfer};
 use crate::cli::tuning::Tuning;
 use crate::cli::ui::console::Console;
 
 pub fn run(args: &Compress, console: &Console) -> Result<()> {
+    os::return_long_buffers();
     let transfer = Transfer {
         direction: Direction::Compress,
         sources: &args.sources,

@@ -44,6 +44,24 @@ pub fn save_address_space() {
     }
 }
 
+/// Makes long buffers go back to the system when they are freed.
+///
+/// glibc otherwise learns to keep those of up to 32 MiB in its heaps. As one model gives way to
+/// another, the holes there would add half as much again to the memory in use.
+pub fn return_long_buffers() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        const LONG_BUFFER: libc::c_int = 1 << 20;
+        /// A heap keeps this much, so that short buffers need no system calls.
+        const KEPT_IN_HEAP: libc::c_int = 4 << 20;
+        // SAFETY: it takes no pointers, and no thread is coding yet.
+        unsafe {
+            libc::mallopt(libc::M_MMAP_THRESHOLD, LONG_BUFFER);
+            libc::mallopt(libc::M_TRIM_THRESHOLD, KEPT_IN_HEAP);
+        }
+    }
+}
+
 fn physical_memory() -> Option<u64> {
     // SAFETY: `sysconf` takes no pointers.
     let read = |name| u64::try_from(unsafe { libc::sysconf(name) }).ok();

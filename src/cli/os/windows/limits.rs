@@ -23,3 +23,6 @@ pub fn hard_memory_limit() -> Option<u64> {
 pub fn open_file_limit() -> Option<u64> {
     None
 }
+
+/// Windows returns long buffers to the system by itself.
+pub fn return_long_buffers() {}
