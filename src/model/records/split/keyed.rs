@@ -38,6 +38,7 @@ pub fn split(
     };
     if is_regular {
         builder.uses_of_name = USES_OF_KEY;
+        builder.may_restart = false;
     }
     let mut at = 0;
     kernel.run(
